@@ -1,0 +1,1 @@
+"""Recover a rough interface from waves scattered at many frequencies."""

@@ -1,0 +1,1 @@
+"""Fields and their derivatives from a known surface."""

@@ -1,0 +1,82 @@
+"""A case: everything that a case file says."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from roughinv.model.arrays import Reals
+from roughinv.model.media import Medium
+from roughinv.model.sources import SourceEntry
+from roughinv.model.spec import (
+    Count,
+    LowerCase,
+    NonNegative,
+    Number,
+    PositiveRange,
+    Range,
+    Spec,
+    UpperCase,
+)
+from roughinv.model.surfaces import Surface
+
+
+class Receivers(Spec):
+    """Points above the surface. Lists are paired, and a single value serves every point."""
+
+    x: Range
+    y: Range
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> "Receivers":
+        if len(self.x) != len(self.y) and 1 not in (len(self.x), len(self.y)):
+            raise ValueError(
+                f"x has {len(self.x)} values and y has {len(self.y)}; "
+                "give as many of each, or one number for either"
+            )
+        return self
+
+    def points(self) -> tuple[Reals, Reals]:
+        x, y = np.broadcast_arrays(np.array(self.x), np.array(self.y))
+        return x, y
+
+
+class Noise(Spec):
+    """What ``simulate`` adds: ``level`` times each field's magnitude, at a random phase."""
+
+    level: NonNegative = 0.0
+
+
+class Forward(Spec):
+    """The forward model, and the relative error allowed in its scattered field."""
+
+    model: Annotated[Literal["unbounded"], LowerCase] = "unbounded"
+    tolerance: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
+
+
+class Inversion(Spec):
+    """How the surface is recovered."""
+
+    method: Annotated[Literal["default"], LowerCase] = "default"
+    estimate: Annotated[tuple[str, ...], Field(max_length=0)] = ()
+
+
+class DataOptions(Spec):
+    """How to read data files."""
+
+
+class Case(Spec):
+    """The media, the span and, for a simulation, the surface and the survey."""
+
+    polarization: Annotated[Literal["TE", "TM"], UpperCase] = "TE"
+    frequencies: PositiveRange | None = None
+    seed: Count = 0
+    upper: Medium = Medium()
+    lower: Medium
+    surface: Surface
+    sources: tuple[SourceEntry, ...] = ()
+    receivers: Receivers | None = None
+    noise: Noise = Noise()
+    forward: Forward = Forward()
+    inversion: Inversion = Inversion()
+    data: DataOptions = DataOptions()

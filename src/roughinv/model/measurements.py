@@ -1,0 +1,148 @@
+"""The data model: a list of (frequency, source, receiver) measurements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case import Case
+from roughinv.model.errors import InputError
+from roughinv.model.profile import Profile
+from roughinv.model.sources import Source
+
+MAX_MEASUREMENTS = 20_000_000
+_COLUMNS = {
+    "frequency": np.float64,
+    "source": np.intp,
+    "receiver_x": np.float64,
+    "receiver_y": np.float64,
+    "values": np.complex128,
+}
+_SAME_FREQUENCY = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Scattered fields under exp(−iωt), one array entry a measurement, in hertz and metres.
+
+    Columns are broadcast against each other and flattened. ``source`` indexes ``sources``,
+    or the case's sources if that is empty.
+    """
+
+    frequency: Reals
+    source: Indices
+    receiver_x: Reals
+    receiver_y: Reals
+    values: Complexes
+    sources: tuple[Source, ...] = ()
+    truth: Profile | None = field(default=None, repr=False)
+    """The surface that a simulation used. It only ever scores a finished inversion."""
+    notes: tuple[str, ...] = ()
+    """What a reader assumed, merged or left out."""
+
+    def __post_init__(self) -> None:
+        try:
+            columns = np.broadcast_arrays(*(getattr(self, name) for name in _COLUMNS))
+        except ValueError:
+            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _COLUMNS)
+            raise InputError(f"The measurements' columns differ in shape: {shapes}.") from None
+        for (name, dtype), column in zip(_COLUMNS.items(), columns, strict=True):
+            _refuse(name, column, ~np.isfinite(column), "Remove it or give a finite number.")
+            if name == "source":
+                _refuse(name, column, column % 1 != 0, "Give a whole number.")
+            frozen = np.array(column, dtype=dtype).ravel()
+            frozen.flags.writeable = False
+            object.__setattr__(self, name, frozen)
+        object.__setattr__(self, "sources", tuple(self.sources))
+        if not len(self):
+            raise InputError("There are no measurements.")
+        _refuse("frequency", self.frequency, self.frequency <= 0, "Give it in Hz, above 0.")
+        _refuse("source", self.source, self.source < 0, "Sources count from 0.")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def frequencies(self) -> Reals:
+        """The distinct frequencies, lowest first."""
+        return np.unique(self.frequency)
+
+    def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
+        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+
+    def rows_by_frequency(self) -> list[Indices]:
+        """The rows of each distinct frequency, lowest first."""
+        order = np.argsort(self.frequency, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(self.frequency[order])) + 1)
+
+
+def _refuse(name: str, column: NDArray[Any], bad: NDArray[np.bool_], mend: str) -> None:
+    if bad.any():
+        row = int(bad.argmax())
+        raise InputError(f"Measurement {row} has {name} = {column.flat[row]}. {mend}")
+
+
+def planned_survey(case: Case) -> Measurements:
+    """Every frequency, source and receiver of the case combined, with zero fields."""
+    if case.frequencies is None or not case.sources or case.receivers is None:
+        missing = [key for key in ("frequencies", "sources", "receivers") if not getattr(case, key)]
+        raise InputError(f"A simulation needs {' and '.join(missing)} in the case.")
+    x, y = case.receivers.points()
+    frequencies = np.unique(case.frequencies)
+    count = len(frequencies) * len(case.sources) * len(x)
+    if count > MAX_MEASUREMENTS:
+        raise InputError(
+            f"frequencies, sources and receivers make {count:,} measurements, and the limit is "
+            f"{MAX_MEASUREMENTS:,}. Use larger steps."
+        )
+    source = np.arange(len(case.sources))[:, None]
+    zero = np.zeros(1, dtype=np.complex128)
+    return Measurements(frequencies[:, None, None], source, x, y, zero, case.sources)
+
+
+def with_sources(data: Measurements, case: Case) -> Measurements:
+    """Give the data the case's sources, unless they describe their own."""
+    sources = data.sources or case.sources
+    if not sources:
+        raise InputError(
+            "The data do not say where the source is. Add [[sources]] to the case, or "
+            "source_x_m and source_y_m columns to the table."
+        )
+    if data.source.max() >= len(sources):
+        raise InputError(
+            f"The data use source {data.source.max()}, but only sources 0 to {len(sources) - 1} "
+            "are described. Count them from 0, or add the missing [[sources]]."
+        )
+    return replace(data, sources=sources)
+
+
+def at_frequencies(data: Measurements, wanted: Sequence[float] | None) -> Measurements:
+    """Keep the frequencies that the case asks for; all of them if it names none."""
+    if wanted is None:
+        return data
+    held, asked = data.frequencies, np.array(wanted)
+    nearest = held[np.searchsorted((held[1:] + held[:-1]) / 2, asked)]
+    absent = np.abs(nearest - asked) > _SAME_FREQUENCY * asked
+    if absent.any():
+        raise InputError(
+            f"frequencies: the data hold nothing at {asked[absent][0]:g} Hz. They have "
+            f"{len(held)} frequencies from {held[0]:g} to {held[-1]:g} Hz. List only those, or "
+            "remove the key to use them all."
+        )
+    return data.select(np.isin(data.frequency, nearest))
+
+
+def combine(parts: Sequence[Measurements]) -> Measurements:
+    """Join data sets that all describe their sources, listing each source once."""
+    index: dict[Source, int] = {}
+    renumbered = []
+    for part in parts:
+        numbers = np.array([index.setdefault(source, len(index)) for source in part.sources])
+        renumbered.append(replace(part, source=numbers[part.source]))
+    columns = {name: np.concatenate([getattr(p, name) for p in renumbered]) for name in _COLUMNS}
+    truth = next((part.truth for part in parts if part.truth), None)
+    notes = tuple(note for part in parts for note in part.notes)
+    return Measurements(**columns, sources=tuple(index), truth=truth, notes=notes)

@@ -1,0 +1,58 @@
+"""A height function: rough over a span, and flat beyond it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
+
+from roughinv.model.arrays import Reals
+
+_ERROR_SAMPLES = 4001
+
+
+@dataclass(frozen=True)
+class Profile:
+    """y = level + shape(x) on [start, stop], and y = level elsewhere."""
+
+    start: float
+    stop: float
+    level: float
+    shape: Callable[[Reals], Reals]
+    detail: float
+    """The spacing of samples that miss nothing of the shape."""
+
+    @classmethod
+    def flat(cls, start: float, stop: float, level: float) -> "Profile":
+        return cls(start, stop, level, np.zeros_like, stop - start)
+
+    @classmethod
+    def through(cls, x: Reals, height: Reals, level: float, degree: int = 3) -> "Profile":
+        """The spline through points whose x increases."""
+        spline = make_interp_spline(x, height - level, k=min(degree, len(x) - 1))
+        return cls(float(x[0]), float(x[-1]), level, spline, float(np.median(np.diff(x))))
+
+    def elevation(self, x: ArrayLike) -> Reals:
+        """Height above the flat level."""
+        x = np.asarray(x, dtype=np.float64)
+        inside = (x >= self.start) & (x <= self.stop)
+        values = np.where(np.isnan(x), np.nan, 0.0)
+        values[inside] = self.shape(x[inside])
+        return values
+
+    def height(self, x: ArrayLike) -> Reals:
+        """y, in the antennas' coordinates."""
+        return self.level + self.elevation(x)
+
+    def sample_points(self, least: int) -> Reals:
+        """At least ``least`` even points over the span, close enough to show all detail."""
+        count = max(least, round((self.stop - self.start) / self.detail) + 1)
+        return np.linspace(self.start, self.stop, count)
+
+
+def relative_error(found: Profile, truth: Profile, span: tuple[float, float]) -> float:
+    """‖s − s_true‖ / ‖s_true‖ over the span, from the flat level. NaN if the truth is flat."""
+    x = np.linspace(*span, _ERROR_SAMPLES)
+    size = np.linalg.norm(truth.elevation(x))
+    return float(np.linalg.norm(found.height(x) - truth.height(x)) / size) if size else np.nan

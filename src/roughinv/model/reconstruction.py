@@ -1,0 +1,100 @@
+"""What one inversion found, and how it got there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.case import Case
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile, relative_error
+from roughinv.model.splines import SplineBasis
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, the steps finished, and the steps in all."""
+
+
+def no_progress(activity: str, done: int, total: int) -> None:
+    """A ``Progress`` that shows nothing."""
+
+
+class Status(IntEnum):
+    """The verdict on an inversion. Files store these numbers."""
+
+    FITS = 1
+    POOR_FIT = 2
+    FAILED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """The state after each stage of the frequency sweep."""
+
+    frequency: Reals
+    """The highest frequency of the stage, in Hz."""
+    coefficients: Reals
+    """Shape (stage, basis function), in metres."""
+    misfit: Reals
+    """‖measured − fitted‖ / ‖measured‖ over the stage's data."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry a Newton iteration."""
+
+    frequency: Reals
+    """The stage's frequency in Hz; NaN in the joint fit of all frequencies."""
+    misfit: Reals
+    """Before the step."""
+    step: Reals
+    """The largest change of a coefficient, in metres."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reconstruction:
+    """One inversion of one data set. ``data.truth`` scores it, where that is known."""
+
+    case: Case
+    data: Measurements
+    fitted: Complexes
+    basis: SplineBasis
+    coefficients: Reals
+    stages: Stages
+    history: History
+    noise_level: float
+    """The estimated rms noise, relative to the rms field."""
+    status: Status
+    message: str
+    """Why the status is not FITS; otherwise empty."""
+    seconds: float
+
+    @property
+    def profile(self) -> Profile:
+        return self.basis.profile(self.coefficients, self.case.surface.level)
+
+    @property
+    def stage_profiles(self) -> list[Profile]:
+        return [self.basis.profile(c, self.case.surface.level) for c in self.stages.coefficients]
+
+    @property
+    def misfit(self) -> float:
+        return relative_misfit(self.data.values, self.fitted)
+
+    @property
+    def error(self) -> float:
+        """Against the truth; NaN where that is unknown or flat."""
+        return self._error_of(self.profile)
+
+    @property
+    def stage_errors(self) -> Reals:
+        return np.array([self._error_of(profile) for profile in self.stage_profiles])
+
+    def _error_of(self, profile: Profile) -> float:
+        truth = self.data.truth
+        return relative_error(profile, truth, self.case.surface.span) if truth else np.nan
+
+
+def relative_misfit(measured: Complexes, fitted: Complexes) -> float:
+    return float(np.linalg.norm(measured - fitted) / np.linalg.norm(measured))

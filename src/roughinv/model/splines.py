@@ -1,0 +1,44 @@
+"""The uniform B-splines in which an inversion expands the surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from roughinv.model.arrays import Reals
+from roughinv.model.profile import Profile
+
+
+@dataclass(frozen=True)
+class SplineBasis:
+    """``size`` shifted copies of one B-spline, centred at ``first + i * spacing``."""
+
+    first: float
+    spacing: float
+    size: int
+    degree: int
+
+    @property
+    def centers(self) -> Reals:
+        return self.first + self.spacing * np.arange(self.size, dtype=np.float64)
+
+    @property
+    def reach(self) -> float:
+        """How far a function extends on either side of its centre."""
+        return self.spacing * (self.degree + 1) / 2
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.first - self.reach, self.first + self.spacing * (self.size - 1) + self.reach
+
+    def bump(self, offset: Reals) -> Reals:
+        """One basis function, at distances from its centre."""
+        knots = np.linspace(-self.reach, self.reach, self.degree + 2)
+        return np.nan_to_num(BSpline.basis_element(knots, extrapolate=False)(offset))
+
+    def profile(self, coefficients: Reals, level: float) -> Profile:
+        start, stop = self.support
+        # Zero coefficients on both sides put the whole support in SciPy's base interval.
+        padded = np.pad(coefficients, self.degree)
+        knots = start + self.spacing * (np.arange(len(padded) + self.degree + 1) - self.degree)
+        return Profile(start, stop, level, BSpline(knots, padded, self.degree), self.spacing / 2)
