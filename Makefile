@@ -1,0 +1,42 @@
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later and a C compiler.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Folders are listed too, so that deleting a file counts as a change.
+SOURCES := pyproject.toml meson.build $(shell find src ext -name __pycache__ -prune -o -print)
+
+.PHONY: demo test lint
+.NOTPARALLEL:
+.DELETE_ON_ERROR:
+
+demo: $(VENV)/package.stamp
+	$(BIN)/roughinv example fem-te -o demo --force > /dev/null
+	$(BIN)/roughinv invert demo/te.toml demo/te.csv -o demo/te.h5 --force
+	$(BIN)/roughinv plot demo/te.h5 -o demo/te.png --force
+
+# One BLAS thread each, because the workers already fill the cores.
+test: $(VENV)/package.stamp $(VENV)/test.txt
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 \
+		$(BIN)/pytest -q -n auto --maxprocesses 8
+
+lint: $(VENV)/package.stamp $(VENV)/lint.txt
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint ext
+	$(BIN)/mypy
+
+$(VENV)/venv.stamp:
+	$(PYTHON) -m venv $(VENV)
+	@touch $@
+
+$(VENV)/package.stamp: $(SOURCES) $(VENV)/venv.stamp
+	@echo "Building roughinv and installing it in $(VENV)"
+	$(INSTALL) .
+	@touch $@
+
+# The tools of one extra in pyproject.toml. Installing ".[extra]" would compile the package again.
+$(VENV)/%.txt: pyproject.toml $(VENV)/venv.stamp
+	@$(BIN)/python -c 'import sys, tomllib; project = tomllib.load(sys.stdin.buffer)["project"]; \
+		print(*project["optional-dependencies"]["$*"], sep="\n")' < $< > $@
+	$(INSTALL) -r $@

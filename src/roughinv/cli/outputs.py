@@ -1,0 +1,25 @@
+"""Checks on an output path, made before any work."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from roughinv.model.errors import InputError
+
+HDF5 = (".h5", ".hdf5")
+TABLE = (".csv",)
+FIGURE = (".png", ".pdf", ".svg")
+
+
+def check_destination(
+    output: Path, suffixes: Collection[str], force: bool, *inputs: Path | None
+) -> None:
+    from roughinv.io.output import check_output
+
+    for path in filter(None, inputs):
+        with suppress(OSError):  # Where either is missing, they are not the same file.
+            if output.samefile(path):
+                raise InputError(f"{output} is an input of this command. Choose another output.")
+    if output.suffix.lower() not in suffixes:
+        raise InputError(f"{output}: give an output name that ends in {' or '.join(suffixes)}.")
+    check_output(output, force)

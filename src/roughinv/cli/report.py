@@ -1,0 +1,80 @@
+"""What a command says when it is done: a summary on stdout, and remarks on stderr."""
+
+import functools
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from roughinv.cli.options import Command
+from roughinv.model.errors import AccuracyWarning
+
+
+@dataclass(frozen=True)
+class Report:
+    summary: dict[str, Any]
+    notes: Sequence[str] = ()
+    text: str | None = None
+    """Shown to people in place of the summary."""
+    exit_status: int = 0
+
+
+def reporting(command: Callable[..., Report]) -> Command:
+    """Give a command ``--json``, collect its warnings, and print its report."""
+
+    @click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")
+    @functools.wraps(command)
+    def wrapper(as_json: bool, **arguments: Any) -> int:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AccuracyWarning)
+            report = command(**arguments)
+        notes = list(dict.fromkeys(report.notes))
+        warned = list(dict.fromkeys(str(warning.message) for warning in caught))
+        for label, remarks in (("Note", notes), ("Warning", warned)):
+            for remark in remarks:
+                click.echo(f"{label}: {remark}", err=True)
+        summary = _plain(report.summary)
+        if as_json:
+            click.echo(json.dumps({**summary, "notes": notes, "warnings": warned}, indent=2))
+        else:
+            click.echo(report.text or "\n".join(_lines(summary)))
+        return report.exit_status
+
+    return wrapper
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's types, which have no NaN."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if isinstance(value, int | str | None) else str(value)
+
+
+def _lines(summary: dict[str, Any], indent: str = "") -> Iterator[str]:
+    known = {key: value for key, value in summary.items() if value not in (None, "", [], {})}
+    width = max(map(len, known), default=0)
+    for key, value in known.items():
+        if isinstance(value, dict):
+            yield indent + key
+            yield from _lines(value, indent + "  ")
+        else:
+            yield f"{indent}{key:{width}}  {_text(value)}"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        nested = any(isinstance(item, dict | list) for item in value)
+        return ("; " if nested else ", ").join(map(_text, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {_text(item)}" for key, item in value.items())
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

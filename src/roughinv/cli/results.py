@@ -1,0 +1,67 @@
+"""The commands that look at a file: export, plot and info."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from roughinv.cli.options import PATH, force_option, output_option, result_argument
+from roughinv.cli.outputs import FIGURE, TABLE, check_destination
+from roughinv.cli.report import Report, reporting
+
+if TYPE_CHECKING:
+    from roughinv import Result
+
+
+@click.command()
+@result_argument
+@output_option("PROFILE.csv", "Where to write the table.")
+@force_option
+@reporting
+def export(result_path: Path, output: Path, force: bool) -> Report:
+    """Write a result's surface as a table of x_m and height_m."""
+    from roughinv.io.profile_table import write_profile
+
+    check_destination(output, TABLE, force, result_path)
+    result = _load(result_path)
+    x = result.x
+    write_profile(output, x, result.height(x), overwrite=force)
+    return Report({"output": output, "points": len(x)})
+
+
+@click.command()
+@result_argument
+@output_option("FIGURE.png|pdf|svg", "Where to write the figure.")
+@force_option
+@reporting
+def plot(result_path: Path, output: Path, force: bool) -> Report:
+    """Draw a result's surface, misfit and fitted field."""
+    check_destination(output, FIGURE, force, result_path)
+    result = _load(result_path)
+
+    from roughinv.plot.figure import save_figure
+
+    save_figure(result.plot(), output, force)
+    return Report({"output": output})
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=PATH)
+@reporting
+def info(path: Path) -> Report:
+    """Show what a case, data, profile or result file holds."""
+    from roughinv.io.describe import describe
+
+    summary = describe(path)
+    notes = summary.pop("notes", ())
+    return Report(summary, notes)
+
+
+def _load(path: Path) -> "Result":
+    from roughinv import load_result
+
+    result = load_result(path)
+    if result.status != "fits":
+        warnings.warn(f"{path} does not fit its data. {result.message}", stacklevel=1)
+    return result

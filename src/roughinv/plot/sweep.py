@@ -1,0 +1,61 @@
+"""How the error and the misfit fall as the inversion goes on."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
+
+from roughinv.model.arrays import Reals
+from roughinv.model.reconstruction import Reconstruction, relative_misfit
+from roughinv.plot.style import BLUE, GREY, INK, VERMILION, Unit, add_legend, finish
+
+_MOST_MARKERS = 40
+
+
+def draw_sweep(axes: Axes, run: Reconstruction) -> None:
+    """Against frequency; or against the iteration, if there is only one frequency."""
+    frequencies = run.data.frequencies
+    if len(frequencies) > 1:
+        unit = Unit.fitting(frequencies, "Hz")
+        x, x_label, misfits = frequencies / unit.size, f"Frequency ({unit.name})", _misfits(run)
+        stages = run.stages.frequency / unit.size
+        _draw(axes, stages, run.stage_errors, "o-", color=VERMILION, label="Error in the sweep")
+    else:
+        misfits = np.append(run.history.misfit, run.misfit)
+        x, x_label = np.arange(len(misfits), dtype=np.float64), "Iteration"
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    label = f"Final error, {run.error:.2g}"
+    _draw(axes, x[-1:], np.array([run.error]), "*", color=INK, ms=8, zorder=3, label=label)
+    _draw(axes, x, misfits, "s-", color=BLUE, label="Misfit")
+    noise = np.full(2, run.noise_level)
+    _draw(axes, x[[0, -1]], noise, ":", color=GREY, label="Estimated noise")
+    if axes.lines:
+        _scale(axes)
+        add_legend(axes, headroom=0.25)
+    title = "(b) Error and misfit" if np.isfinite(run.error) else "(b) Misfit"
+    finish(axes, title, x_label, "Relative norm")
+
+
+def _misfits(run: Reconstruction) -> Reals:
+    """The final surface's misfit at each frequency."""
+    measured, groups = run.data.values, run.data.rows_by_frequency()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.array([relative_misfit(measured[rows], run.fitted[rows]) for rows in groups])
+
+
+def _draw(axes: Axes, x: Reals, y: Reals, line: str, **style: Any) -> None:
+    """Draw what a logarithmic axis can show, and no legend entry if that is nothing."""
+    shown = np.isfinite(y) & (y > 0)
+    if shown.any():
+        style = {"ms": 3, "lw": 1.1, "markevery": 1 + len(x) // _MOST_MARKERS, **style}
+        axes.plot(x[shown], y[shown], line, **style)
+
+
+def _scale(axes: Axes) -> None:
+    """At least a decade, so that a misfit that stays at the noise looks level."""
+    values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+    margin = max(1.3, np.sqrt(10 * values.min() / values.max()))
+    axes.set_ylim(values.min() / margin, values.max() * margin)
+    axes.set_yscale("log")
+    axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.4)))

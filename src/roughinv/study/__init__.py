@@ -1,0 +1,1 @@
+"""From a case to data, and from data to a reconstruction."""

@@ -1,0 +1,100 @@
+import json
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+
+import roughinv
+from roughinv.model.reconstruction import Status
+from roughinv.study import realization
+
+
+def summary_of(done, status=0):
+    assert done.status == status, done.err
+    return json.loads(done.out, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("data", ["data.h5", "data.csv"])
+def test_simulate_then_invert_gives_the_librarys_result(cli, tiny_result, data):
+    assert summary_of(cli(f"simulate case.toml -o {data} --json"))["measurements"] == 126
+    summary = summary_of(cli(f"invert case.toml {data} -o r.h5 --json"))
+    assert summary["status"] == "fits"
+    assert summary["error"] == pytest.approx(tiny_result.error, rel=1e-3)
+
+
+def test_run_writes_a_result_that_xarray_opens(cli, tiny_result):
+    done = cli("run case.toml -o r.h5")
+    assert (done.status, done.err) == (0, "")
+    assert "fits" in done.out
+    with xarray.open_datatree("r.h5", engine="h5netcdf") as tree:
+        arrays = [array for node in tree.subtree for array in node.data_vars.values()]
+        assert not [name for array in arrays for name in array.dims if "phony" in name]
+        fields = [array.values.ravel() for array in arrays if array.dtype.kind == "c"]
+    assert any(np.allclose(field, tiny_result.fitted) for field in fields)
+
+
+def test_export_holds_the_surface(cli, tiny_result):
+    tiny_result.save("r.h5")
+    assert cli("export r.h5 -o p.csv").status == 0
+    table = np.genfromtxt("p.csv", delimiter=",", names=True)
+    assert table["x_m"][[0, -1]].tolist() == [-1.5, 1.5]
+    np.testing.assert_allclose(table["height_m"], tiny_result.height(table["x_m"]), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"), [("f.PNG", b"PNG"), ("f.pdf", b"%PDF"), ("f.svg", b"<svg")]
+)
+def test_plot_writes_the_named_format(cli, tiny_result, name, mark):
+    tiny_result.save("r.h5")
+    assert cli(f"plot r.h5 -o {name}").status == 0
+    assert mark in Path(name).read_bytes()[:400]
+
+
+def test_info_describes_each_kind_of_file(cli, tiny_result):
+    tiny_result.save("r.h5")
+    cli("simulate case.toml -o d.csv")
+    cli("export r.h5 -o p.csv")
+    for name, fact in {
+        "case.toml": "gaussian",
+        "d.csv": "126",
+        "p.csv": "1.5",
+        "r.h5": "fits",
+    }.items():
+        assert fact in cli(f"info {name}").out
+        assert fact in str(summary_of(cli(f"info {name} --json")))
+
+
+def test_set_and_force_replace_an_output(cli, tiny_data):
+    Path("d.h5").write_text("old")
+    assert cli("simulate case.toml -o d.h5 --force --set noise.level=0").status == 0
+    clean = roughinv.read_data("d.h5").values
+    np.testing.assert_allclose(abs(tiny_data.values / clean - 1), 0.01)
+
+
+def test_an_unknown_error_is_null_in_json(cli):
+    cli("simulate case.toml -o d.csv")
+    Path("blind.toml").write_text(
+        "lower = {permittivity = 4, conductivity = 0.01}\nsurface.length = 3"
+    )
+    assert summary_of(cli("invert blind.toml d.csv -o r.h5 --json"))["error"] is None
+
+
+def test_a_poor_fit_is_written_and_explained_with_each_remark_once(cli, monkeypatch):
+    reconstruct = realization.reconstruct
+
+    def troubled(case, data, progress):
+        for _ in range(2):
+            warnings.warn("[b]coarse[/b]", roughinv.AccuracyWarning, stacklevel=1)
+        found = reconstruct(case, replace(data, notes=("merged", "merged")), progress)
+        return replace(found, status=Status.POOR_FIT, message="It stalled.")
+
+    monkeypatch.setattr(realization, "reconstruct", troubled)
+    done = cli("run case.toml -o r.h5 --json")
+    summary = summary_of(done, status=3)
+    assert done.err == "Note: merged\nWarning: [b]coarse[/b]\n"
+    assert (summary["notes"], summary["warnings"]) == (["merged"], ["[b]coarse[/b]"])
+    assert (summary["status"], summary["message"]) == ("poor_fit", "It stalled.")
+    assert "It stalled." in cli("export r.h5 -o p.csv").err

@@ -1,0 +1,29 @@
+import subprocess
+import sys
+
+import pytest
+
+import roughinv
+
+
+def imported_by(*arguments):
+    command = [sys.executable, "-X", "importtime", *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return {line.split("|")[-1].strip() for line in log.splitlines()}
+
+
+def test_help_imports_no_heavy_library():
+    modules = imported_by("-m", "roughinv", "--help")
+    assert "click" in modules
+    assert not modules & {"numpy", "pydantic", "rich"}
+
+
+def test_the_whole_api_imports_neither_matplotlib_nor_mpi():
+    modules = imported_by("-c", "from roughinv import *")
+    assert "numpy" in modules
+    assert not modules & {"matplotlib", "mpi4py"}
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    with pytest.raises(AttributeError, match="simulat"):
+        _ = roughinv.simulat
