@@ -1,9 +1,7 @@
 """The public functions."""
 
-from os import PathLike
-from pathlib import Path
-
 from roughinv.io.hdf5 import read_result
+from roughinv.io.paths import AnyPath
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.result import Result, SingleRun
@@ -28,6 +26,6 @@ def run(case: Case) -> Result:
     return Result(SingleRun(realization.run(case)))
 
 
-def load_result(path: str | PathLike[str]) -> Result:
+def load_result(path: AnyPath) -> Result:
     """Open a file that ``Result.save``, ``roughinv invert`` or ``roughinv run`` wrote."""
-    return Result(read_result(Path(path)))
+    return Result(read_result(path))

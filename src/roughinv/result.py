@@ -1,13 +1,12 @@
 """The public view of a finished inversion."""
 
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from numpy.typing import ArrayLike
 
 from roughinv.io.hdf5 import write_result
+from roughinv.io.paths import AnyPath
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
@@ -116,11 +115,11 @@ class Result:
 
         return reconstruction_figure(self._run)
 
-    def save(self, path: str | PathLike[str], overwrite: bool = False) -> None:
+    def save(self, path: AnyPath, overwrite: bool = False) -> None:
         """Write an HDF5 file, whole or not at all."""
         variations, realizations = self._runs.shape
         runs = [[self._runs.run(v, r) for r in range(realizations)] for v in range(variations)]
-        write_result(Path(path), self.case, runs, overwrite)
+        write_result(path, self.case, runs, overwrite)
 
     def __repr__(self) -> str:
         if self._runs.shape != (1, 1):

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from roughinv.model.errors import InputError
 
-HDF5 = (".h5", ".hdf5")
-TABLE = (".csv",)
-FIGURE = (".png", ".pdf", ".svg")
+
+def protect_inputs(output: Path, *inputs: Path | None) -> None:
+    for path in filter(None, inputs):
+        with suppress(OSError):  # Where either is missing, they are not the same file.
+            if output.samefile(path):
+                raise InputError(f"{output} is an input of this command. Choose another output.")
 
 
 def check_destination(
@@ -16,10 +19,7 @@ def check_destination(
 ) -> None:
     from roughinv.io.output import check_output
 
-    for path in filter(None, inputs):
-        with suppress(OSError):  # Where either is missing, they are not the same file.
-            if output.samefile(path):
-                raise InputError(f"{output} is an input of this command. Choose another output.")
+    protect_inputs(output, *inputs)
     if output.suffix.lower() not in suffixes:
         raise InputError(f"{output}: give an output name that ends in {' or '.join(suffixes)}.")
     check_output(output, force)

@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import click
@@ -37,7 +38,7 @@ def reporting(command: Callable[..., Report]) -> Command:
         for label, remarks in (("Note", notes), ("Warning", warned)):
             for remark in remarks:
                 click.echo(f"{label}: {remark}", err=True)
-        summary = _plain(report.summary)
+        summary = {key: _for_json(value) for key, value in report.summary.items()}
         if as_json:
             click.echo(json.dumps({**summary, "notes": notes, "warnings": warned}, indent=2))
         else:
@@ -47,28 +48,25 @@ def reporting(command: Callable[..., Report]) -> Command:
     return wrapper
 
 
-def _plain(value: Any) -> Any:
-    """The value in JSON's types, which have no NaN."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if isinstance(value, int | str | None) else str(value)
+def _for_json(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
 
 
 def _lines(summary: dict[str, Any], indent: str = "") -> Iterator[str]:
     known = {key: value for key, value in summary.items() if value not in (None, "", [], {})}
     width = max(map(len, known), default=0)
     for key, value in known.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and not _is_short_and_flat(value):
             yield indent + key
             yield from _lines(value, indent + "  ")
         else:
             yield f"{indent}{key:{width}}  {_text(value)}"
+
+
+def _is_short_and_flat(table: dict[str, Any]) -> bool:
+    return len(table) <= 3 and all(isinstance(item, int | float) for item in table.values())
 
 
 def _text(value: Any) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from roughinv.cli.options import PATH, force_option, output_option, result_argument
-from roughinv.cli.outputs import FIGURE, TABLE, check_destination
+from roughinv.cli.outputs import check_destination
 from roughinv.cli.report import Report, reporting
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def export(result_path: Path, output: Path, force: bool) -> Report:
     """Write a result's surface as a table of x_m and height_m."""
     from roughinv.io.profile_table import write_profile
 
-    check_destination(output, TABLE, force, result_path)
+    check_destination(output, [".csv"], force, result_path)
     result = _load(result_path)
     x = result.x
     write_profile(output, x, result.height(x), overwrite=force)
@@ -37,7 +37,7 @@ def export(result_path: Path, output: Path, force: bool) -> Report:
 @reporting
 def plot(result_path: Path, output: Path, force: bool) -> Report:
     """Draw a result's surface, misfit and fitted field."""
-    check_destination(output, FIGURE, force, result_path)
+    check_destination(output, [".png", ".pdf", ".svg"], force, result_path)
     result = _load(result_path)
 
     from roughinv.plot.figure import save_figure

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roughinv.cli.options import PATH, case_argument, force_option, output_option, set_option
-from roughinv.cli.outputs import HDF5, TABLE, check_destination
+from roughinv.cli.outputs import check_destination, protect_inputs
 from roughinv.cli.report import Report, reporting
 
 if TYPE_CHECKING:
@@ -27,11 +27,12 @@ def simulate(case_path: Path, output: Path, overrides: tuple[str, ...], force: b
     """Compute the fields that a known surface scatters."""
     from roughinv import load_case
     from roughinv.cli.progress import showing_progress
-    from roughinv.io.data import write_data
+    from roughinv.io.data import check_data_output, write_data
     from roughinv.study import realization
 
     case = load_case(case_path, overrides)
-    check_destination(output, HDF5 + TABLE, force, case_path, case.surface.path)
+    protect_inputs(output, case_path, case.surface.path)
+    check_data_output(output, force)
     with showing_progress() as progress:
         data = realization.simulate(case, progress=progress)
     write_data(output, data, case, force)
@@ -58,10 +59,11 @@ def invert(
     """
     from roughinv import load_case, read_data
     from roughinv.cli.progress import showing_progress
+    from roughinv.io.hdf5_file import HDF5_SUFFIXES
     from roughinv.study import realization
 
     case = load_case(case_path, overrides)
-    check_destination(output, HDF5, force, case_path, case.surface.path, *data_paths)
+    check_destination(output, HDF5_SUFFIXES, force, case_path, case.surface.path, *data_paths)
     data = read_data(*data_paths, case=case)
     with showing_progress() as progress:
         found = realization.invert(case, data, progress)
@@ -78,10 +80,11 @@ def run(case_path: Path, output: Path, overrides: tuple[str, ...], force: bool) 
     """Simulate a case and invert its fields."""
     from roughinv import load_case
     from roughinv.cli.progress import showing_progress
+    from roughinv.io.hdf5_file import HDF5_SUFFIXES
     from roughinv.study import realization
 
     case = load_case(case_path, overrides)
-    check_destination(output, HDF5, force, case_path, case.surface.path)
+    check_destination(output, HDF5_SUFFIXES, force, case_path, case.surface.path)
     with showing_progress() as progress:
         found = realization.run(case, progress=progress)
     return _save(found, output, force)

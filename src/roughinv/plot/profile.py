@@ -33,7 +33,7 @@ def draw_difference(axes: Axes, run: Reconstruction, truth: Profile) -> None:
     up = Unit.fitting(difference, "m")
     axes.axhline(0, color=INK, lw=0.5)
     axes.plot(x / across.size, difference / up.size, color=BLUE, lw=1.0)
-    finish(axes, "", f"x ({across.name})", f"Recovered −\ntrue ({up.name})")
+    finish(axes, "", f"x ({across.name})", f"Difference ({up.name})")
 
 
 def _abscissa(axes: Axes, run: Reconstruction) -> tuple[Reals, Unit]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from roughinv.model.arrays import Reals
 from roughinv.model.reconstruction import Reconstruction, relative_misfit
@@ -58,4 +58,7 @@ def _scale(axes: Axes) -> None:
     margin = max(1.3, np.sqrt(10 * values.min() / values.max()))
     axes.set_ylim(values.min() / margin, values.max() * margin)
     axes.set_yscale("log")
-    axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(1.5, 0.4)))
+    if values.max() < 200 * values.min():
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
