@@ -1,0 +1,81 @@
+"""Measurements from and to files, in any of the registered formats."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from roughinv.io.field_table import read_field_table, write_field_table
+from roughinv.io.hdf5 import read_hdf5_data, write_hdf5_data
+from roughinv.io.hdf5_file import HDF5_SUFFIXES, is_hdf5
+from roughinv.io.output import check_output
+from roughinv.io.paths import AnyPath
+from roughinv.model.case import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements, combine, with_sources
+
+_Writer = Callable[[AnyPath, Measurements, Case, bool], None]
+
+
+@dataclass(frozen=True)
+class DataFormat:
+    name: str
+    recognizes: Callable[[AnyPath], bool]
+    read: Callable[[AnyPath, Case | None], Measurements]
+
+
+# The first to recognize a file reads it. Tables come under any name, so they stand last.
+_FORMATS = (
+    DataFormat("HDF5 data", is_hdf5, read_hdf5_data),
+    DataFormat("field table", lambda path: True, read_field_table),
+)
+_WRITERS: dict[str, _Writer] = {
+    ".csv": write_field_table,
+    **dict.fromkeys(HDF5_SUFFIXES, write_hdf5_data),
+}
+
+
+def data_format(path: AnyPath) -> DataFormat:
+    return next(entry for entry in _FORMATS if entry.recognizes(path))
+
+
+def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
+    """Read one or more files as one data set. ``case`` gives any source that they do not."""
+    if not paths:
+        raise InputError("No data file was named. Give at least one.")
+    parts = []
+    for path in paths:
+        data = data_format(path).read(path, case)
+        if case:
+            data = _with_sources(path, data, case)
+        elif len(paths) > 1 and not data.sources:
+            raise InputError(
+                f"{path}: the file does not describe its sources, so joining it to others needs "
+                "the case. Pass case=."
+            )
+        parts.append(data)
+    return combine(parts) if len(parts) > 1 else parts[0]
+
+
+def check_data_output(path: AnyPath, overwrite: bool) -> None:
+    """Refuse now, before any work is done, a name that ``write_data`` would refuse."""
+    check_output(path, overwrite)
+    _writer(path)
+
+
+def write_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool = False) -> None:
+    """Write measurements in the format that the suffix names."""
+    _writer(path)(path, _with_sources(path, data, case), case, overwrite)
+
+
+def _writer(path: AnyPath) -> _Writer:
+    suffix = Path(path).suffix.lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"{path}: the name gives no data format. End it in .h5 or .csv.")
+    return _WRITERS[suffix]
+
+
+def _with_sources(path: AnyPath, data: Measurements, case: Case) -> Measurements:
+    try:
+        return with_sources(data, case)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

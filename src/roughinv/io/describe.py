@@ -1,0 +1,109 @@
+"""What a file holds, as it was understood, in values that JSON can carry."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughinv.io.case_file import load_case
+from roughinv.io.data import data_format
+from roughinv.io.field_table import FIELD_COLUMNS, read_field_table
+from roughinv.io.hdf5 import stored_case, stored_shape
+from roughinv.io.hdf5_file import is_hdf5, open_file, text_attribute
+from roughinv.io.hdf5_runs import read_measurements
+from roughinv.io.hdf5_schema import COUNTS, STATUS
+from roughinv.io.paths import AnyPath
+from roughinv.io.profile_table import PROFILE_COLUMNS, read_points
+from roughinv.io.table_header import best_header
+from roughinv.io.text import read_text
+from roughinv.model.measurements import Measurements
+from roughinv.model.reconstruction import Status
+
+_LONGEST_LIST = 8
+_CASE_TABLE = re.compile(r"^\s*(\[\s*)?(lower|surface)\s*[]=.]", re.IGNORECASE | re.MULTILINE)
+
+
+def describe(path: AnyPath) -> dict[str, Any]:
+    """Summarize a case, a table or an HDF5 file. The key ``kind`` says which it is."""
+    summary: dict[str, Any] = _plain({"path": Path(path), **_contents(path)})
+    return summary
+
+
+def _contents(path: AnyPath) -> dict[str, Any]:
+    if is_hdf5(path):
+        return _hdf5(path)
+    entry = data_format(path)
+    # The tables' format takes any file, so other text has to be told from it here.
+    if entry.read is read_field_table:
+        text = read_text(path)
+        if Path(path).suffix.lower() == ".toml" or _CASE_TABLE.search(text):
+            return {"kind": "case", "case": load_case(path).model_dump(exclude_none=True)}
+        lines = text.split("\n")
+        if best_header(lines, PROFILE_COLUMNS).score > best_header(lines, FIELD_COLUMNS).score:
+            x, height = read_points(path)
+            extents = {"x_m": _extent(x), "height_m": _extent(height)}
+            return {"kind": "profile table", "points": len(x), **extents}
+    return {"kind": entry.name, **_measurements(entry.read(path, None))}
+
+
+def _hdf5(path: AnyPath) -> dict[str, Any]:
+    with open_file(path) as file:
+        names = ("kind", "package_version", "time_convention")
+        summary: dict[str, Any] = {name: text_attribute(file, name) for name in names}
+        summary["format_version"] = int(file.attrs["format_version"])
+        shape = stored_shape(file)
+        if shape == (1, 1) and file[COUNTS["measurement"]][0, 0] > 0:
+            summary |= _measurements(read_measurements(file, 0, 0))
+        if summary["kind"] == "result":
+            status = file[STATUS.path][...]
+            verdicts = {"not_run": STATUS.fill, **{s.name.lower(): s.value for s in Status}}
+            summary["variations"], summary["realizations"] = shape
+            summary["runs"] = {name: int(np.sum(status == n)) for name, n in verdicts.items()}
+            for name in ("misfit", "noise_level", "error", "seconds"):
+                summary[name] = _over_runs(file[name][...])
+            if shape == (1, 1):
+                summary["message"] = file["message"].asstr("utf-8")[0, 0]
+        return {**summary, "case": stored_case(file, path).model_dump(exclude_none=True)}
+
+
+def _measurements(data: Measurements) -> dict[str, Any]:
+    return {
+        "measurements": len(data),
+        "frequencies": len(data.frequencies),
+        "frequency_hz": _extent(data.frequency),
+        "source_count": len(np.unique(data.source)),
+        "sources": [source.model_dump() for source in data.sources],
+        "receivers": len(np.unique(data.receiver_x + 1j * data.receiver_y)),
+        "receiver_x_m": _extent(data.receiver_x),
+        "receiver_y_m": _extent(data.receiver_y),
+        "magnitude": _extent(np.abs(data.values)),
+        "has_truth": data.truth is not None,
+        "notes": list(data.notes),
+    }
+
+
+def _over_runs(values: np.ndarray[Any, Any]) -> Any:
+    known = values[np.isfinite(values)]
+    if not known.size:
+        return None
+    return known.item() if values.size == 1 else {"median": np.median(known), **_extent(known)}
+
+
+def _extent(values: ArrayLike) -> dict[str, float]:
+    return {"min": float(np.min(values)), "max": float(np.max(values))}
+
+
+def _plain(value: Any) -> Any:
+    """Python's own types, with long lists of numbers shortened to their extent."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        if len(value) > _LONGEST_LIST and isinstance(value[0], float):
+            return {"count": len(value), **_extent(value)}
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,77 @@
+"""Opening and creating HDF5 files, and refusing those that cannot be read."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+
+from roughinv.io.hdf5_schema import FORMAT_NAME, FORMAT_VERSION
+from roughinv.io.output import atomic_output
+from roughinv.io.paths import AnyPath, open_input
+from roughinv.model.errors import InputError
+
+HDF5_SUFFIXES = (".h5", ".hdf5")
+# The 1.8 file format is the oldest to take attributes over 64 KiB, as a long range needs.
+LIBRARY_VERSIONS = ("v108", "v108")
+# What h5py raises for a damaged file depends on where the damage is.
+_DAMAGE = (OSError, RuntimeError, LookupError, ValueError, TypeError, OverflowError)
+
+
+def is_hdf5(path: AnyPath) -> bool:
+    """Whether a file is HDF5, or is named as if it were."""
+    try:
+        return Path(path).suffix.lower() in HDF5_SUFFIXES or bool(h5py.is_hdf5(path))
+    except _DAMAGE:
+        return False
+
+
+@contextmanager
+def create_file(path: AnyPath, overwrite: bool) -> Iterator[h5py.File]:
+    """A new file that appears whole or not at all."""
+    with atomic_output(path, overwrite) as temporary:
+        # Built in memory: HDF5 cannot close a file cleanly once a write to it has failed.
+        image = io.BytesIO()
+        with h5py.File(image, "w", libver=LIBRARY_VERSIONS) as file:
+            yield file
+        temporary.write_bytes(image.getbuffer())
+
+
+@contextmanager
+def open_file(path: AnyPath) -> Iterator[h5py.File]:
+    """Open one of this package's files. Damage found while reading it is bad input too."""
+    # Given a stream, HDF5 takes no lock, which some cluster file systems lack.
+    with open_input(path) as stream:
+        try:
+            with h5py.File(stream, "r") as file:
+                _check_format(path, file)
+                yield file
+        except InputError:
+            raise
+        except _DAMAGE as error:
+            if "signature not found" in str(error):
+                raise InputError(f"{path}: this is not an HDF5 file. Check the name.") from None
+            raise InputError(
+                f"{path}: the HDF5 file is truncated or damaged. Copy it again, or repeat the run "
+                "that wrote it."
+            ) from error
+
+
+def text_attribute(file: h5py.File, name: str) -> str:
+    value = file.attrs.get(name, "")
+    return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+
+
+def _check_format(path: AnyPath, file: h5py.File) -> None:
+    if text_attribute(file, "format") != FORMAT_NAME:
+        raise InputError(
+            f"{path}: this HDF5 file was not written by roughinv, so its layout is unknown. "
+            "Save its fields as a CSV table."
+        )
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: the file has format version {version}, from roughinv "
+            f"{text_attribute(file, 'package_version')}, and this release reads up to version "
+            f"{FORMAT_VERSION}. Upgrade roughinv."
+        )

@@ -1,0 +1,117 @@
+"""The empty layout of a file, and one run's slice of it as plain arrays.
+
+Under the mpio driver every rank calls ``create_layout`` with the same arguments. ``put_run``
+changes no metadata, so each rank then calls it alone. That is why shapes are fixed, nothing
+is compressed, and no string has a variable length.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from typing import Any
+
+import h5py
+import numpy as np
+
+from roughinv.io import hdf5_schema as schema
+from roughinv.io.hdf5_sizes import Sizes
+from roughinv.model.case import Case
+
+_ELLIPSIS = "..."
+
+
+def create_layout(
+    file: h5py.File,
+    sizes: Sizes,
+    kind: schema.Kind,
+    case: Case,
+    variations: Sequence[Case],
+    realizations: int,
+) -> None:
+    """Create every dataset, with no run written yet."""
+    file.attrs["format_version"] = np.int32(schema.FORMAT_VERSION)
+    _label(
+        file,
+        format=schema.FORMAT_NAME,
+        kind=kind,
+        package_version=version("roughinv"),
+        time_convention=schema.TIME_CONVENTION,
+        case=_case_json(case),
+    )
+    lengths = {"variation": len(variations), "realization": realizations, **sizes.counts}
+    scales = {}
+    for axis in schema.AXES:
+        if kind == "result" or axis.in_data:
+            # netCDF readers take an axis of length 0 for an unlimited one.
+            values = sizes.x if axis.name == "x" else np.arange(max(1, lengths[axis.name]))
+            scales[axis.name] = scale = _create(file, axis, values.shape)
+            scale[...] = values
+            scale.make_scale(axis.name)
+    cases = np.array([_case_json(variation) for variation in variations], dtype="S")
+    for variable in schema.VARIABLES:
+        if kind == "result" or variable.in_data:
+            shape = tuple(len(scales[axis]) for axis in variable.dims)
+            dataset = _create(file, variable, shape, cases.itemsize)
+            for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
+                dimension.attach_scale(scales[axis_name])
+    file[schema.CASE.path][...] = cases
+
+
+def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) -> None:
+    """Write a run's variables in the order given, each at the start of its padded axes."""
+    for path, value in values.items():
+        dataset = file[path]
+        array = _encode(value, dataset.dtype) if dataset.dtype.kind == "S" else np.asarray(value)
+        if not array.size:
+            continue
+        if any(need > room for need, room in zip(array.shape, dataset.shape[2:], strict=True)):
+            raise ValueError(f"{path} has shape {array.shape}, beyond the layout {dataset.shape}")
+        dataset[(*index, *map(slice, array.shape))] = array
+
+
+def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
+    """One variable of a run, without its padding."""
+    extents = [
+        slice(int(file[schema.COUNTS[axis]][index]) if axis in schema.COUNTS else None)
+        for axis in schema.BY_PATH[path].dims[2:]
+    ]
+    dataset = file[path]
+    return (dataset.asstr("utf-8") if dataset.dtype.kind == "S" else dataset)[(*index, *extents)]
+
+
+def _create(
+    file: h5py.File, variable: schema.Variable, shape: tuple[int, ...], text_width: int = 0
+) -> h5py.Dataset:
+    dtype = np.dtype(f"S{text_width}" if variable.dtype == "S" else variable.dtype)
+    fill = {"f": np.nan, "c": complex(np.nan, np.nan), "i": variable.fill}.get(dtype.kind)
+    dataset = file.create_dataset(variable.path, shape, dtype, fillvalue=fill)
+    _label(dataset, long_name=variable.description)
+    if variable.units:
+        _label(dataset, units=variable.units)
+    else:
+        # With this, xarray shows text rather than bytes.
+        _label(dataset, _Encoding="utf-8")
+    return dataset
+
+
+def _label(node: h5py.HLObject, **attributes: str) -> None:
+    for name, text in attributes.items():
+        node.attrs[name] = np.bytes_(text)
+
+
+def _case_json(case: Case) -> str:
+    return json.dumps(case.model_dump(exclude_none=True), default=str, separators=(",", ":"))
+
+
+def _encode(texts: str | Sequence[str], dtype: np.dtype[Any]) -> np.ndarray[Any, Any]:
+    """UTF-8 that fits the width, cut between characters."""
+
+    def fitted(text: str) -> bytes:
+        raw = text.encode("utf-8", "replace")
+        if len(raw) <= dtype.itemsize:
+            return raw
+        return (
+            raw[: dtype.itemsize - len(_ELLIPSIS)].decode("utf-8", "ignore") + _ELLIPSIS
+        ).encode()
+
+    return np.array(fitted(texts) if isinstance(texts, str) else list(map(fitted, texts)), dtype)

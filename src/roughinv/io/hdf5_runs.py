@@ -1,0 +1,123 @@
+"""Which variable of the schema holds which part of a run, in both directions."""
+
+from functools import partial
+from typing import Any
+
+import h5py
+import numpy as np
+from pydantic import TypeAdapter
+
+from roughinv.io.hdf5_layout import get_run, put_run
+from roughinv.io.hdf5_schema import COUNTS
+from roughinv.io.hdf5_sizes import data_sizes, run_sizes, truth_points
+from roughinv.model.case import Case
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+from roughinv.model.reconstruction import History, Reconstruction, Stages, Status
+from roughinv.model.sources import Source, SourceEntry
+from roughinv.model.splines import SplineBasis
+
+# The variables that are an attribute of some object, stored as it is.
+_DATA = {
+    "data/frequency": "frequency",
+    "data/source": "source",
+    "data/receiver_x": "receiver_x",
+    "data/receiver_y": "receiver_y",
+    "data/field": "values",
+}
+_BASIS = {f"profile/spline_{name}": name for name in ("first", "spacing", "degree")}
+_STAGES = {f"profile/stages/{name}": name for name in ("frequency", "coefficients", "misfit")}
+_HISTORY = {f"history/{name}": name for name in ("frequency", "misfit", "step")}
+_RUN = {
+    "data/fitted": "fitted",
+    "profile/coefficients": "coefficients",
+    "noise_level": "noise_level",
+    "message": "message",
+    "seconds": "seconds",
+}
+_SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
+
+
+def write_measurements(
+    file: h5py.File, variation: int, realization: int, data: Measurements, case: Case
+) -> None:
+    """Write the part that data files and results share."""
+    values = _attributes(data, _DATA)
+    values["data/notes"] = "\n".join(data.notes)
+    values["sources/kind"] = [source.kind for source in data.sources]
+    for name in _SOURCE_NUMBERS:
+        values[f"sources/{name}"] = [getattr(source, name, np.nan) for source in data.sources]
+    if data.truth:
+        values["truth/x"] = x = truth_points(data.truth, case.surface.span)
+        values["truth/height"] = data.truth.height(x)
+        values["truth/level"] = data.truth.level
+    values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
+    put_run(file, (variation, realization), values)
+
+
+def write_run(file: h5py.File, variation: int, realization: int, run: Reconstruction) -> None:
+    """Write one run into a layout that has room for it."""
+    write_measurements(file, variation, realization, run.data, run.case)
+    x = file["profile/x"][...]
+    values = {
+        **_attributes(run, _RUN),
+        **_attributes(run.basis, _BASIS),
+        **_attributes(run.stages, _STAGES),
+        **_attributes(run.history, _HISTORY),
+        **{COUNTS[axis]: count for axis, count in run_sizes(run).counts.items()},
+        "misfit": run.misfit,
+        "error": run.error,
+        "profile/height": run.profile.height(x),
+        "profile/true_height": run.data.truth.height(x) if run.data.truth else [],
+        "profile/stages/height": [profile.height(x) for profile in run.stage_profiles],
+        "profile/stages/error": run.stage_errors,
+        # Last, so that a run that is cut short still reads as not run.
+        "status": int(run.status),
+    }
+    put_run(file, (variation, realization), values)
+
+
+def read_measurements(file: h5py.File, variation: int, realization: int) -> Measurements:
+    index = variation, realization
+    get = partial(get_run, file, index)
+    x = get("truth/x")
+    truth = Profile.through(x, get("truth/height"), float(get("truth/level"))) if len(x) else None
+    return Measurements(
+        **_arguments(file, index, _DATA),
+        sources=_read_sources(file, index),
+        truth=truth,
+        notes=tuple(get("data/notes").splitlines()),
+    )
+
+
+def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> Reconstruction:
+    index = variation, realization
+    arguments = partial(_arguments, file, index)
+    own = arguments(_RUN)
+    return Reconstruction(
+        case=case,
+        data=read_measurements(file, variation, realization),
+        basis=SplineBasis(size=len(own["coefficients"]), **arguments(_BASIS)),
+        stages=Stages(**arguments(_STAGES)),
+        history=History(**arguments(_HISTORY)),
+        status=Status(int(get_run(file, index, "status"))),
+        **own,
+    )
+
+
+def _read_sources(file: h5py.File, index: tuple[int, int]) -> tuple[Source, ...]:
+    entries = [{"kind": kind} for kind in get_run(file, index, "sources/kind")]
+    for name in _SOURCE_NUMBERS:
+        for entry, value in zip(entries, get_run(file, index, f"sources/{name}"), strict=True):
+            if not np.isnan(value):
+                entry[name] = float(value)
+    return TypeAdapter(tuple[SourceEntry, ...]).validate_python(entries)
+
+
+def _attributes(owner: object, names: dict[str, str]) -> dict[str, Any]:
+    return {path: getattr(owner, name) for path, name in names.items()}
+
+
+def _arguments(file: h5py.File, index: tuple[int, int], names: dict[str, str]) -> dict[str, Any]:
+    values = {name: get_run(file, index, path) for path, name in names.items()}
+    return {name: v.item() if isinstance(v, np.generic) else v for name, v in values.items()}

@@ -1,0 +1,129 @@
+"""Every axis and variable of the HDF5 format. The layout and docs/hdf5.md follow from these.
+
+Files must open in every later release: add entries, and never change or remove one.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+FORMAT_NAME = "roughinv"
+FORMAT_VERSION = 1
+TIME_CONVENTION = "exp(-i omega t)"
+RUN_AXES = ("variation", "realization")
+
+Kind = Literal["data", "result"]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A dataset. ``units`` is "1" for a pure number, and empty for text."""
+
+    path: str
+    dims: tuple[str, ...]
+    dtype: str
+    units: str
+    description: str
+    in_data: bool = False
+    """Whether data files hold it too, and not only results."""
+    fill: int = -1
+    """What an unwritten integer reads as."""
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+def _axis(path: str, description: str, in_data: bool = False) -> Variable:
+    return Variable(path, (path.rpartition("/")[2],), "i8", "1", description, in_data)
+
+
+def _per_run(in_data: bool, *rows: tuple[str, str, str, str, str]) -> list[Variable]:
+    return [
+        Variable(path, (*RUN_AXES, *dims.split()), dtype, units, description, in_data)
+        for path, dims, dtype, units, description in rows
+    ]
+
+
+# An axis stands in the highest group that uses it, where xarray hands it down to the others.
+AXES = (
+    _axis("variation", "Number of the variation of the case", in_data=True),
+    _axis("realization", "Number of the random surface and noise", in_data=True),
+    _axis("data/measurement", "Number of the measurement", in_data=True),
+    _axis("sources/source", "Number of the source", in_data=True),
+    _axis("truth/sample", "Number of the point on the true profile", in_data=True),
+    Variable("profile/x", ("x",), "f8", "m", "Position along the surface"),
+    _axis("profile/coefficient", "Number of the B-spline"),
+    _axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
+    _axis("history/iteration", "Number of the Newton iteration"),
+)
+
+# The axes whose length differs from run to run, and the variable that holds that length.
+COUNTS = {
+    "measurement": "data/measurement_count",
+    "source": "sources/source_count",
+    "sample": "truth/sample_count",
+    "coefficient": "profile/coefficient_count",
+    "stage": "profile/stages/stage_count",
+    "iteration": "history/iteration_count",
+}
+
+# Text without a width is as wide as the longest entry.
+CASE = Variable("case", ("variation",), "S", "", "The variation's resolved case, as JSON", True)
+STATUS = Variable("status", RUN_AXES, "i1", "1", "0 not run, 1 fits, 2 poor fit, 3 failed", fill=0)
+
+VARIABLES = (
+    CASE,
+    STATUS,
+    *_per_run(
+        False,
+        ("message", "", "S1024", "", "Why the status is not 1"),
+        ("noise_level", "", "f8", "1", "Estimated rms noise, relative to the rms field"),
+        ("misfit", "", "f8", "1", "Norm of field minus fitted, relative to that of field"),
+        ("error", "", "f8", "1", "Relative error of the final profile against the truth"),
+        ("seconds", "", "f8", "s", "Time that the inversion took"),
+        ("data/fitted", "measurement", "c16", "1", "Scattered field of the final profile"),
+    ),
+    *_per_run(
+        True,
+        ("data/field", "measurement", "c16", "1", "Measured or simulated scattered field"),
+        ("data/frequency", "measurement", "f8", "Hz", "Frequency"),
+        ("data/source", "measurement", "i4", "1", "Index into the sources group"),
+        ("data/receiver_x", "measurement", "f8", "m", "x of the receiver"),
+        ("data/receiver_y", "measurement", "f8", "m", "y of the receiver"),
+        ("data/notes", "", "S2048", "", "What the reader assumed or left out, one note a line"),
+        ("data/measurement_count", "", "i4", "1", "Measurements in this run"),
+        ("sources/kind", "source", "S16", "", "plane, tapered or line"),
+        ("sources/x", "source", "f8", "m", "x of a line source, or of a point on a beam's axis"),
+        ("sources/y", "source", "f8", "m", "y of that point"),
+        ("sources/angle_deg", "source", "f8", "degree", "Direction, from straight down"),
+        ("sources/width", "source", "f8", "m", "Half-width of a tapered wave"),
+        ("sources/source_count", "", "i4", "1", "Sources in this run"),
+        ("truth/x", "sample", "f8", "m", "Where the true profile is sampled"),
+        ("truth/height", "sample", "f8", "m", "y of the true profile"),
+        ("truth/level", "", "f8", "m", "y of the true flat ground"),
+        ("truth/sample_count", "", "i4", "1", "Samples in this run; 0 if the truth is unknown"),
+    ),
+    *_per_run(
+        False,
+        ("profile/height", "x", "f8", "m", "y of the final profile"),
+        ("profile/std", "x", "f8", "m", "Standard deviation of height; NaN if not computed"),
+        ("profile/true_height", "x", "f8", "m", "y of the true profile"),
+        ("profile/coefficients", "coefficient", "f8", "m", "Weights of the final B-splines"),
+        ("profile/spline_first", "", "f8", "m", "Centre of the first B-spline"),
+        ("profile/spline_spacing", "", "f8", "m", "Distance between centres, and between knots"),
+        ("profile/spline_degree", "", "i4", "1", "Degree of the B-splines"),
+        ("profile/coefficient_count", "", "i4", "1", "B-splines in this run"),
+        ("profile/stages/frequency", "stage", "f8", "Hz", "Highest frequency of the stage"),
+        ("profile/stages/height", "stage x", "f8", "m", "y of the profile after the stage"),
+        ("profile/stages/coefficients", "stage coefficient", "f8", "m", "Weights after the stage"),
+        ("profile/stages/misfit", "stage", "f8", "1", "Relative misfit of the stage's data"),
+        ("profile/stages/error", "stage", "f8", "1", "Relative error after the stage"),
+        ("profile/stages/stage_count", "", "i4", "1", "Stages in this run"),
+        ("history/frequency", "iteration", "f8", "Hz", "That of the stage; NaN in the joint fit"),
+        ("history/misfit", "iteration", "f8", "1", "Relative misfit before the step"),
+        ("history/step", "iteration", "f8", "m", "Largest change of a coefficient"),
+        ("history/iteration_count", "", "i4", "1", "Iterations in this run"),
+    ),
+)
+
+BY_PATH = {variable.path: variable for variable in VARIABLES}

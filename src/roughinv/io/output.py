@@ -1,0 +1,74 @@
+"""Output files, which appear whole or not at all."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from roughinv.io.paths import AnyPath
+from roughinv.model.errors import InputError
+
+
+def check_output(path: AnyPath, overwrite: bool) -> None:
+    """Refuse now, before any work is done, an output that could not be written."""
+    with _explained(path):
+        _create_beside(_target(path, overwrite)).unlink()
+
+
+@contextmanager
+def atomic_output(path: AnyPath, overwrite: bool) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which becomes ``path`` if all goes well."""
+    with _explained(path):
+        target = _target(path, overwrite)
+        temporary = _create_beside(target, Path(path).suffix)
+        try:
+            yield temporary
+            with temporary.open("rb+") as stream:
+                os.fsync(stream.fileno())
+            # Another program may have made the file in the meantime.
+            _target(path, overwrite)
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _target(path: AnyPath, overwrite: bool) -> Path:
+    """The file to replace: the one that a link points to, so that the link survives."""
+    given = Path(path)
+    if given.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(f"{path}: this is a folder. Give the name of a file to write.")
+    if given.exists() and not given.is_file():
+        raise InputError(f"{path}: this is a device or a pipe. Give the name of a file to write.")
+    if given.exists() and not overwrite:
+        raise InputError(
+            f"{path}: the file exists and was kept. Choose another name, or replace it with "
+            "--force (overwrite=True in Python)."
+        )
+    target = Path(os.path.realpath(given))
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {target.parent}. Create it first.")
+    return target
+
+
+def _create_beside(target: Path, suffix: str = "") -> Path:
+    # Not tempfile, whose files only their owner may read.
+    temporary = target.with_name(f".roughinv-{secrets.token_hex(6)}{suffix}")
+    temporary.touch(exist_ok=False)
+    return temporary
+
+
+@contextmanager
+def _explained(path: AnyPath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            problem = "the disk is full, so nothing was written. Free some space, or write"
+        else:
+            problem = f"cannot be written ({error.strerror or error}). Write"
+        raise InputError(f"{path}: {problem} to another place.") from error

@@ -1,0 +1,53 @@
+"""The one place where a file's bytes become text."""
+
+import codecs
+
+from roughinv.io.paths import AnyPath, open_input
+from roughinv.model.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE_BYTES = 4096
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: AnyPath) -> str:
+    """The text of a file in any common encoding, with "\\n" line ends and no byte-order mark."""
+    with open_input(path) as stream:
+        raw = stream.read()
+    if raw.startswith(_ZIP_SIGNATURE):
+        raise InputError(f"{path}: this is a workbook or a zip archive. Save it as plain text.")
+    text = _decode(raw)
+    if text is None or "\0" in text:
+        raise InputError(f"{path}: this is not a text file, or it is damaged. Check the name.")
+    # Files joined end to end have marks in the middle too.
+    text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip(_DOS_END_OF_FILE)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(raw: bytes) -> str | None:
+    wide = _wide_encoding(raw)
+    try:
+        return raw.decode(wide or "utf-8")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII in every legacy code page, so a wrong guess of the page
+        # can only garble comments, titles and file names.
+        return None if wide else raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    sample = raw[:_SAMPLE_BYTES]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if sample[offset::2].count(0) > len(sample) / 4:
+            return encoding
+    return None

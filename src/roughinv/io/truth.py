@@ -1,0 +1,17 @@
+"""The true surface of a case, which may have to be read from a file."""
+
+from roughinv.io.profile_table import read_profile
+from roughinv.model.case import Case
+from roughinv.model.profile import Profile
+from roughinv.model.randomness import surface_stream
+from roughinv.model.surfaces import fit_to_span, generate_profile
+
+
+def true_profile(case: Case, realization: int = 0) -> Profile | None:
+    """The profile that ``[surface]`` describes; None if it gives only the span."""
+    surface = case.surface
+    if surface.kind is None:
+        return None
+    if surface.kind == "file" and surface.path:
+        return fit_to_span(read_profile(surface.path, surface.level), surface, str(surface.path))
+    return generate_profile(surface, surface_stream(case.seed, realization))
