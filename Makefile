@@ -20,10 +20,11 @@ test: $(VENV)/package.stamp $(VENV)/test.txt
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 \
 		$(BIN)/pytest -q -n auto --maxprocesses 8
 
+# cython-lint looks for pycodestyle on the PATH.
 lint: $(VENV)/package.stamp $(VENV)/lint.txt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint ext
+	PATH="$(BIN):$$PATH" cython-lint ext
 	$(BIN)/mypy
 
 $(VENV)/venv.stamp:
