@@ -53,7 +53,7 @@ class Measurements:
             _refuse(name, column, ~np.isfinite(column), "Remove it or give a finite number.")
             if name == "source":
                 _refuse(name, column, column % 1 != 0, "Give a whole number.")
-            frozen = np.array(column, dtype=dtype).ravel()
+            frozen: NDArray[Any] = np.array(column, dtype=dtype).ravel()
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
         object.__setattr__(self, "sources", tuple(self.sources))

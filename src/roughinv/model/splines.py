@@ -31,10 +31,9 @@ class SplineBasis:
     def support(self) -> tuple[float, float]:
         return self.first - self.reach, self.first + self.spacing * (self.size - 1) + self.reach
 
-    def bump(self, offset: Reals) -> Reals:
-        """One basis function, at distances from its centre."""
-        knots = np.linspace(-self.reach, self.reach, self.degree + 2)
-        return np.nan_to_num(BSpline.basis_element(knots, extrapolate=False)(offset))
+    def damping(self, wavenumber: Reals) -> Reals:
+        """How much of a ripple in the coefficients reaches the surface."""
+        return np.power(np.sinc(wavenumber * self.spacing / (2 * np.pi)), self.degree + 1)
 
     def profile(self, coefficients: Reals, level: float) -> Profile:
         start, stop = self.support

@@ -140,6 +140,7 @@ def _tapered(profile: Profile, fraction: float) -> Profile:
 
     def shape(x: Reals) -> Reals:
         inward = np.minimum(x - profile.start, profile.stop - x)
-        return profile.shape(x) * np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
+        window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
+        return profile.shape(x) * window
 
     return replace(profile, shape=shape, detail=min(profile.detail, ramp / 4))

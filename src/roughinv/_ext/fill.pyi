@@ -1,0 +1,42 @@
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv.model.arrays import Indices, Reals
+
+_Pairs = NDArray[np.floating[Any]]
+
+class _Table(Protocol):
+    @property
+    def coefficients(self) -> Reals: ...
+    @property
+    def width(self) -> float: ...
+    @property
+    def graded(self) -> int: ...
+
+FRECHET_BATCH: int
+
+def evaluate(out: Reals, r: Reals, table: _Table) -> None: ...
+def antenna_traces(
+    out: _Pairs, x: Reals, y: Reals, slope: Reals, antenna_x: Reals, antenna_y: Reals, green: _Table
+) -> None: ...
+def muller(
+    out: _Pairs,
+    y: Reals,
+    slope: Reals,
+    weight: Reals,
+    kernels: _Table,
+    logarithms: _Table,
+    correction: Reals,
+) -> None: ...
+def frechet(
+    out: Reals,
+    of_source: _Pairs,
+    of_receiver: _Pairs,
+    source: Indices,
+    receiver: Indices,
+    band: _Pairs,
+    first: Indices,
+    work: _Pairs,
+) -> None: ...

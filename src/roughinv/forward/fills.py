@@ -1,0 +1,98 @@
+"""Thin wrappers that allocate, and so size, what the compiled fills write."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv._ext import fill
+from roughinv.forward.tables import Table
+from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A sampled surface, in units of the node spacing."""
+
+    x: Reals
+    y: Reals
+    slope: Reals
+    bend: Reals
+    """The second derivative."""
+
+    def __post_init__(self) -> None:
+        if not self.x.shape == self.y.shape == self.slope.shape == self.bend.shape:
+            raise ValueError("the node arrays differ in length")
+
+    @property
+    def stretch(self) -> Reals:
+        """Arc length per unit of x."""
+        return np.sqrt(1 + self.slope**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Basis functions times quadrature weights: row p starts at node ``first[p]``."""
+
+    values: Reals
+    first: Indices
+
+
+def _pairs(array: Fields) -> NDArray[np.floating[Any]]:
+    return array.view(array.real.dtype)
+
+
+def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Precision) -> Fields:
+    """G and N·∇G of a line source at each (x, y), with shape (antenna, node, 2)."""
+    if x.shape != y.shape:
+        raise ValueError("the antenna arrays differ in length")
+    traces = np.empty((len(x), len(nodes.x), 2), dtype=precision)
+    fill.antenna_traces(_pairs(traces), nodes.x, nodes.y, nodes.slope, x, y, green)
+    return traces
+
+
+def muller_matrix(
+    nodes: Nodes,
+    window: Reals,
+    tables: tuple[Table, Table],
+    correction: Reals,
+    diagonal: Complexes,
+    precision: Precision,
+) -> Fields:
+    """The column-major matrix whose unknowns alternate; ``diagonal`` is (node, 2, 2)."""
+    count = len(nodes.x)
+    if len(window) != count:
+        raise ValueError("the window does not match the nodes")
+    columns = np.empty((2 * count, 2 * count), dtype=precision)
+    fill.muller(_pairs(columns), nodes.y, nodes.slope, window, *tables, correction)
+    each = np.arange(count)
+    columns.reshape(count, 2, count, 2)[each, :, each, :] = diagonal.transpose(0, 2, 1)
+    return columns.T
+
+
+def frechet_matrix(
+    of_source: Fields, of_receiver: Fields, source: Indices, receiver: Indices, band: Band
+) -> Complexes:
+    """Σ band[p, j] of_source[source[m], j, c] of_receiver[receiver[m], j, c], as (m, p)."""
+    if (
+        of_source.shape[1:] != of_receiver.shape[1:]
+        or source.shape != receiver.shape
+        or len(band.first) != len(band.values)
+        or not 0 <= source.min() <= source.max() < len(of_source)
+        or not 0 <= receiver.min() <= receiver.max() < len(of_receiver)
+    ):
+        raise ValueError("the Fréchet factors do not match the measurements")
+    real = of_receiver.real.dtype
+    matrix = np.empty((len(source), len(band.first)), dtype=np.complex128)
+    fill.frechet(
+        matrix.view(np.float64),
+        _pairs(np.ascontiguousarray(of_source, dtype=of_receiver.dtype)),
+        _pairs(np.ascontiguousarray(of_receiver)),
+        source,
+        receiver,
+        band.values.astype(real),
+        band.first,
+        np.zeros((of_source.shape[1], 2 * fill.FRECHET_BATCH), dtype=real),
+    )
+    return matrix

@@ -1,0 +1,71 @@
+"""The forward map and its Jacobian on NumPy arrays, for other optimizers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughinv.forward.basis import resolvable_basis
+from roughinv.forward.models import forward_model
+from roughinv.forward.plans import Plans
+from roughinv.forward.protocol import Solution
+from roughinv.forward.scene import check_antennas
+from roughinv.forward.simulation import checked_scenes
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements, planned_survey, with_sources
+from roughinv.model.profile import Profile
+
+
+class ForwardMap:
+    """Scattered fields as a function of the surface's spline coefficients, in metres.
+
+    Rows are those of ``data``, or else of ``simulate(case)``. Zero coefficients are the flat
+    ground. Grids are chosen for ``forward.tolerance`` and kept until a surface needs finer ones.
+    """
+
+    def __init__(self, case: Case, data: Measurements | None = None) -> None:
+        survey = planned_survey(case) if data is None else with_sources(data, case)
+        self._level, self._count = case.surface.level, len(survey)
+        self._scenes = checked_scenes(case, survey, Profile.flat(*case.surface.span, self._level))
+        self._basis = resolvable_basis(self._scenes)
+        self._plans = Plans(forward_model(case), case.forward.tolerance)
+
+    @property
+    def x(self) -> Reals:
+        """Where each coefficient's spline is centred."""
+        return self._basis.centers
+
+    def height(self, coefficients: ArrayLike, x: ArrayLike) -> Reals:
+        """The surface's y at each x."""
+        return self._profile(coefficients).height(x)
+
+    def fields(self, coefficients: ArrayLike) -> Complexes:
+        """The scattered field of each measurement."""
+        fields = np.empty(self._count, dtype=np.complex128)
+        for rows, solution in self._solutions(coefficients):
+            fields[rows] = solution.fields
+        return fields
+
+    def jacobian(self, coefficients: ArrayLike) -> Complexes:
+        """∂fields / ∂coefficients, with shape (measurement, coefficient)."""
+        jacobian = np.empty((self._count, self._basis.size), dtype=np.complex128)
+        for rows, solution in self._solutions(coefficients):
+            jacobian[rows] = solution.jacobian(self._basis)
+        return jacobian
+
+    def _profile(self, coefficients: ArrayLike) -> Profile:
+        values = np.asarray(coefficients)
+        real = values.dtype.kind in "fiu" and np.isfinite(values).all()
+        if values.shape != (self._basis.size,) or not real:
+            raise InputError(
+                f"coefficients must be {self._basis.size} finite real numbers, one for each "
+                f"point of x; these have shape {values.shape} and type {values.dtype}."
+            )
+        return self._basis.profile(values.astype(np.float64), self._level)
+
+    def _solutions(self, coefficients: ArrayLike) -> Iterator[tuple[Indices, Solution]]:
+        profile = self._profile(coefficients)
+        check_antennas(self._scenes, profile)
+        return ((scene.rows, self._plans.solve(scene, profile)) for scene in self._scenes)

@@ -1,0 +1,28 @@
+"""Refusal of problems that memory cannot hold, before any of it is taken."""
+
+import contextlib
+from pathlib import Path
+
+import psutil
+
+from roughinv.model.errors import InputError
+
+# psutil sees the whole machine; a container or a batch job may be allowed less.
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_limit() -> int:
+    limits = [psutil.virtual_memory().total]
+    for path in _CGROUP_LIMITS:
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits)
+
+
+def require_memory(needed: float, problem: str, mend: str) -> None:
+    limit = memory_limit()
+    if needed > 0.8 * limit:
+        raise InputError(
+            f"The problem is too large for memory: {problem}, which takes {needed / 1e9:,.1f} GB "
+            f"of the {limit / 1e9:,.1f} GB here. {mend}"
+        )

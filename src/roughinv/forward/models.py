@@ -1,0 +1,15 @@
+"""The forward models, by their names in a case."""
+
+from collections.abc import Callable
+
+from roughinv.forward.protocol import ForwardModel
+from roughinv.forward.unbounded import UnboundedModel
+from roughinv.model.case import Case, Forward
+
+_MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
+    "unbounded": lambda settings: UnboundedModel(),
+}
+
+
+def forward_model(case: Case) -> ForwardModel:
+    return _MODELS[case.forward.model](case.forward)

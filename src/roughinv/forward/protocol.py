@@ -1,0 +1,39 @@
+"""What a forward model offers to simulations and inversions."""
+
+from typing import Protocol
+
+from roughinv.forward.scene import Scene
+from roughinv.model.arrays import Complexes
+from roughinv.model.profile import Profile
+from roughinv.model.splines import SplineBasis
+
+
+class Solution(Protocol):
+    """One surface at one frequency, solved."""
+
+    @property
+    def fields(self) -> Complexes:
+        """The scattered field of each of the scene's measurements."""
+
+    def jacobian(self, basis: SplineBasis) -> Complexes:
+        """∂fields / ∂coefficients, with shape (measurement, basis function)."""
+
+
+class Solver(Protocol):
+    """One frequency, planned once and solved for many surfaces."""
+
+    def solve(self, profile: Profile) -> Solution: ...
+
+    def suits(self, profile: Profile) -> bool:
+        """Whether this plan resolves the profile."""
+
+
+class ForwardModel(Protocol):
+    def check_size(self, scene: Scene, profile: Profile, tolerance: float) -> None:
+        """Refuse, without allocating it, a problem that memory cannot hold."""
+
+    def plan(self, scene: Scene, profile: Profile, tolerance: float) -> Solver:
+        """A solver for surfaces like this one, at about the tolerance."""
+
+    def simulate(self, scene: Scene, profile: Profile, tolerance: float) -> tuple[Complexes, float]:
+        """Fields from a finer grid than ``plan`` uses, and an estimate of their error."""

@@ -1,0 +1,86 @@
+"""One frequency's share of a survey: the media, the sources and the receivers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.model.arrays import Indices, Reals
+from roughinv.model.case import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+from roughinv.model.sources import LineSource, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    frequency: float
+    upper_wavenumber: complex
+    lower_wavenumber: complex
+    ratio: complex
+    """ρ in ∂ₙu₂ = ρ ∂ₙu₁."""
+    span: tuple[float, float]
+    level: float
+    sources: tuple[Source, ...]
+    receiver_x: Reals
+    receiver_y: Reals
+    rows: Indices
+    """This frequency's measurements, as rows of the whole survey."""
+    source: Indices
+    receiver: Indices
+    """Each measurement's source and receiver, as indices into this scene's."""
+
+    @property
+    def antennas(self) -> tuple[Reals, Reals]:
+        """x and y of the receivers, then of the line sources."""
+        lines = [source for source in self.sources if isinstance(source, LineSource)]
+        return (
+            np.append(self.receiver_x, [line.x for line in lines]),
+            np.append(self.receiver_y, [line.y for line in lines]),
+        )
+
+
+def scene_of(case: Case, data: Measurements, rows: Indices) -> Scene:
+    """The scene of rows that share a frequency."""
+    frequency = float(data.frequency[rows[0]])
+    used, source = np.unique(data.source[rows], return_inverse=True)
+    points, receiver = np.unique(
+        data.receiver_x[rows] + 1j * data.receiver_y[rows], return_inverse=True
+    )
+    weights = [m.flux_weight(frequency, case.polarization) for m in (case.upper, case.lower)]
+    return Scene(
+        frequency,
+        case.upper.wavenumber(frequency),
+        case.lower.wavenumber(frequency),
+        weights[1] / weights[0],
+        case.surface.span,
+        case.surface.level,
+        tuple(data.sources[number] for number in used),
+        points.real.copy(),
+        points.imag.copy(),
+        rows,
+        source,
+        receiver,
+    )
+
+
+def split_by_frequency(case: Case, data: Measurements) -> list[Scene]:
+    """Lowest frequency first."""
+    return [scene_of(case, data, rows) for rows in data.rows_by_frequency()]
+
+
+def check_antennas(scenes: list[Scene], profile: Profile) -> None:
+    """Refuse a receiver or line source that is not above the ground."""
+    for scene in scenes:
+        x, y = scene.antennas
+        ground = profile.height(x)
+        if (y <= ground).any():
+            at = int((y - ground).argmin())
+            kind, key = (
+                ("receiver", "receivers") if at < len(scene.receiver_x) else ("source", "sources")
+            )
+            raise InputError(
+                f"The {kind} at x = {x[at]:g} m, y = {y[at]:g} m is not above the ground, which "
+                f"is at y = {ground[at]:g} m there. Raise the {key} (y points up), or check "
+                "surface.level."
+            )

@@ -1,0 +1,81 @@
+"""Fields from a known surface, with a warning where the tolerance is not kept."""
+
+import math
+import warnings
+
+import numpy as np
+
+from roughinv.forward.models import forward_model
+from roughinv.forward.resolution import grazes
+from roughinv.forward.scene import Scene, check_antennas, split_by_frequency
+from roughinv.model.arrays import Complexes
+from roughinv.model.case import Case
+from roughinv.model.errors import AccuracyWarning
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+from roughinv.model.reconstruction import Progress, no_progress
+from roughinv.model.sources import TaperedWave
+
+
+def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[Scene]:
+    """The survey's scenes, once it is known that they can be solved."""
+    scenes = split_by_frequency(case, survey)
+    check_antennas(scenes, profile)
+    for scene in scenes[0], scenes[-1]:
+        forward_model(case).check_size(scene, profile, case.forward.tolerance)
+    return scenes
+
+
+def simulate_fields(
+    case: Case, survey: Measurements, profile: Profile, progress: Progress = no_progress
+) -> Complexes:
+    """The scattered field of each of the survey's measurements, without noise."""
+    scenes = checked_scenes(case, survey, profile)
+    model = forward_model(case)
+    fields = np.empty(len(survey), dtype=np.complex128)
+    errors: list[float] = []
+    for scene in scenes:
+        progress("Simulating", len(errors), len(scenes))
+        fields[scene.rows], error = model.simulate(scene, profile, case.forward.tolerance)
+        errors.append(error)
+    progress("Simulating", len(scenes), len(scenes))
+    for message in accuracy_messages(case, scenes, errors):
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return fields
+
+
+def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> list[str]:
+    tolerance, messages = case.forward.tolerance, []
+    missed = sum(error > tolerance for error in errors)
+    if missed:
+        worst = scenes[int(np.argmax(errors))]
+        cause = (
+            "a wave arrives near grazing or critical incidence"
+            if grazes(worst)
+            else "the profile has corners or very fine detail"
+        )
+        messages.append(
+            f"forward.tolerance = {tolerance:g} is not kept at {missed} of {len(scenes)} "
+            f"frequencies, because {cause}. The error is up to about {max(errors):.1e}, at "
+            f"{worst.frequency:g} Hz."
+        )
+    defect = _beam_defect(scenes[0])
+    if defect > tolerance:
+        messages.append(
+            f"A tapered wave is too narrow or oblique for forward.tolerance = {tolerance:g}: at "
+            f"{scenes[0].frequency:g} Hz its formula solves the wave equation only to about "
+            f"{defect:.0e}. Widen it, or use a plane wave or a line source."
+        )
+    return messages
+
+
+def _beam_defect(scene: Scene) -> float:
+    """The leading terms that the Thorsos correction leaves in the Helmholtz equation."""
+    defect = 0.0
+    for beam in scene.sources:
+        if isinstance(beam, TaperedWave):
+            angle = math.radians(beam.angle_deg)
+            small = 1 / (abs(scene.upper_wavenumber) * beam.width * math.cos(angle))
+            off_focus = abs(scene.level - beam.y) / beam.width
+            defect = max(defect, small**3 * (small + abs(math.tan(angle)) + off_focus))
+    return defect
