@@ -1,0 +1,58 @@
+"""The default method's Newton steps: guarded, and carrying earlier frequencies as a prior."""
+
+import math
+
+import numpy as np
+
+from roughinv.inverse.noise import UNKNOWN_SHARE
+from roughinv.inverse.normal import NormalEquations
+from roughinv.inverse.prior import Prior
+from roughinv.inverse.problem import Problem
+from roughinv.inverse.stages import Stage
+from roughinv.inverse.sweep import Step
+from roughinv.model.arrays import Reals
+
+# In radians, k₁|δs|: the longest step, and one short enough to be taken as linear.
+LONGEST_STEP = 0.5
+_LINEAR_STEP = 0.15
+# Early stages keep their linearization error, so none is trusted beyond this relative noise.
+_LEAST_NOISE = 0.01
+# Heavy tails leave room for detail that only later frequencies can see.
+_SMOOTHEST = 3.0
+
+
+def phase_of(step: Reals, problem: Problem, wavenumber: float) -> float:
+    """k₁ max|δs|."""
+    change = problem.basis.profile(step, 0.0).elevation(problem.basis.centers)
+    return wavenumber * float(np.abs(change).max())
+
+
+class GuardedStepper:
+    most_iterations = 12
+
+    def __init__(self, problem: Problem, prior: Prior) -> None:
+        self.problem, self.prior = problem, prior
+        self._earlier = self._present = NormalEquations.empty(prior.basis.size)
+        self._stages_done = 0
+
+    def step(self, stage: Stage, coefficients: Reals) -> Step:
+        here = self.problem.linearize(stage, coefficients, UNKNOWN_SHARE)
+        # The present misfit stands in for the noise: data count for little until they are fitted.
+        equations = self._earlier + here.equations / _variance(here.equations)
+        full = self.prior.posterior(equations, coefficients).step
+        phase = phase_of(full, self.problem, stage.wavenumber)
+        change = full / max(1.0, phase / LONGEST_STEP)
+        self._earlier, self._present = self._earlier.moved(change), here.equations.moved(change)
+        misfit = math.sqrt(2 * self._present.square / self._present.count)
+        return Step(change, here.fitted, misfit, phase <= _LINEAR_STEP)
+
+    def finish_stage(self, stage: Stage, coefficients: Reals) -> None:
+        self._earlier += self._present / _variance(self._present)
+        self._stages_done += 1
+        # The evidence changes less and less, so it is consulted at stages 1, 2, 4, 8, ...
+        if self._stages_done.bit_count() == 1:
+            self.prior = self.prior.fitted(self._earlier, coefficients, _SMOOTHEST)
+
+
+def _variance(equations: NormalEquations) -> float:
+    return max(equations.square / equations.count, _LEAST_NOISE**2 / 2)

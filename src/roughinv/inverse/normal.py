@@ -1,0 +1,50 @@
+"""Normal equations: a weighted least-squares problem, linearized about one surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.model.arrays import Complexes, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class NormalEquations:
+    """‖r − Jδ‖² = square − 2 gradient·δ + δ·matrix·δ, for a real step δ."""
+
+    matrix: Reals
+    gradient: Reals
+    square: float
+    count: int
+    """The number of real data: two for each complex one."""
+
+    @classmethod
+    def empty(cls, size: int) -> "NormalEquations":
+        return cls(np.zeros((size, size)), np.zeros(size), 0.0, 0)
+
+    @classmethod
+    def of(cls, jacobian: Complexes, residual: Complexes, weight: Reals) -> "NormalEquations":
+        rows = np.concatenate([jacobian.real, jacobian.imag])
+        rows *= np.tile(weight, 2)[:, None]
+        right = np.concatenate([residual.real * weight, residual.imag * weight])
+        return cls(rows.T @ rows, right @ rows, float(right @ right), len(right))
+
+    def __add__(self, other: "NormalEquations") -> "NormalEquations":
+        return NormalEquations(
+            self.matrix + other.matrix,
+            self.gradient + other.gradient,
+            self.square + other.square,
+            self.count + other.count,
+        )
+
+    def __truediv__(self, variance: float) -> "NormalEquations":
+        return NormalEquations(
+            self.matrix / variance, self.gradient / variance, self.square / variance, self.count
+        )
+
+    def square_after(self, step: Reals) -> float:
+        return max(0.0, self.square - float(step @ (2 * self.gradient - self.matrix @ step)))
+
+    def moved(self, step: Reals) -> "NormalEquations":
+        """The same quadratic, about the surface after a step."""
+        gradient = self.gradient - self.matrix @ step
+        return NormalEquations(self.matrix, gradient, self.square_after(step), self.count)
