@@ -23,8 +23,8 @@ class Header:
     line: int
     separator: str
     names: list[str]
-    score: tuple[int, int]
-    """How many wanted columns it names, and how many of their first words."""
+    score: tuple[int, int, bool]
+    """How many wanted columns it names, how many of their first words, and if it is no comment."""
 
 
 def split_row(line: str, separator: str) -> list[str]:
@@ -43,9 +43,9 @@ def column_name(cell: str) -> str:
 def best_header(lines: Sequence[str], wanted: Sequence[str]) -> Header:
     """The line that names the most of the wanted columns, even behind a comment sign.
 
-    Among equals the last before the numbers wins, since a comment may list the columns too.
+    Among equals the last before the numbers wins, since a title may list the columns too.
     """
-    best = Header(0, ",", [], (0, 0))
+    best = Header(0, ",", [], (0, 0, False))
     stems = {name.split("_")[0] for name in wanted}
     for number, line in enumerate(lines[:_MAX_LINES_ABOVE], 1):
         if best.score[0] == len(wanted) and re.match(r"[\s\"]*[-+−]?[.,]?\d", line):
@@ -54,8 +54,8 @@ def best_header(lines: Sequence[str], wanted: Sequence[str]) -> Header:
         for separator in reversed(_SEPARATORS):
             names = [column_name(cell) for cell in split_row(bare, separator)]
             words = {name.split("_")[0] for name in names}
-            score = len(set(wanted) & set(names)), len(stems & words)
-            if any(score) and score >= best.score:
+            score = len(set(wanted) & set(names)), len(stems & words), bare == line.lstrip(" ")
+            if score[1] and score >= best.score:
                 best = Header(number, separator, names, score)
     return best
 

@@ -19,6 +19,7 @@ from roughinv.model.errors import InputError
 
 # A spreadsheet's #N/A or #VALUE! is a bad number, not a comment.
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|!|//)')
+_UNIT = re.compile(r"\W*[^\W\d]?(hz|m)\W*", re.IGNORECASE)
 _PLAIN_DIGITS = str.maketrans({",": ".", "−": "-", "D": "e", "d": "e"})
 _ROWS_A_WRITE = 100_000
 
@@ -56,6 +57,11 @@ def read_table(path: AnyPath, required: Sequence[str], optional: Sequence[str] =
     numbers, row_lines = array("d"), array("q")
     marks: dict[str, str] = {}
     for line, row in _rows(path, lines, header):
+        if not row_lines and all(_UNIT.fullmatch(row[place]) for place in places[:2]):
+            raise InputError(
+                f"{path}, line {line}: a row of units is not read. Convert the numbers to the "
+                "units that the column names give, hertz and metres, and then remove the row."
+            )
         row_lines.append(line)
         for name, place in zip(names, places, strict=True):
             try:
@@ -109,7 +115,8 @@ def _number(cell: str, line: int, marks: dict[str, str]) -> float:
     mark = "." if "." in cell else "," if "," in cell else ""
     if mark and mark not in marks:
         # With both marks in one table, either could be grouping thousands.
-        for other in marks.values():
+        if marks:
+            (other,) = marks.values()
             raise ValueError(
                 f"is {cell.strip()!r}, but {other}. Use one decimal mark and no digit grouping."
             )
