@@ -9,7 +9,9 @@ ctypedef fused real:
 include "table.pxi"
 include "antennas.pxi"
 include "muller.pxi"
+include "pulses.pxi"
 include "frechet.pxi"
+include "fixed_field.pxi"
 
 FRECHET_BATCH = BATCH
 

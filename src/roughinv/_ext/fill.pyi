@@ -30,6 +30,17 @@ def muller(
     logarithms: _Table,
     correction: Reals,
 ) -> None: ...
+def pulses(out: _Pairs, y: Reals, slope: Reals, kernels: _Table) -> None: ...
+def rising_traces(
+    out: _Pairs,
+    x: Reals,
+    y: Reals,
+    slope: Reals,
+    antenna_x: Reals,
+    antenna_y: Reals,
+    green: _Table,
+    k: complex,
+) -> None: ...
 def frechet(
     out: Reals,
     of_source: _Pairs,

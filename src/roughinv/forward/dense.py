@@ -5,7 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from roughinv.model.arrays import Fields
+from roughinv.model.arrays import Fields, Precision
+
+
+def precision_for(tolerance: float) -> Precision:
+    """The impedance matrices are well conditioned: single precision gives about 1e-6."""
+    return np.complex64 if tolerance >= 5e-5 else np.complex128
 
 
 class Factorization:

@@ -43,12 +43,32 @@ def _pairs(array: Fields) -> NDArray[np.floating[Any]]:
     return array.view(array.real.dtype)
 
 
-def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Precision) -> Fields:
-    """G and N·∇G of a line source at each (x, y), with shape (antenna, node, 2)."""
+def _empty_traces(nodes: Nodes, x: Reals, y: Reals, precision: Precision) -> Fields:
     if x.shape != y.shape:
         raise ValueError("the antenna arrays differ in length")
-    traces = np.empty((len(x), len(nodes.x), 2), dtype=precision)
+    return np.empty((len(x), len(nodes.x), 2), dtype=precision)
+
+
+def _with_diagonal(columns: Fields, diagonal: Complexes) -> Fields:
+    count = len(diagonal)
+    each = np.arange(count)
+    columns.reshape(count, 2, count, 2)[each, :, each, :] = diagonal.transpose(0, 2, 1)
+    return columns.T
+
+
+def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Precision) -> Fields:
+    """G and N·∇G of a line source at each (x, y), with shape (antenna, node, 2)."""
+    traces = _empty_traces(nodes, x, y, precision)
     fill.antenna_traces(_pairs(traces), nodes.x, nodes.y, nodes.slope, x, y, green)
+    return traces
+
+
+def rising_traces(
+    nodes: Nodes, x: Reals, y: Reals, green: Table, k: complex, precision: Precision
+) -> Fields:
+    """The derivative of ``antenna_traces`` in each node's height, at a fixed slope."""
+    traces = _empty_traces(nodes, x, y, precision)
+    fill.rising_traces(_pairs(traces), nodes.x, nodes.y, nodes.slope, x, y, green, k)
     return traces
 
 
@@ -66,9 +86,14 @@ def muller_matrix(
         raise ValueError("the window does not match the nodes")
     columns = np.empty((2 * count, 2 * count), dtype=precision)
     fill.muller(_pairs(columns), nodes.y, nodes.slope, window, *tables, correction)
-    each = np.arange(count)
-    columns.reshape(count, 2, count, 2)[each, :, each, :] = diagonal.transpose(0, 2, 1)
-    return columns.T
+    return _with_diagonal(columns, diagonal)
+
+
+def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: Precision) -> Fields:
+    """The paper's matrix, laid out as ``muller_matrix`` is."""
+    columns = np.empty((2 * len(nodes.x), 2 * len(nodes.x)), dtype=precision)
+    fill.pulses(_pairs(columns), nodes.y, nodes.slope, kernels)
+    return _with_diagonal(columns, diagonal)
 
 
 def frechet_matrix(

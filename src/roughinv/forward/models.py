@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from roughinv.forward.protocol import ForwardModel
+from roughinv.forward.truncated import TruncatedModel
 from roughinv.forward.unbounded import UnboundedModel
 from roughinv.model.case import Case, Forward
 
 _MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
     "unbounded": lambda settings: UnboundedModel(),
+    "paper": lambda settings: TruncatedModel(settings.segments_per_wavelength),
 }
 
 

@@ -36,4 +36,4 @@ class ForwardModel(Protocol):
         """A solver for surfaces like this one, at about the tolerance."""
 
     def simulate(self, scene: Scene, profile: Profile, tolerance: float) -> tuple[Complexes, float]:
-        """Fields from a finer grid than ``plan`` uses, and an estimate of their error."""
+        """The model's best fields, and their estimated error: NaN if it keeps no tolerance."""

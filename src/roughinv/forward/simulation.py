@@ -45,6 +45,8 @@ def simulate_fields(
 
 
 def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> list[str]:
+    if np.isnan(errors).all():
+        return []
     tolerance, messages = case.forward.tolerance, []
     missed = sum(error > tolerance for error in errors)
     if missed:

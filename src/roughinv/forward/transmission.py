@@ -110,10 +110,11 @@ class Transmission:
         spectrum *= 2j * np.pi * fft.fftfreq(size)
         return np.dstack([traces, fft.ifft(spectrum)[:, : len(self.window)]])
 
-    def shape_weights(self, nodes: Nodes) -> Complexes:
-        """What multiplies each product of ``shape_factors``, as (node, factor)."""
-        contrast = np.full(len(nodes.x), self.k2**2 / self.ratio - self.k1**2)
-        if self.ratio == 1:
-            return contrast[:, None]
-        metric = 1 / nodes.stretch**2
-        return np.stack([contrast, (self.ratio - 1) * metric, (1 - 1 / self.ratio) * metric], 1)
+
+def shape_weights(k1: complex, k2: complex, ratio: complex, nodes: Nodes) -> Complexes:
+    """What multiplies each product of ``Transmission.shape_factors``, as (node, factor)."""
+    contrast = np.full(len(nodes.x), k2**2 / ratio - k1**2)
+    if ratio == 1:
+        return contrast[:, None]
+    metric = 1 / nodes.stretch**2
+    return np.stack([contrast, (ratio - 1) * metric, (1 - 1 / ratio) * metric], 1)

@@ -2,22 +2,18 @@
 
 import numpy as np
 
+from roughinv.forward.dense import precision_for
 from roughinv.forward.grid import Grid
 from roughinv.forward.memory import require_memory
 from roughinv.forward.resolution import Relief, choose_grid, grazes, needed_spacing, working_spacing
 from roughinv.forward.scene import Scene
 from roughinv.forward.windowed import WindowedSolver
-from roughinv.model.arrays import Complexes, Precision
+from roughinv.model.arrays import Complexes
 from roughinv.model.profile import Profile
 
 _REFINEMENT = 1.3
 # A simulation stops refining past this many nodes, or past twice those that it began with.
 _AFFORDABLE_NODES = 1200
-
-
-def _precision(tolerance: float) -> Precision:
-    """Second-kind equations are well conditioned: single precision gives about 1e-6."""
-    return np.complex64 if tolerance >= 5e-5 else np.complex128
 
 
 def _refined_grid(scene: Scene, relief: Relief, tolerance: float, refinements: int) -> Grid:
@@ -29,7 +25,7 @@ def _require_memory(scene: Scene, grid: Grid, tolerance: float) -> None:
     unknowns = 2 * grid.count
     antennas = len(scene.receiver_x) + len(scene.sources)
     require_memory(
-        np.dtype(_precision(tolerance)).itemsize * unknowns * (unknowns + 6.0 * antennas),
+        np.dtype(precision_for(tolerance)).itemsize * unknowns * (unknowns + 6.0 * antennas),
         f"{scene.frequency:g} Hz needs {unknowns:,} unknowns, {grid.spacing:.3g} m apart over "
         f"{grid.count * grid.spacing:.3g} m",
         "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
@@ -39,7 +35,7 @@ def _require_memory(scene: Scene, grid: Grid, tolerance: float) -> None:
 
 def _solver(scene: Scene, grid: Grid, relief: Relief, tolerance: float) -> WindowedSolver:
     _require_memory(scene, grid, tolerance)
-    return WindowedSolver(scene, grid, relief, _precision(tolerance))
+    return WindowedSolver(scene, grid, relief, precision_for(tolerance))
 
 
 class UnboundedModel:

@@ -18,7 +18,7 @@ from roughinv.forward.resolution import Relief, working_spacing
 from roughinv.forward.scene import Scene
 from roughinv.forward.spectral import Sommerfeld, vertical_wavenumber
 from roughinv.forward.tables import tabulate
-from roughinv.forward.transmission import Transmission
+from roughinv.forward.transmission import Transmission, shape_weights
 from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
 from roughinv.model.profile import Profile
@@ -125,9 +125,9 @@ class WindowedSolution:
     def jacobian(self, basis: SplineBasis) -> Complexes:
         """The exact derivative: each receiver acts as a source, on the same factorization."""
         equations, grid, scene = self.solver.equations, self.solver.grid, self.solver.scene
-        weights = equations.shape_weights(self.nodes) / grid.spacing
+        weights = shape_weights(equations.k1, equations.k2, equations.ratio, self.nodes)
         return frechet_matrix(
-            equations.shape_factors(self.traces) * weights,
+            equations.shape_factors(self.traces) * (weights / grid.spacing),
             equations.shape_factors(self.system.solve(self.receivers)),
             scene.source,
             scene.receiver,

@@ -29,13 +29,12 @@ def _shared_power(residual: Complexes, order: Indices) -> float:
     return max(0.0, float(excess) / len(order))
 
 
-def complaint(data: Measurements, fitted: Complexes) -> str:
+def complaint(data: Measurements, fitted: Complexes, advice: str) -> str:
     """Why the fit is poor; empty if it is not."""
     coherent = coherent_misfit(data, fitted)
     if coherent <= _ALLOWED:
         return ""
     return (
         f"The surface does not fit the data: {coherent:.0%} of the field is left unexplained and "
-        "is not noise. Check the media, the polarization, the span and the antenna positions. A "
-        "tall surface needs lower frequencies."
+        f"is not noise. {advice}"
     )

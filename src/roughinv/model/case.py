@@ -13,6 +13,7 @@ from roughinv.model.spec import (
     LowerCase,
     NonNegative,
     Number,
+    Positive,
     PositiveRange,
     Range,
     Spec,
@@ -50,15 +51,22 @@ class Noise(Spec):
 class Forward(Spec):
     """The forward model, and the relative error allowed in its scattered field."""
 
-    model: Annotated[Literal["unbounded"], LowerCase] = "unbounded"
+    model: Annotated[Literal["unbounded", "paper"], LowerCase] = "unbounded"
     tolerance: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
+    segments_per_wavelength: Annotated[Number, Field(ge=2, le=1e6)] = 10.0
 
 
 class Inversion(Spec):
-    """How the surface is recovered."""
+    """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
 
-    method: Annotated[Literal["default"], LowerCase] = "default"
+    method: Annotated[Literal["default", "paper"], LowerCase] = "default"
     estimate: Annotated[tuple[str, ...], Field(max_length=0)] = ()
+    basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
+    spline_order: Annotated[Count, Field(ge=1, le=20)] = 3
+    tikhonov: NonNegative = 0.75e-5
+    step_tolerance: Positive = 5e-3
+    step: Annotated[Literal["controlled", "full"], LowerCase] = "controlled"
+    derivative: Annotated[Literal["fixed-field", "exact"], LowerCase] = "fixed-field"
 
 
 class DataOptions(Spec):

@@ -1,0 +1,66 @@
+"""The method of arXiv:2408.15298: its splines, its forward model and its Tikhonov steps."""
+
+import math
+
+import numpy as np
+
+from roughinv.forward.plans import Plans
+from roughinv.forward.truncated import TruncatedModel
+from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
+from roughinv.inverse.problem import Problem
+from roughinv.inverse.stages import Stage
+from roughinv.inverse.sweep import Log, sweep
+from roughinv.inverse.tikhonov import TikhonovStepper
+from roughinv.model.case import Case, Inversion
+from roughinv.model.measurements import Measurements
+from roughinv.model.reconstruction import Progress
+from roughinv.model.splines import SplineBasis
+
+
+def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis:
+    """Appendix B. Its three spacings at each end widen for orders that would overhang them."""
+    margin = max(3, (order + 1) / 2)
+    spacing = (span[1] - span[0]) / (size - 1 + 2 * margin)
+    return SplineBasis(span[0] + margin * spacing, spacing, size, order)
+
+
+def paper_method(case: Case, data: Measurements, log: Log, progress: Progress) -> Fit:
+    settings = case.inversion
+    forward = case.forward.model_copy(update={"model": "paper"})
+    scenes = invertible_scenes(case.model_copy(update={"forward": forward}), data)
+    stages = [Stage([scene], data) for scene in scenes]
+    basis = paper_basis(case.surface.span, settings.basis_size, settings.spline_order)
+    require_room_for(basis, 4, "Lower inversion.basis_size.")
+    model = TruncatedModel(forward.segments_per_wavelength, settings.derivative == "fixed-field")
+    problem = Problem(Plans(model, forward.tolerance), basis, case.surface.level)
+    stepper = TikhonovStepper(problem, settings, scenes)
+    coefficients = sweep(stages, stepper, np.zeros(basis.size), log, progress)
+    fitted = [problem.fields(stage, coefficients) for stage in stages]
+    advice = (
+        f"That is common with the paper's method: {basis.size} splines may be too few for the "
+        "surface, and its model cuts the ground off at the ends of the span. Raise "
+        'inversion.basis_size, or set inversion.method = "default".'
+    )
+    failure = _failure(log.unconverged, stepper.diverged, settings)
+    # The method makes no estimate of the noise.
+    return Fit(basis, coefficients, stages, fitted, math.nan, advice, failure)
+
+
+def _failure(unconverged: list[float], diverged: list[float], settings: Inversion) -> str:
+    outcomes = {
+        f"did not converge in {TikhonovStepper.most_iterations} iterations": unconverged,
+        "diverged": diverged,
+    }
+    found = [
+        f"{outcome} at {', '.join(f'{frequency:g}' for frequency in frequencies)} Hz"
+        for outcome, frequencies in outcomes.items()
+        if frequencies
+    ]
+    if not found:
+        return ""
+    mend = (
+        'Full steps overshoot; set inversion.step = "controlled".'
+        if settings.step == "full"
+        else "Raise inversion.tikhonov or inversion.step_tolerance."
+    )
+    return f"The paper's method {', and '.join(found)}. {mend}"
