@@ -12,7 +12,7 @@ from roughinv.plot.profile import draw_difference, draw_profile
 from roughinv.plot.style import FONT_SIZE, VERMILION
 from roughinv.plot.sweep import draw_sweep
 
-_SIZE_INCHES = (7.2, 6.0)  # Two columns of a journal page.
+PAGE_WIDTH = 7.2  # Inches: two columns of a journal page.
 _PRINT_DPI = 300
 
 
@@ -26,7 +26,7 @@ class NotebookFigure(Figure):
 
 
 def reconstruction_figure(run: Reconstruction) -> Figure:
-    figure = NotebookFigure(figsize=_SIZE_INCHES, layout="constrained")
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, 6.0), layout="constrained")
     grid = figure.add_gridspec(4, 2, height_ratios=(2.0, 0.8, 1.15, 1.15))
     if run.data.truth:
         profile = figure.add_subplot(grid[0, :])

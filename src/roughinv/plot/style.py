@@ -1,10 +1,14 @@
 """The colours, units and lettering that all panels share."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from roughinv.model.arrays import Reals
 
@@ -12,6 +16,17 @@ from roughinv.model.arrays import Reals
 INK, BLUE, VERMILION, GREY = "#000000", "#0072B2", "#D55E00", "#767676"
 FONT_SIZE = 8.5
 
+SeriesStyle = dict[str, Any]
+SERIES_STYLES: list[SeriesStyle] = [
+    {"color": BLUE, "marker": "o", "linestyle": "-"},
+    {"color": VERMILION, "marker": "s", "linestyle": "--"},
+    {"color": "#009E73", "marker": "^", "linestyle": "-."},
+    {"color": "#CC79A7", "marker": "D", "linestyle": ":"},
+    {"color": "#E69F00", "marker": "v", "linestyle": (0, (7, 2))},
+    {"color": INK, "marker": "x", "linestyle": (0, (4, 1, 1, 1, 1, 1))},
+]
+
+_MOST_MARKERS = 40
 _PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 
 
@@ -56,3 +71,32 @@ def add_legend(axes: Axes, columns: int = 2, headroom: float = 0.2) -> None:
     axes.legend(
         loc="upper right", ncols=columns, fontsize=FONT_SIZE - 0.5, frameon=False, borderpad=0
     )
+
+
+def marker_interval(points: int) -> int:
+    return 1 + points // _MOST_MARKERS
+
+
+def logarithmic_y(panels: Sequence[Axes]) -> bool:
+    """Put panels that share y on a logarithmic scale, and say whether they hold anything for it.
+
+    It spans at least a decade, so that a misfit that stays at the noise looks level.
+    """
+    curves = [np.asarray(line.get_ydata()) for axes in panels for line in axes.lines]
+    values = np.concatenate([*curves, *(axes.dataLim.intervaly for axes in panels)])
+    values = values[np.isfinite(values) & (values > 0)]
+    if len(values):
+        low, high = values.min(), values.max()
+        margin = max(1.3, np.sqrt(10 * low / high))
+        panels[0].set_ylim(low / margin, high * margin)
+        panels[0].set_yscale("log")
+        label_plainly(panels[0].yaxis, high / low)
+    return len(values) > 0
+
+
+def label_plainly(axis: Axis, ratio: float) -> None:
+    """Number a logarithmic axis as 0.01, 0.02, 0.05, or by decades if its range is wide."""
+    if ratio < 200:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())

@@ -4,13 +4,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
 from roughinv.model.reconstruction import Reconstruction, relative_misfit
-from roughinv.plot.style import BLUE, GREY, INK, VERMILION, Unit, add_legend, finish
-
-_MOST_MARKERS = 40
+from roughinv.plot.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    Unit,
+    add_legend,
+    finish,
+    logarithmic_y,
+    marker_interval,
+)
 
 
 def draw_sweep(axes: Axes, run: Reconstruction) -> None:
@@ -31,7 +39,7 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
     noise = np.full(2, run.noise_level)
     _draw(axes, x[[0, -1]], noise, ":", color=GREY, label="Estimated noise")
     if axes.lines:
-        _scale(axes)
+        logarithmic_y([axes])
         add_legend(axes, headroom=0.25)
     title = "(b) Error and misfit" if np.isfinite(run.error) else "(b) Misfit"
     finish(axes, title, x_label, "Relative norm")
@@ -48,17 +56,5 @@ def _draw(axes: Axes, x: Reals, y: Reals, line: str, **style: Any) -> None:
     """Draw what a logarithmic axis can show, and no legend entry if that is nothing."""
     shown = np.isfinite(y) & (y > 0)
     if shown.any():
-        style = {"ms": 3, "lw": 1.1, "markevery": 1 + len(x) // _MOST_MARKERS, **style}
+        style = {"ms": 3, "lw": 1.1, "markevery": marker_interval(len(x)), **style}
         axes.plot(x[shown], y[shown], line, **style)
-
-
-def _scale(axes: Axes) -> None:
-    """At least a decade, so that a misfit that stays at the noise looks level."""
-    values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
-    margin = max(1.3, np.sqrt(10 * values.min() / values.max()))
-    axes.set_ylim(values.min() / margin, values.max() * margin)
-    axes.set_yscale("log")
-    if values.max() < 200 * values.min():
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
