@@ -20,11 +20,14 @@ test: $(VENV)/package.stamp $(VENV)/test.txt
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 \
 		$(BIN)/pytest -q -n auto --maxprocesses 8
 
-# cython-lint looks for pycodestyle on the PATH.
+# cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
+# those are also checked as one module.
 lint: $(VENV)/package.stamp $(VENV)/lint.txt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint ext
+	grep -hv '^include ' ext/fill.pyx ext/*.pxi > $(VENV)/whole_fill.pyx
+	$(BIN)/cython-lint --no-pycodestyle $(VENV)/whole_fill.pyx
 	$(BIN)/mypy
 
 $(VENV)/venv.stamp:

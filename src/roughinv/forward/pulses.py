@@ -1,4 +1,4 @@
-"""The paper's equations: pulse functions, matched at the midpoints (its eq. 8 and appendix A).
+"""The paper's equations: pulse functions, matched at the midpoints (its eq. 7 and appendix A).
 
     u/2 − Σ wᵢ K₁ uᵢ + Σ G₁ ψᵢ = u_inc
     u/2 + Σ wᵢ K₂ uᵢ − ρ Σ G₂ ψᵢ = 0
