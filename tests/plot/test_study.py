@@ -118,14 +118,16 @@ def test_many_keys_are_thinned_and_the_caption_says_so(run):
     assert "30 of 80 variations, at polarization: TE" in figure.get_supxlabel()
 
 
-def test_failed_runs_are_counted_and_left_out(run):
+def test_bad_runs_are_counted_and_only_those_without_a_surface_are_left_out(run):
     failed = replace(run, status=Status.FAILED, coefficients=run.coefficients * 50)
     poor = replace(run, status=Status.POOR_FIT)
     rows = [[Failure("no"), Failure("no")], [failed, poor]]
     figure, panels = drawn(held(run, {"noise.level": [0.1, 0.2]}, rows))
-    np.testing.assert_allclose(panels["Final error"].lines[0].get_ydata(), [np.nan, run.error])
-    assert "poor fit: 1 of 4" in figure.get_supxlabel()
-    assert "3 of 4" in figure.get_supxlabel()
+    np.testing.assert_allclose(
+        panels["Final error"].lines[0].get_ydata(), [np.nan, (failed.error + poor.error) / 2]
+    )
+    assert "do not fit: 2 of 4" in figure.get_supxlabel()
+    assert "lack of a surface: 2 of 4" in figure.get_supxlabel()
     assert not panels["Noise level: 0.1"].lines
     tallest = 1e3 * np.abs(run.data.truth.height(np.linspace(-1.5, 1.5, 99))).max()
     assert np.abs(panels["Noise level: 0.2"].get_ylim()).max() < 4 * tallest
@@ -157,7 +159,7 @@ def test_odd_text_stays_text(run, other):
     ("key", "values", "labels"),
     [
         ("frequencies.step", [1e7, 3e8], ["10 MHz", "300 MHz"]),
-        ("frequencies", [{"start": 4e8, "stop": 6e8, "step": 25e6}], ["400 to 600 MHz (9)"]),
+        ("frequencies", [{"start": 4e8, "stop": 6e8, "step": 25e6}], ["400 to 600 MHz (9 values)"]),
         ("lower", [{"permittivity": 4}], ["permittivity 4"]),
         ("inversion.estimate", [[], ["gain", "permittivity"]], ["none", "gain, permittivity"]),
         ("noise.level", [0.1, 0.10000001], ["0.1 [0]", "0.1 [1]"]),

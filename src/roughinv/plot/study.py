@@ -3,7 +3,6 @@
 import math
 import textwrap
 from collections.abc import Mapping
-from dataclasses import replace
 from string import ascii_lowercase
 from typing import Literal
 
@@ -30,12 +29,11 @@ from roughinv.plot.style import FONT_SIZE, GREY, logarithmic_y
 
 _PROFILE_INCHES, _ERROR_INCHES, _LEGEND_INCHES = 1.2, 2.3, 0.65
 _CAPTION_LETTERS = 125
-_FINISHED = (Status.FITS, Status.POOR_FIT)
 
 
 def study_figure(runs: Runs) -> Figure:
     design = study_design(runs.case.study)
-    scores = {v: _finished(runs.scores(v)) for series in design.series for v in series.variations}
+    scores = {v: runs.scores(v) for series in design.series for v in series.variations}
     # A flat truth has no relative error, which leaves the misfit.
     scored = any(np.isfinite(score.error).any() for score in scores.values())
     profiles = profile_panels(runs, design)
@@ -76,17 +74,6 @@ def study_figure(runs: Runs) -> Figure:
     for text in figure.findobj(Text):
         text.set_parse_math(False)
     return figure
-
-
-def _finished(scores: Scores) -> Scores:
-    """Without the numbers that failed runs left behind."""
-    kept = np.where(np.isin(scores.status, _FINISHED), 1.0, np.nan)
-    return replace(
-        scores,
-        error=scores.error * kept,
-        misfit=scores.misfit * kept,
-        stage_error=scores.stage_error * kept[:, None],
-    )
 
 
 def _error_grid(design: Design, sweeps: int) -> tuple[int, int, list[tuple[int, int]]]:
@@ -144,8 +131,12 @@ def _add_legend(
 def _caption(runs: Runs, design: Design, scores: Mapping[int, Scores]) -> str:
     variations, realizations = runs.shape
     status = np.concatenate([score.status for score in scores.values()])
-    poor = np.count_nonzero(status == Status.POOR_FIT)
-    missing = np.count_nonzero(~np.isin(status, _FINISHED))
+    numbered = np.concatenate(
+        [np.isfinite(s.error) | np.isfinite(s.misfit) for s in scores.values()]
+    )
+    # Leaving out every run that went wrong would flatter a method.
+    poor = np.count_nonzero(numbered & (status != Status.FITS))
+    missing = np.count_nonzero(~numbered)
     sentences = ["One realization."]
     if realizations > 1:
         sentences = [
@@ -156,7 +147,7 @@ def _caption(runs: Runs, design: Design, scores: Mapping[int, Scores]) -> str:
         drawn = ", at ".join([f"{len(scores):,} of {variations:,} variations", *design.held])
         sentences.append(f"Drawn: {drawn}.")
     if poor:
-        sentences.append(f"Included despite a poor fit: {poor:,} of {len(status):,} runs.")
+        sentences.append(f"Included though they do not fit: {poor:,} of {len(status):,} runs.")
     if missing:
-        sentences.append(f"Left out as failed or not run: {missing:,} of {len(status):,} runs.")
+        sentences.append(f"Left out for lack of a surface: {missing:,} of {len(status):,} runs.")
     return " ".join(sentences)

@@ -58,7 +58,7 @@ def _describe(key: str, value: Any) -> str:
     unit = key_unit(key, max(map(abs, items)))
     numbers = [f"{item / unit.size:g}" for item in items]
     if len(numbers) > 3:
-        return f"{numbers[0]} to {numbers[-1]} {unit.name}".rstrip() + f" ({len(numbers)})"
+        return f"{numbers[0]} to {numbers[-1]} {unit.name}".rstrip() + f" ({len(numbers)} values)"
     return f"{', '.join(numbers)} {unit.name}".rstrip()
 
 
