@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from roughinv.model.measurements import Measurements
     from roughinv.model.media import Medium
     from roughinv.model.sources import LineSource, PlaneWave, TaperedWave
+    from roughinv.model.study import Study
     from roughinv.model.surfaces import Surface
     from roughinv.result import Result
 
@@ -32,6 +33,7 @@ __all__ = [
     "PlaneWave",
     "Receivers",
     "Result",
+    "Study",
     "Surface",
     "TaperedWave",
     "__version__",
@@ -54,6 +56,7 @@ _EXPORTS = {
     "model.measurements": ("Measurements",),
     "model.media": ("Medium",),
     "model.sources": ("LineSource", "PlaneWave", "TaperedWave"),
+    "model.study": ("Study",),
     "model.surfaces": ("Surface",),
     "result": ("Result",),
 }

@@ -4,8 +4,10 @@ from roughinv.io.hdf5 import read_result
 from roughinv.io.paths import AnyPath
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
-from roughinv.result import Result, SingleRun
+from roughinv.model.runs import HeldRuns
+from roughinv.result import Result
 from roughinv.study import realization
+from roughinv.study.driver import run_study
 
 
 def simulate(case: Case, like: Measurements | None = None) -> Measurements:
@@ -18,12 +20,12 @@ def simulate(case: Case, like: Measurements | None = None) -> Measurements:
 
 def invert(case: Case, data: Measurements) -> Result:
     """Recover the surface from scattered fields. Check the result's ``status``."""
-    return Result(SingleRun(realization.invert(case, data)))
+    return Result(HeldRuns.single(realization.invert(case, data)))
 
 
 def run(case: Case) -> Result:
-    """Simulate the case and invert the data."""
-    return Result(SingleRun(realization.run(case)))
+    """Simulate the case and invert the data, for every realization and variation."""
+    return Result(run_study(case))
 
 
 def load_result(path: AnyPath) -> Result:

@@ -1,17 +1,21 @@
 """The public view of a finished inversion."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.io.hdf5 import write_result
+from roughinv.io.hdf5_schema import RUN_AXES
 from roughinv.io.paths import AnyPath
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Reconstruction
+from roughinv.model.runs import Failure, HeldRuns, Outcome, Runs
+from roughinv.model.variations import variations, varied_settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,45 +23,57 @@ if TYPE_CHECKING:
 _LEAST_POINTS = 1001
 
 
-class Runs(Protocol):
-    """A grid of reconstructions, variations by realizations, in memory or in a file."""
-
-    @property
-    def case(self) -> Case: ...
-
-    @property
-    def shape(self) -> tuple[int, int]: ...
-
-    def run(self, variation: int, realization: int) -> Reconstruction: ...
-
-
-@dataclass(frozen=True)
-class SingleRun:
-    """The grid that holds one reconstruction."""
-
-    reconstruction: Reconstruction
-    shape: tuple[int, int] = (1, 1)
-
-    @property
-    def case(self) -> Case:
-        return self.reconstruction.case
-
-    def run(self, variation: int, realization: int) -> Reconstruction:
-        return self.reconstruction
+def _lone(runs: Runs, variation: int, realization: int) -> HeldRuns:
+    run = runs.run(variation, realization)
+    case = variations(runs.case)[variation].case if isinstance(run, Failure) else run.case
+    return HeldRuns(case, [[run]])
 
 
 class Result:
-    """A recovered surface, as ``invert``, ``run`` and ``load_result`` return it."""
+    """A recovered surface, as ``invert``, ``run`` and ``load_result`` return it.
+
+    A study is a grid of them: ``result[variation, realization]`` is one.
+    """
 
     def __init__(self, runs: Runs) -> None:
         # A lone run is read now, so that the result outlives its file.
-        self._runs = SingleRun(runs.run(0, 0)) if runs.shape == (1, 1) else runs
+        self._runs = _lone(runs, 0, 0) if runs.shape == (1, 1) else runs
+
+    @property
+    def _outcome(self) -> Outcome:
+        if self.shape != (1, 1):
+            raise InputError(
+                "This result is a study of {} variations by {} realizations. Choose one run, as "
+                "in result[0, 0].".format(*self.shape)
+            )
+        return self._runs.run(0, 0)
 
     @property
     def _run(self) -> Reconstruction:
-        if self._runs.shape != (1, 1):
-            raise InputError("This result holds several runs. Open its file with xarray.")
-        return self._runs.run(0, 0)
+        if isinstance(outcome := self._outcome, Failure):
+            raise InputError(f"This run failed and has no surface. {outcome.message}")
+        return outcome
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of variations and of realizations."""
+        return self._runs.shape
+
+    @property
+    def variations(self) -> list[dict[str, Any]]:
+        """The values of the varied keys in each variation."""
+        return varied_settings(self.case) if self.shape[0] > 1 else [{}]
+
+    @property
+    def errors(self) -> Reals:
+        """Every run's ``error``, with this result's ``shape``; NaN for a failed run."""
+        return np.array([self._runs.scores(v).error for v in range(self.shape[0])])
+
+    def __getitem__(self, index: tuple[int, int]) -> "Result":
+        for axis, number, count in zip(RUN_AXES, index, self.shape, strict=True):
+            if not 0 <= number < count:
+                raise InputError(f"There is no {axis} {number}. Choose from 0 to {count - 1}.")
+        return Result(_lone(self._runs, *index))
 
     @property
     def case(self) -> Case:
@@ -92,12 +108,12 @@ class Result:
     @property
     def status(self) -> str:
         """The verdict: "fits", "poor_fit" or "failed"."""
-        return self._run.status.name.lower()
+        return self._outcome.status.name.lower()
 
     @property
     def message(self) -> str:
         """Why the status is not "fits"; otherwise empty."""
-        return self._run.message
+        return self._outcome.message
 
     @property
     def data(self) -> Measurements:
@@ -110,18 +126,22 @@ class Result:
         return self._run.fitted
 
     def plot(self) -> "Figure":
-        """The profile, the error and misfit against frequency, and the fitted field."""
+        """The profile, error, misfit and fitted field; for a study, errors over realizations."""
+        if self.shape != (1, 1):
+            from roughinv.plot.study import study_figure
+
+            return study_figure(self._runs)
         from roughinv.plot.figure import reconstruction_figure
 
         return reconstruction_figure(self._run)
 
     def save(self, path: AnyPath, overwrite: bool = False) -> None:
         """Write an HDF5 file, whole or not at all."""
-        variations, realizations = self._runs.shape
-        runs = [[self._runs.run(v, r) for r in range(realizations)] for v in range(variations)]
-        write_result(path, self.case, runs, overwrite)
+        write_result(path, self._runs, overwrite)
 
     def __repr__(self) -> str:
         if self._runs.shape != (1, 1):
             return "<Result of {} variations by {} realizations>".format(*self._runs.shape)
+        if isinstance(self._outcome, Failure):
+            return "<Result status=failed>"
         return f"<Result status={self.status} misfit={self.misfit:.3g} error={self.error:.3g}>"

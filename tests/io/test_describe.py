@@ -6,6 +6,7 @@ from roughinv.io.data import write_data
 from roughinv.io.describe import describe
 from roughinv.io.hdf5 import write_result
 from roughinv.io.profile_table import write_profile
+from roughinv.model.runs import Failure, HeldRuns
 
 
 def test_each_kind_of_file(tmp_path, case, make_run):
@@ -15,8 +16,8 @@ def test_each_kind_of_file(tmp_path, case, make_run):
     run = make_run(case)
     (tmp_path / "case.txt").write_text("[lower]\n[surface]\nlength = 2\n")
     write_profile(tmp_path / "p.csv", [0, 1, 2], [0, 3, 0])
-    write_result(tmp_path / "r.h5", case, [[run]], False)
-    write_result(tmp_path / "study.h5", case, [[run, run], [run]], False)
+    write_result(tmp_path / "r.h5", HeldRuns(case, [[run]]), False)
+    write_result(tmp_path / "study.h5", HeldRuns(case, [[run, run, run, Failure("")]]))
     for name, kind in [("d.csv", "field table"), ("d.h5", "data")]:
         write_data(tmp_path / name, run.data, case, False)
         found = [summary(name)[key] for key in ("kind", "measurements", "receivers")]
@@ -24,4 +25,4 @@ def test_each_kind_of_file(tmp_path, case, make_run):
     assert summary("case.txt")["case"]["surface"]["length"] == 2
     assert summary("p.csv")["height_m"] == {"min": 0, "max": 3}
     assert summary("r.h5")["error"] == pytest.approx(run.error)
-    assert summary("study.h5")["runs"] == {"not_run": 1, "fits": 0, "poor_fit": 3, "failed": 0}
+    assert summary("study.h5")["runs"] == {"not_run": 0, "fits": 0, "poor_fit": 3, "failed": 1}

@@ -4,6 +4,7 @@ import pytest
 
 from roughinv.io.field_table import read_field_table
 from roughinv.model.errors import InputError
+from roughinv.model.measurements import with_sources
 
 TEXT = """\
 frequency_hz,receiver_x_m,receiver_y_m,real,imag
@@ -80,8 +81,8 @@ def test_the_source_must_be_clear(read, case):
         return TEXT.replace("\n", f",{value}\n").replace(f"imag,{value}", f"imag,{name}")
 
     assert read(with_column("source", 2), case).source.tolist() == [2, 2]
-    with pytest.raises(InputError, match="the case has 3 sources"):
-        read(TEXT, case)
+    with pytest.raises(InputError, match="The case has 3 sources"):
+        with_sources(read(TEXT), case)
     with pytest.raises(InputError, match=r"line 2: source is 0\.5"):
         read(with_column("source", 0.5))
     with pytest.raises(InputError, match="no column source_y_m"):

@@ -12,6 +12,8 @@ from roughinv.io.hdf5_schema import AXES, VARIABLES
 from roughinv.model.case_keys import with_keys
 from roughinv.model.errors import InputError
 from roughinv.model.reconstruction import Status
+from roughinv.model.runs import Failure, HeldRuns
+from roughinv.model.variations import variations
 
 ROUGH = {"length": 6, "kind": "exponential", "rms_height": 0.1, "correlation_length": 0.1}
 
@@ -23,17 +25,23 @@ def path(tmp_path):
 
 @pytest.fixture
 def study(path, case, make_run):
-    """Runs that differ in the length of every axis, with one left out."""
-    other = with_keys(case, {"surface": ROUGH, "sources": case.sources[:1], "frequencies": 3e9})
-    runs = [[make_run(case), make_run(case, 1, 40, 0)], [make_run(other, 0, 60, 3)]]
-    write_result(path, case, runs, overwrite=False)
+    """Runs that differ in the length of every axis, with one that failed."""
+    own = case.model_dump(exclude_none=True)
+    other = {"surface": ROUGH, "sources": own["sources"][:1], "frequencies": 3e9}
+    vary = {key: [own[key], value] for key, value in other.items()}
+    varied = with_keys(case, {"study": {"realizations": 2, "vary": vary}})
+    first, *between, second = (variation.case for variation in variations(varied))
+    short = make_run(second, 0, 60, 3)
+    runs = [[make_run(first), make_run(first, 1, 40, 0)], [short, Failure("No luck.")]]
+    rows = [runs[0], *([Failure("")] * 2 for _ in between), runs[1]]
+    write_result(path, HeldRuns(varied, rows))
     return runs
 
 
 def test_every_run_of_a_study_comes_back(path, case, study, assert_same_data):
     stored = read_result(path)
-    assert (stored.case, stored.shape) == (case, (2, 2))
-    for variation, realization in [(0, 0), (0, 1), (1, 0)]:
+    assert (stored.case.lower, stored.shape) == (case.lower, (8, 2))
+    for variation, realization in [(0, 0), (0, 1), (-1, 0)]:
         found, saved = stored.run(variation, realization), study[variation][realization]
         assert_same_data(found.data, saved.data)
         for name in ("case", "basis", "status", "message", "noise_level", "seconds", "misfit"):
@@ -43,10 +51,8 @@ def test_every_run_of_a_study_comes_back(path, case, study, assert_same_data):
         np.testing.assert_equal(vars(found.history), vars(saved.history))
         assert found.error == pytest.approx(saved.error, rel=1e-9)
         np.testing.assert_allclose(found.stage_errors, saved.stage_errors, rtol=1e-9)
-    for index, message in [((1, 1), "was not run"), ((2, 0), "no variation 2")]:
-        with pytest.raises(InputError, match=message):
-            stored.run(*index)
-    with pytest.raises(InputError, match="study of 4 runs"):
+    assert stored.run(7, 1) == Failure("No luck.")
+    with pytest.raises(InputError, match="study of 16 runs"):
         read_data(path)
 
 
@@ -56,13 +62,13 @@ def test_xarray_shows_named_complex_arrays_padded_with_nan(path, study):
         field, height = tree["data/field"], tree["profile/stages/height"]
         assert field.dims == ("variation", "realization", "measurement")
         np.testing.assert_array_equal(field[0, 0], run.data.values)
-        assert np.isnan([field.values[1, 0, -1].real, field.values[1, 0, -1].imag]).all()
-        assert tree["data/source"][1, 0, -1] == -1
+        assert np.isnan([field.values[7, 0, -1].real, field.values[7, 0, -1].imag]).all()
+        assert tree["data/source"][7, 0, -1] == -1
         np.testing.assert_array_equal(height[0, 0, 1], run.stage_profiles[1].height(height.x))
         assert (height.x[0], height.x[-1], height.x.units) == (-3, 3, "m")
         assert np.diff(height.x).max() <= 0.1 / 16
         assert tree["profile/std"].isnull().all()
-        assert tree["status"].values.tolist() == [[2, 2], [2, 0]]
+        assert tree["status"].values[[0, 7]].tolist() == [[2, 2], [2, 3]]
         assert tree["message"].values[0, 0] == run.message
         assert tree.attrs["kind"] == "result"
 
@@ -80,17 +86,17 @@ def test_a_long_case_loads_without_the_files_that_it_names(path, case, make_run)
     run = make_run(case)
     changes = {"surface.kind": "file", "surface.path": "/gone/é.csv", "receivers.x.step": 1e-4}
     long = with_keys(case, changes)
-    write_result(path, long, [[replace(run, case=long)]], False)
-    assert read_result(path).case == read_result(path).run().case == long
+    write_result(path, HeldRuns.single(replace(run, case=long)))
+    assert read_result(path).case == read_result(path).run(0, 0).case == long
 
 
-def test_a_failed_run_without_truth(path, case, make_run, assert_same_data):
+def test_a_diverged_run_without_truth(path, case, make_run, assert_same_data):
     case = with_keys(case, {"surface.kind": None})
     run = make_run(case, stages=0)
     data = replace(run.data, notes=("one", "two"))
-    run = replace(run, data=data, fitted=run.fitted * np.nan, status=Status.FAILED)
-    write_result(path, case, [[replace(run, message="é" * 2000)]], False)
-    found = read_result(path).run()
+    run = replace(run, data=data, fitted=run.fitted * np.nan, status=Status.POOR_FIT)
+    write_result(path, HeldRuns.single(replace(run, message="é" * 2000)))
+    found = read_result(path).run(0, 0)
     assert (found.data.truth, found.data.notes) == (None, data.notes)
     assert found.message.endswith("é...")
     assert np.isnan([found.error, found.misfit]).all()

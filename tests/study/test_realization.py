@@ -19,8 +19,7 @@ def test_like_replaces_the_cases_survey(tiny_case, tiny_data):
 
 
 def test_realizations_differ(tiny_case, tiny_data):
-    other = realization.simulate(tiny_case, realization=1)
-    assert other.truth.height(0.0) != tiny_data.truth.height(0.0)
+    assert realization.known_profile(tiny_case, 1).height(0.0) != tiny_data.truth.height(0.0)
 
 
 def test_the_solver_sees_the_chosen_frequencies_and_no_truth(tiny_case, tiny_data, monkeypatch):

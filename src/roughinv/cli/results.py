@@ -9,22 +9,35 @@ import click
 from roughinv.cli.options import PATH, force_option, output_option, result_argument
 from roughinv.cli.outputs import check_destination
 from roughinv.cli.report import Report, reporting
+from roughinv.model.errors import InputError
 
 if TYPE_CHECKING:
     from roughinv import Result
+
+_Index = tuple[int, int] | None
+_run_option = click.option(
+    "--run",
+    "index",
+    type=(int, int),
+    metavar="VARIATION REALIZATION",
+    help="One run of a study. Both count from 0.",
+)
 
 
 @click.command()
 @result_argument
 @output_option("PROFILE.csv", "Where to write the table.")
+@_run_option
 @force_option
 @reporting
-def export(result_path: Path, output: Path, force: bool) -> Report:
+def export(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
     """Write a result's surface as a table of x_m and height_m."""
     from roughinv.io.profile_table import write_profile
 
     check_destination(output, [".csv"], force, result_path)
-    result = _load(result_path)
+    result = _load(result_path, index)
+    if result.shape != (1, 1):
+        raise InputError(f"{result_path} holds a study. Choose one run, as in --run 0 0.")
     x = result.x
     write_profile(output, x, result.height(x), overwrite=force)
     return Report({"output": output, "points": len(x)})
@@ -33,12 +46,13 @@ def export(result_path: Path, output: Path, force: bool) -> Report:
 @click.command()
 @result_argument
 @output_option("FIGURE.png|pdf|svg", "Where to write the figure.")
+@_run_option
 @force_option
 @reporting
-def plot(result_path: Path, output: Path, force: bool) -> Report:
-    """Draw a result's surface, misfit and fitted field."""
+def plot(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
+    """Draw a result's surface, misfit and fitted field, or a study's errors."""
     check_destination(output, [".png", ".pdf", ".svg"], force, result_path)
-    result = _load(result_path)
+    result = _load(result_path, index)
 
     from roughinv.plot.figure import save_figure
 
@@ -58,10 +72,10 @@ def info(path: Path) -> Report:
     return Report(summary, notes)
 
 
-def _load(path: Path) -> "Result":
+def _load(path: Path, index: _Index) -> "Result":
     from roughinv import load_result
 
-    result = load_result(path)
-    if result.status != "fits":
+    result = load_result(path)[index] if index else load_result(path)
+    if result.shape == (1, 1) and result.status != "fits":
         warnings.warn(f"{path} does not fit its data. {result.message}", stacklevel=1)
     return result

@@ -1,7 +1,6 @@
 """The commands that solve: simulate, invert and run."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,11 +8,6 @@ from roughinv.cli.options import PATH, case_argument, force_option, output_optio
 from roughinv.cli.outputs import check_destination, protect_inputs
 from roughinv.cli.report import Report, reporting
 
-if TYPE_CHECKING:
-    from roughinv.model.measurements import Measurements
-    from roughinv.model.reconstruction import Reconstruction
-
-_DOES_NOT_FIT = 3
 _result_output = output_option("RESULT.h5", "Where to write the result.")
 
 
@@ -27,6 +21,7 @@ def simulate(case_path: Path, output: Path, overrides: tuple[str, ...], force: b
     """Compute the fields that a known surface scatters."""
     from roughinv import load_case
     from roughinv.cli.progress import showing_progress
+    from roughinv.cli.summaries import data_report
     from roughinv.io.data import check_data_output, write_data
     from roughinv.study import realization
 
@@ -36,7 +31,7 @@ def simulate(case_path: Path, output: Path, overrides: tuple[str, ...], force: b
     with showing_progress() as progress:
         data = realization.simulate(case, progress=progress)
     write_data(output, data, case, force)
-    return Report({"output": output, **_counts(data)})
+    return data_report(output, data, case)
 
 
 @click.command()
@@ -59,15 +54,19 @@ def invert(
     """
     from roughinv import load_case, read_data
     from roughinv.cli.progress import showing_progress
+    from roughinv.cli.summaries import result_report
+    from roughinv.io.hdf5 import write_result
     from roughinv.io.hdf5_file import HDF5_SUFFIXES
+    from roughinv.model.runs import HeldRuns
     from roughinv.study import realization
 
     case = load_case(case_path, overrides)
     check_destination(output, HDF5_SUFFIXES, force, case_path, case.surface.path, *data_paths)
     data = read_data(*data_paths, case=case)
     with showing_progress() as progress:
-        found = realization.invert(case, data, progress)
-    return _save(found, output, force)
+        runs = HeldRuns.single(realization.invert(case, data, progress))
+    write_result(output, runs, force)
+    return result_report(output, runs)
 
 
 @click.command()
@@ -77,41 +76,17 @@ def invert(
 @force_option
 @reporting
 def run(case_path: Path, output: Path, overrides: tuple[str, ...], force: bool) -> Report:
-    """Simulate a case and invert its fields."""
+    """Simulate a case and invert it, for every realization and variation."""
     from roughinv import load_case
     from roughinv.cli.progress import showing_progress
+    from roughinv.cli.summaries import result_report
+    from roughinv.io.hdf5 import write_result
     from roughinv.io.hdf5_file import HDF5_SUFFIXES
-    from roughinv.study import realization
+    from roughinv.study.driver import run_study
 
     case = load_case(case_path, overrides)
     check_destination(output, HDF5_SUFFIXES, force, case_path, case.surface.path)
     with showing_progress() as progress:
-        found = realization.run(case, progress=progress)
-    return _save(found, output, force)
-
-
-def _save(found: "Reconstruction", output: Path, force: bool) -> Report:
-    from roughinv.result import Result, SingleRun
-
-    result = Result(SingleRun(found))
-    result.save(output, force)
-    summary = {
-        "output": output,
-        "status": result.status,
-        "message": result.message,
-        "error": result.error,
-        "misfit": result.misfit,
-        "noise_level": result.noise_level,
-        **_counts(result.data),
-        "seconds": round(found.seconds, 2),
-    }
-    status = 0 if result.status == "fits" else _DOES_NOT_FIT
-    return Report(summary, result.data.notes, exit_status=status)
-
-
-def _counts(data: "Measurements") -> dict[str, Any]:
-    return {
-        "measurements": len(data),
-        "frequencies": len(data.frequencies),
-        "sources": len(data.sources),
-    }
+        runs = run_study(case, progress)
+    write_result(output, runs, force)
+    return result_report(output, runs)

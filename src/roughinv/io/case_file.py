@@ -14,6 +14,7 @@ from roughinv.model.case import Case
 from roughinv.model.case_keys import fold_dotted, fold_keys, parse_case, set_key
 from roughinv.model.errors import InputError
 from roughinv.model.spec import Spec
+from roughinv.model.variations import variations
 
 _OVERRIDE = "--set"
 _TABLE_LINE = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]")
@@ -55,7 +56,21 @@ def load_case(path: AnyPath, overrides: Sequence[str] = ()) -> Case:
         return Path() if is_overridden(key) else Path(path).parent
 
     case: Case = _with_absolute_paths(parse_case(tables, str(path), locate), folder)
-    return case
+    return _with_varied_paths(case, folder("study.vary"))
+
+
+def _with_varied_paths(case: Case, folder: Path) -> Case:
+    """Check every variation, and anchor the paths among the varied values."""
+    vary = {key: list(values) for key, values in case.study.vary.items()}
+    variations(case)
+    for key, values in vary.items():
+        for number, value in enumerate(values):
+            if fold_dotted(key) == "surface.path":
+                values[number] = str(_with_absolute_paths(Path(value), lambda _: folder))
+            elif fold_dotted(key) == "surface" and "path" in value:
+                path = _with_absolute_paths(Path(value["path"]), lambda _: folder)
+                values[number] = {**value, "path": str(path)}
+    return case.model_copy(update={"study": case.study.model_copy(update={"vary": vary})})
 
 
 def _parse_toml(text: str, path: AnyPath) -> dict[str, Any]:

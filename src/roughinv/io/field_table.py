@@ -28,9 +28,12 @@ def read_field_table(path: AnyPath, case: Case | None = None) -> Measurements:
     if any(name in table.columns for name in _POSITION):
         source, sources = _line_sources(table)
     else:
-        source, sources = _source_numbers(table, case), ()
+        source, sources = _source_numbers(table), ()
     notes = [f"{path}: the column {name} was not used." for name in table.unused]
-    return Measurements(frequency, source, x, y, values, sources, notes=tuple(notes))
+    stated = bool(sources) or "source" in table.columns
+    return Measurements(
+        frequency, source, x, y, values, sources, notes=tuple(notes), _source_stated=stated
+    )
 
 
 def _line_sources(table: Table) -> tuple[Indices, tuple[Source, ...]]:
@@ -47,7 +50,7 @@ def _line_sources(table: Table) -> tuple[Indices, tuple[Source, ...]]:
     return source, tuple(LineSource(x=x, y=y) for x, y in numbers)
 
 
-def _source_numbers(table: Table, case: Case | None) -> Indices:
+def _source_numbers(table: Table) -> Indices:
     """Indices into the case's sources."""
     # Passing over a misnamed source column would give every row the wrong source.
     place = f"{table.path}, line {table.header.line}"
@@ -59,11 +62,6 @@ def _source_numbers(table: Table, case: Case | None) -> Indices:
                     "(an index into [[sources]]), or source_x_m or source_y_m (in metres), or "
                     "remove it."
                 )
-        if case and len(case.sources) > 1:
-            raise InputError(
-                f"{place}: the case has {len(case.sources)} sources, and the table does not say "
-                "which one each row used. Add a source column, counting from 0."
-            )
         return np.zeros(1, dtype=np.intp)
     source = table.columns["source"]
     bad = (source < 0) | (source % 1 != 0) | (source > MAX_MEASUREMENTS)

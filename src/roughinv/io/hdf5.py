@@ -1,11 +1,12 @@
 """Whole HDF5 files: results, and the data of a simulation."""
 
 import json
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from roughinv.io.hdf5_file import create_file, open_file, text_attribute
 from roughinv.io.hdf5_layout import create_layout
@@ -18,6 +19,17 @@ from roughinv.model.case_keys import parse_case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Reconstruction
+from roughinv.model.runs import Outcome, Runs, Scores
+from roughinv.model.variations import variations
+
+_SCORES = (
+    "status",
+    "error",
+    "misfit",
+    "seconds",
+    "profile/stages/frequency",
+    "profile/stages/error",
+)
 
 
 @dataclass(frozen=True)
@@ -29,12 +41,7 @@ class StoredResult:
     shape: tuple[int, int]
     """The numbers of variations and of realizations."""
 
-    def run(self, variation: int = 0, realization: int = 0) -> Reconstruction:
-        for axis, number, count in zip(RUN_AXES, (variation, realization), self.shape, strict=True):
-            if not 0 <= number < count:
-                raise InputError(
-                    f"{self.path}: there is no {axis} {number}. Choose from 0 to {count - 1}."
-                )
+    def run(self, variation: int, realization: int) -> Outcome:
         with open_file(self.path) as file:
             if file[STATUS.path][variation, realization] == STATUS.fill:
                 raise InputError(
@@ -43,20 +50,22 @@ class StoredResult:
             case = _parse_stored(file[CASE.path][variation], self.path)
             return read_run(file, variation, realization, case)
 
+    def scores(self, variation: int) -> Scores:
+        with open_file(self.path) as file:
+            return Scores(*(file[path][variation] for path in _SCORES))
 
-def write_result(
-    path: AnyPath, case: Case, runs: Sequence[Sequence[Reconstruction]], overwrite: bool = False
-) -> None:
-    """Write runs indexed [variation][realization]. The runs of a variation share one case."""
-    variations = [row[0].case if row else case for row in runs]
-    if not any(runs) or any(run.case != row[0].case for row in runs for run in row):
-        raise ValueError("a result needs at least one run, and one case for each variation")
-    sizes = largest(run_sizes(run) for row in runs for run in row)
+
+def write_result(path: AnyPath, runs: Runs, overwrite: bool = False) -> None:
+    """Write a grid of runs, holding one at a time."""
+    grid = list(np.ndindex(runs.shape))
+    cases = [variation.case for variation in variations(runs.case)]
+    if runs.shape == (1, 1) and isinstance(lone := runs.run(0, 0), Reconstruction):
+        cases = [lone.case]
+    sizes = largest(run_sizes(runs.run(v, r), cases[v]) for v, r in grid)
     with create_file(path, overwrite) as file:
-        create_layout(file, sizes, "result", case, variations, max(map(len, runs)))
-        for variation, row in enumerate(runs):
-            for realization, run in enumerate(row):
-                write_run(file, variation, realization, run)
+        create_layout(file, sizes, "result", runs.case, cases, runs.shape[1])
+        for v, r in grid:
+            write_run(file, v, r, runs.run(v, r))
 
 
 def read_result(path: AnyPath) -> StoredResult:
@@ -77,10 +86,9 @@ def write_hdf5_data(path: AnyPath, data: Measurements, case: Case, overwrite: bo
 def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:
     """The measurements of a data file, or of a result that holds one run."""
     with open_file(path) as file:
-        variations, realizations = stored_shape(file)
-        if variations * realizations != 1:
+        if (count := math.prod(stored_shape(file))) != 1:
             raise InputError(
-                f"{path}: the file holds a study of {variations * realizations} runs, each with "
+                f"{path}: the file holds a study of {count} runs, each with "
                 "its own data. Give a file that holds one."
             )
         polarization = _parse_stored(file[CASE.path][0], path).polarization
@@ -100,8 +108,7 @@ def stored_case(file: h5py.File, path: AnyPath) -> Case:
 
 
 def stored_shape(file: h5py.File) -> tuple[int, int]:
-    variations, realizations = (len(file[axis]) for axis in RUN_AXES)
-    return variations, realizations
+    return len(file[RUN_AXES[0]]), len(file[RUN_AXES[1]])
 
 
 def _parse_stored(text: bytes, path: AnyPath) -> Case:

@@ -14,6 +14,7 @@ from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import History, Reconstruction, Stages, Status
+from roughinv.model.runs import Failure, Outcome
 from roughinv.model.sources import Source, SourceEntry
 from roughinv.model.splines import SplineBasis
 
@@ -55,8 +56,11 @@ def write_measurements(
     put_run(file, (variation, realization), values)
 
 
-def write_run(file: h5py.File, variation: int, realization: int, run: Reconstruction) -> None:
+def write_run(file: h5py.File, variation: int, realization: int, run: Outcome) -> None:
     """Write one run into a layout that has room for it."""
+    if isinstance(run, Failure):
+        put_run(file, (variation, realization), {"message": run.message, "status": int(run.status)})
+        return
     write_measurements(file, variation, realization, run.data, run.case)
     x = file["profile/x"][...]
     values = {
@@ -64,7 +68,7 @@ def write_run(file: h5py.File, variation: int, realization: int, run: Reconstruc
         **_attributes(run.basis, _BASIS),
         **_attributes(run.stages, _STAGES),
         **_attributes(run.history, _HISTORY),
-        **{COUNTS[axis]: count for axis, count in run_sizes(run).counts.items()},
+        **{COUNTS[axis]: count for axis, count in run_sizes(run, run.case).counts.items()},
         "misfit": run.misfit,
         "error": run.error,
         "profile/height": run.profile.height(x),
@@ -90,8 +94,11 @@ def read_measurements(file: h5py.File, variation: int, realization: int) -> Meas
     )
 
 
-def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> Reconstruction:
+def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> Outcome:
     index = variation, realization
+    status = Status(int(get_run(file, index, "status")))
+    if status is Status.FAILED:
+        return Failure(get_run(file, index, "message"))
     arguments = partial(_arguments, file, index)
     own = arguments(_RUN)
     return Reconstruction(
@@ -100,7 +107,7 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> R
         basis=SplineBasis(size=len(own["coefficients"]), **arguments(_BASIS)),
         stages=Stages(**arguments(_STAGES)),
         history=History(**arguments(_HISTORY)),
-        status=Status(int(get_run(file, index, "status"))),
+        status=status,
         **own,
     )
 

@@ -10,8 +10,8 @@ from roughinv.io.hdf5_schema import COUNTS
 from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
-from roughinv.model.profile import _ERROR_SAMPLES, Profile
-from roughinv.model.reconstruction import Reconstruction
+from roughinv.model.profile import ERROR_SAMPLES, Profile
+from roughinv.model.runs import Failure, Outcome
 
 _POINTS_A_WAVELENGTH = 16
 _LEAST_POINTS = 801
@@ -45,8 +45,10 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
     return Sizes(counts, span, 2 * math.pi / wavenumber.real)
 
 
-def run_sizes(run: Reconstruction) -> Sizes:
-    sizes = data_sizes(run.data, run.case)
+def run_sizes(run: Outcome, case: Case) -> Sizes:
+    if isinstance(run, Failure):
+        return Sizes({}, case.surface.span, math.inf)
+    sizes = data_sizes(run.data, case)
     counts = {
         "coefficient": run.basis.size,
         "stage": len(run.stages.frequency),
@@ -70,10 +72,10 @@ def truth_points(truth: Profile, span: tuple[float, float]) -> Reals:
 
     A loaded run then has the error of the saved one, even where the truth has corners.
     """
-    steps = _ERROR_SAMPLES - 1
+    steps = ERROR_SAMPLES - 1
     # The slack stops a truth that was loaded from doubling its points when it is saved again.
     steps *= max(1, math.ceil((span[1] - span[0]) / steps / truth.detail - 1e-6))
     margin = (span[1] - span[0]) / steps / 2
-    own = truth.sample_points(_ERROR_SAMPLES)
+    own = truth.sample_points(ERROR_SAMPLES)
     before, after = own[own < span[0] - margin], own[own > span[1] + margin]
     return np.concatenate([before, np.linspace(*span, steps + 1), after])

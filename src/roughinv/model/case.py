@@ -19,6 +19,7 @@ from roughinv.model.spec import (
     Spec,
     UpperCase,
 )
+from roughinv.model.study import Study
 from roughinv.model.surfaces import Surface
 
 
@@ -88,3 +89,4 @@ class Case(Spec):
     forward: Forward = Forward()
     inversion: Inversion = Inversion()
     data: DataOptions = DataOptions()
+    study: Study = Study()

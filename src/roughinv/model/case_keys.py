@@ -28,9 +28,8 @@ def parse_case(
         raise InputError(": ".join(filter(None, (place, key, problem)))) from None
 
 
-def with_keys(case: Case, changes: Mapping[str, Any]) -> Case:
+def with_keys(case: Case, changes: Mapping[str, Any], origin: str = "The changed case") -> Case:
     """A copy of the case with new values for some dotted keys."""
-    origin = "The changed case"
     tables = fold_keys(case, origin)
     for key, value in changes.items():
         set_key(tables, key, value, origin)

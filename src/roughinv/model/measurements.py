@@ -42,6 +42,8 @@ class Measurements:
     """The surface that a simulation used. It only ever scores a finished inversion."""
     notes: tuple[str, ...] = ()
     """What a reader assumed, merged or left out."""
+    _source_stated: bool = field(default=True, repr=False)
+    """False for a table with no source column, which suits only a case with one source."""
 
     def __post_init__(self) -> None:
         try:
@@ -111,6 +113,11 @@ def with_sources(data: Measurements, case: Case) -> Measurements:
             "The data do not say where the source is. Add [[sources]] to the case, or "
             "source_x_m and source_y_m columns to the table."
         )
+    if len(sources) > 1 and not data._source_stated:
+        raise InputError(
+            f"The case has {len(sources)} sources, and the data do not say which each row used. "
+            "Add a source column, counting from 0."
+        )
     if data.source.max() >= len(sources):
         raise InputError(
             f"The data use source {data.source.max()}, but only sources 0 to {len(sources) - 1} "
@@ -142,7 +149,9 @@ def combine(parts: Sequence[Measurements]) -> Measurements:
     for part in parts:
         numbers = np.array([index.setdefault(source, len(index)) for source in part.sources])
         renumbered.append(replace(part, source=numbers[part.source]))
-    columns = {name: np.concatenate([getattr(p, name) for p in renumbered]) for name in _COLUMNS}
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(p, name) for p in renumbered]) for name in _COLUMNS
+    }
     truth = next((part.truth for part in parts if part.truth), None)
     notes = tuple(note for part in parts for note in part.notes)
     return Measurements(**columns, sources=tuple(index), truth=truth, notes=notes)

@@ -9,7 +9,7 @@ from scipy.interpolate import make_interp_spline
 
 from roughinv.model.arrays import Reals
 
-_ERROR_SAMPLES = 4001
+ERROR_SAMPLES = 4001
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,6 @@ class Profile:
 
 def relative_error(found: Profile, truth: Profile, span: tuple[float, float]) -> float:
     """‖s − s_true‖ / ‖s_true‖ over the span, from the flat level. NaN if the truth is flat."""
-    x = np.linspace(*span, _ERROR_SAMPLES)
+    x = np.linspace(*span, ERROR_SAMPLES)
     size = np.linalg.norm(truth.elevation(x))
     return float(np.linalg.norm(found.height(x) - truth.height(x)) / size) if size else np.nan

@@ -8,27 +8,33 @@ from roughinv.io.truth import true_profile
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements, at_frequencies, planned_survey, with_sources
+from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
 
 
-def simulate(
-    case: Case,
-    like: Measurements | None = None,
-    realization: int = 0,
-    progress: Progress = no_progress,
-) -> Measurements:
-    """Noisy fields of the case's surface, on its own survey or on the rows of ``like``."""
+def known_profile(case: Case, realization: int = 0) -> Profile:
     truth = true_profile(case, realization)
     if truth is None:
         raise InputError(
             'A simulation needs a known surface. Set surface.kind, for instance to "gaussian" '
             'or "file".'
         )
+    return truth
+
+
+def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measurements:
+    values = add_noise(clean.values, case.noise.level, case.seed, realization)
+    return replace(clean, values=values, truth=known_profile(case, realization), notes=())
+
+
+def simulate(
+    case: Case, like: Measurements | None = None, progress: Progress = no_progress
+) -> Measurements:
+    """Noisy fields of the case's surface, on its own survey or on the rows of ``like``."""
+    truth = known_profile(case)
     survey = planned_survey(case) if like is None else with_sources(like, case)
-    fields = simulate_fields(case, survey, truth, progress)
-    values = add_noise(fields, case.noise.level, case.seed, realization)
-    return replace(survey, values=values, truth=truth, notes=())
+    return noisy_data(case, replace(survey, values=simulate_fields(case, survey, truth, progress)))
 
 
 def invert(case: Case, data: Measurements, progress: Progress = no_progress) -> Reconstruction:
@@ -38,8 +44,3 @@ def invert(case: Case, data: Measurements, progress: Progress = no_progress) -> 
     chosen = at_frequencies(with_sources(data, case), case.frequencies)
     found = reconstruct(case, replace(chosen, truth=None), progress)
     return replace(found, data=replace(found.data, truth=truth))
-
-
-def run(case: Case, realization: int = 0, progress: Progress = no_progress) -> Reconstruction:
-    """Simulate a realization and invert its data."""
-    return invert(case, simulate(case, None, realization, progress), progress)

@@ -1,0 +1,80 @@
+"""The summaries of what simulate, invert and run wrote."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roughinv.cli.report import Report
+from roughinv.model.case import Case
+from roughinv.model.measurements import Measurements
+from roughinv.model.reconstruction import Reconstruction, Status
+from roughinv.model.runs import Runs, Scores
+from roughinv.model.study import Study
+from roughinv.model.variations import varied_settings
+
+_DOES_NOT_FIT = 3
+
+
+def data_report(output: Path, data: Measurements, case: Case) -> Report:
+    return Report({"output": output, **_counts(data)}, _unused_study(case))
+
+
+def result_report(output: Path, runs: Runs) -> Report:
+    if runs.shape == (1, 1) and isinstance(run := runs.run(0, 0), Reconstruction):
+        return _run_report(output, run)
+    rows = [
+        _variation(settings, runs.scores(v))
+        for v, settings in enumerate(varied_settings(runs.case))
+    ]
+    verdicts = {s.name.lower(): sum(row[s.name.lower()] for row in rows) for s in Status}
+    summary = {"output": output, "realizations": runs.shape[1], **verdicts, "variations": rows}
+    lines = [f"{output}: {runs.shape[0]} variations of {runs.shape[1]} realizations"]
+    lines += ["     median error  fits  poor  failed"]
+    lines += [_line(number, row) for number, row in enumerate(rows)]
+    all_fit = verdicts["fits"] == sum(verdicts.values())
+    return Report(summary, text="\n".join(lines), exit_status=0 if all_fit else _DOES_NOT_FIT)
+
+
+def _run_report(output: Path, run: Reconstruction) -> Report:
+    summary = {
+        "output": output,
+        "status": run.status.name.lower(),
+        "message": run.message,
+        "error": run.error,
+        "misfit": run.misfit,
+        "noise_level": run.noise_level,
+        **_counts(run.data),
+        "seconds": round(run.seconds, 2),
+    }
+    notes = [*run.data.notes, *_unused_study(run.case)]
+    return Report(summary, notes, exit_status=0 if run.status is Status.FITS else _DOES_NOT_FIT)
+
+
+def _variation(settings: dict[str, Any], scores: Scores) -> dict[str, Any]:
+    known = scores.error[np.isfinite(scores.error)]
+    return {
+        "settings": json.loads(json.dumps(settings, default=str)),
+        "median_error": float(np.median(known)) if known.size else None,
+        **{status.name.lower(): int(np.sum(scores.status == status)) for status in Status},
+    }
+
+
+def _line(number: int, row: dict[str, Any]) -> str:
+    error = "-" if row["median_error"] is None else f"{row['median_error']:.3g}"
+    settings = ", ".join(f"{key} = {value}" for key, value in row["settings"].items())
+    counts = f"{row['fits']:4}  {row['poor_fit']:4}  {row['failed']:6}"
+    return f"{number:3}  {error:>12}  {counts}  {settings}".rstrip()
+
+
+def _unused_study(case: Case) -> list[str]:
+    return [] if case.study == Study() else ["[study] is used only by roughinv run."]
+
+
+def _counts(data: Measurements) -> dict[str, Any]:
+    return {
+        "measurements": len(data),
+        "frequencies": len(data.frequencies),
+        "sources": len(data.sources),
+    }

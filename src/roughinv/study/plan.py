@@ -1,0 +1,103 @@
+"""What a study must compute, with each clean field computed once.
+
+Variations that differ only in noise, sampling or inversion form a group. A group simulates the
+union of its members' surveys, and each member picks its rows from that.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from roughinv.forward.scene import Scene
+from roughinv.forward.simulation import checked_scenes
+from roughinv.model.arrays import Indices
+from roughinv.model.case import Case
+from roughinv.model.measurements import Measurements, combine, planned_survey
+from roughinv.model.profile import Profile
+from roughinv.model.variations import variations
+from roughinv.study.realization import known_profile
+
+_PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "forward"}
+# Frequencies and positions that agree to this share of their scale are the same.
+_SAME = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    case: Case
+    survey: Measurements
+    scenes: list[Scene]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One variation."""
+
+    case: Case
+    group: int
+    rows: Indices
+    """Its measurements, as rows of the group's survey."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    case: Case
+    groups: list[Group]
+    members: list[Member]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.members), self.case.study.realizations
+
+    @cached_property
+    def members_of(self) -> list[list[int]]:
+        """The variations in each group."""
+        numbers: list[list[int]] = [[] for _ in self.groups]
+        for number, member in enumerate(self.members):
+            numbers[member.group].append(number)
+        return numbers
+
+
+def plan_study(case: Case) -> Plan:
+    """Refuses, before any solve, a variation that could not be run."""
+    cases = [variation.case for variation in variations(case)]
+    by_physics: dict[str, list[int]] = {}
+    for number, varied in enumerate(cases):
+        by_physics.setdefault(varied.model_dump_json(include=_PHYSICS), []).append(number)
+    groups: list[Group] = []
+    members: dict[int, Member] = {}
+    for numbers in by_physics.values():
+        sampling = {n: (cases[n].frequencies, cases[n].receivers) for n in numbers}
+        distinct = {key: cases[n] for n, key in sampling.items()}
+        survey, rows = _union([planned_survey(varied) for varied in distinct.values()])
+        rows_of = dict(zip(distinct, rows, strict=True))
+        members |= {n: Member(cases[n], len(groups), rows_of[sampling[n]]) for n in numbers}
+        groups.append(_group(cases[numbers[0]], survey))
+    return Plan(case, groups, [members[number] for number in range(len(cases))])
+
+
+def _group(case: Case, survey: Measurements) -> Group:
+    surface, forward = case.surface, case.forward
+    truth = known_profile(case)
+    # One realization that reaches an antenna is that run's failure, not the study's.
+    ground = Profile.flat(*surface.span, surface.level) if surface.is_random else truth
+    if forward.model == "paper":
+        # Data must not come from the grid that inverts them.
+        finer = {"segments_per_wavelength": 2 * forward.segments_per_wavelength}
+        case = case.model_copy(update={"forward": forward.model_copy(update=finer)})
+    return Group(case, survey, checked_scenes(case, survey, ground))
+
+
+def _union(surveys: list[Measurements]) -> tuple[Measurements, list[Indices]]:
+    """The distinct measurements of all the surveys, and where each survey's are among them."""
+    if len(surveys) == 1:
+        return surveys[0], [np.arange(len(surveys[0]))]
+    every = combine(surveys)
+    columns = np.stack([every.frequency, every.source, every.receiver_x, every.receiver_y], 1)
+    keys = np.rint(columns / (_SAME * np.abs(columns).max(axis=0).clip(min=1e-300)))
+    _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    # A scene is the rows of one exact frequency.
+    _, leader, scene = np.unique(keys[first, 0], return_index=True, return_inverse=True)
+    union = replace(every.select(first), frequency=every.frequency[first][leader][scene])
+    return union, np.split(row.ravel(), np.cumsum([len(survey) for survey in surveys[:-1]]))
