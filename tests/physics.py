@@ -1,13 +1,16 @@
 """Small problems that the tests of the solvers share. One wavelength in vacuum is 1 m."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 from scipy.constants import speed_of_light
 
+from roughinv.forward.models import forward_model
 from roughinv.forward.scene import split_by_frequency
-from roughinv.forward.simulation import simulate_fields
+from roughinv.forward.simulation import accuracy_messages, checked_scenes
 from roughinv.model.case import Case
+from roughinv.model.errors import AccuracyWarning
 from roughinv.model.measurements import planned_survey
 from roughinv.model.profile import Profile
 
@@ -37,8 +40,18 @@ def small_case(tolerance=1e-6, **keys):
     )
 
 
-def fields(case, profile=HILLS):
-    return simulate_fields(case, planned_survey(case), profile)
+def fields(case, profile=HILLS, survey=None):
+    """``survey`` defaults to the case's own."""
+    survey = planned_survey(case) if survey is None else survey
+    scenes, values, errors = checked_scenes(case, survey, profile), np.empty_like(survey.values), []
+    for scene in scenes:
+        values[scene.rows], error = forward_model(case).simulate(
+            scene, profile, case.forward.tolerance
+        )
+        errors.append(error)
+    for message in accuracy_messages(case, scenes, errors):
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return values
 
 
 def measurements(case, profile=HILLS):

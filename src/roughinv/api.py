@@ -1,31 +1,57 @@
-"""The public functions."""
+"""The public functions.
+
+``comm`` is an mpi4py communicator: all its ranks make the same call, rank 0's arguments count,
+and each gets the answer. Without MPI, ``jobs`` starts that many processes.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 from roughinv.io.hdf5 import read_result
 from roughinv.io.paths import AnyPath
 from roughinv.model.case import Case
+from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
-from roughinv.model.runs import HeldRuns
 from roughinv.result import Result
-from roughinv.study import realization
-from roughinv.study.driver import run_study
+from roughinv.study import driver
+from roughinv.study.collective import on_pool
 
 
-def simulate(case: Case, like: Measurements | None = None) -> Measurements:
+def simulate(
+    case: Case, like: Measurements | None = None, *, comm: Any = None, jobs: int = 1
+) -> Measurements:
     """The fields scattered by the case's surface, with the case's noise.
 
     With ``like``, that survey's frequencies, sources and receivers replace the case's.
     """
-    return realization.simulate(case, like)
+    return on_pool(partial(driver.simulate, case, like), comm, jobs)
 
 
-def invert(case: Case, data: Measurements) -> Result:
+def invert(case: Case, data: Measurements, *, comm: Any = None, jobs: int = 1) -> Result:
     """Recover the surface from scattered fields. Check the result's ``status``."""
-    return Result(HeldRuns.single(realization.invert(case, data)))
+    return Result(on_pool(partial(driver.invert, case, data), comm, jobs))
 
 
-def run(case: Case) -> Result:
-    """Simulate the case and invert the data, for every realization and variation."""
-    return Result(run_study(case))
+def run(
+    case: Case,
+    output: AnyPath | None = None,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    comm: Any = None,
+    jobs: int = 1,
+) -> Result:
+    """Simulate the case and invert the data, for every realization and variation.
+
+    With ``output``, each task is saved as it ends and the runs are not held in memory.
+    """
+    if output is not None:
+        work = partial(driver.run_to_file, case, Path(output), overwrite, resume)
+        return Result(on_pool(work, comm, jobs))
+    if resume:
+        raise InputError("resume=True needs the output that the earlier call was given.")
+    return Result(on_pool(partial(driver.run, case), comm, jobs))
 
 
 def load_result(path: AnyPath) -> Result:

@@ -85,7 +85,7 @@ def test_an_unknown_error_is_null_in_json(cli):
 def test_a_poor_fit_is_written_and_explained_with_each_remark_once(cli, monkeypatch):
     reconstruct = realization.reconstruct
 
-    def troubled(case, data, progress):
+    def troubled(case, data, *rest):
         for _ in range(2):
             warnings.warn("[b]coarse[/b]", roughinv.AccuracyWarning, stacklevel=1)
         found = reconstruct(case, replace(data, notes=("merged", "merged")), progress)

@@ -63,7 +63,7 @@ def test_bad_input_exits_2_with_one_message_and_changes_nothing(cli, line, named
 
 
 def test_the_output_is_checked_before_any_work(cli, monkeypatch):
-    monkeypatch.setattr("roughinv.study.realization.simulate_fields", None)
+    monkeypatch.setattr("roughinv.study.driver.StudyJob", None)
     assert cli("run case.toml -o absent/r.h5").status == 2
 
 

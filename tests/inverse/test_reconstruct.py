@@ -3,10 +3,9 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from physics import FREQUENCY, HILLS, LINE, distance, measurements, small_case
+from physics import FREQUENCY, HILLS, LINE, distance, fields, measurements, small_case
 
 import roughinv
-from roughinv.forward.simulation import simulate_fields
 from roughinv.inverse.reconstruct import reconstruct
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import relative_error
@@ -74,7 +73,7 @@ def test_a_moving_pair_of_antennas():
     x, case = np.linspace(-2, 2, 21), small_case(1e-3)
     sources = tuple(LineSource(x=at, y=0.8) for at in x)
     plan = Measurements(BAND[:, None], np.arange(21), x + 0.1, 0.8, 0, sources)
-    data = replace(plan, values=simulate_fields(case, plan, HILLS))
+    data = replace(plan, values=fields(case, HILLS, plan))
     assert error_of(reconstruct(case, data)) < 0.01
 
 

@@ -1,19 +1,20 @@
 import numpy as np
 import pytest
 
+import roughinv
 from roughinv import InputError, Noise, Surface
 from roughinv.study import realization
 
 
 def test_a_simulation_needs_a_known_surface(tiny_case):
     with pytest.raises(InputError, match=r"surface\.kind"):
-        realization.simulate(tiny_case.model_copy(update={"surface": Surface(length=3)}))
+        roughinv.simulate(tiny_case.model_copy(update={"surface": Surface(length=3)}))
 
 
 def test_like_replaces_the_cases_survey(tiny_case, tiny_data):
     rows = np.array([100, 3, 47])
     bare = {"frequencies": None, "sources": (), "receivers": None, "noise": Noise()}
-    data = realization.simulate(tiny_case.model_copy(update=bare), like=tiny_data.select(rows))
+    data = roughinv.simulate(tiny_case.model_copy(update=bare), like=tiny_data.select(rows))
     np.testing.assert_array_equal(data.receiver_x, tiny_data.receiver_x[rows])
     np.testing.assert_allclose(data.values, tiny_data.values[rows], rtol=0.015)
 
@@ -25,9 +26,9 @@ def test_realizations_differ(tiny_case, tiny_data):
 def test_the_solver_sees_the_chosen_frequencies_and_no_truth(tiny_case, tiny_data, monkeypatch):
     reconstruct, seen = realization.reconstruct, []
 
-    def spy(case, data, progress):
+    def spy(case, data, *rest):
         seen.append((data.truth, data.frequencies.tolist()))
-        return reconstruct(case, data, progress)
+        return reconstruct(case, data, *rest)
 
     monkeypatch.setattr(realization, "reconstruct", spy)
     # Another seed describes another surface, but the data's own truth comes first.

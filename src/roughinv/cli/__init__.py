@@ -4,17 +4,18 @@ Commands import what they need when they run, so that ``--help`` loads nothing b
 """
 
 import io
+import signal
 import sys
 from collections.abc import Sequence
 
 import click
 
 from roughinv.cli.example import example
+from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
 from roughinv.cli.results import export, info, plot
 from roughinv.cli.solve import invert, run, simulate
 from roughinv.model.errors import InputError
-
-_OTHER_FAILURE, _BAD_INPUT = 1, 2
+from roughinv.study.pools.launcher import Launch, detect_launch, join_world
 
 
 @click.group(
@@ -33,30 +34,43 @@ def program() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status."""
+    """Run a command and return its exit status. Under MPI, rank 0 runs it and the rest work."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file name that the terminal cannot encode must not fail a finished job.
         sys.stdout.reconfigure(errors="backslashreplace")
+    launch = detect_launch()
+    # A scheduler's SIGTERM then cleans up as Ctrl-C does.
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return int(program.main(arguments, "roughinv", standalone_mode=False) or 0)
+        return _on_ranks(arguments, launch) if launch else _command(arguments, None)
+    except (Exception, KeyboardInterrupt) as error:
+        if launch and launch.rank:
+            # Rank 0 has the same error. Ending first could get it killed before it speaks.
+            return 0
+        click.echo(explain(error), err=True)
+        return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def _on_ranks(arguments: Sequence[str] | None, launch: Launch) -> int:
+    world = join_world(launch)
+
+    from roughinv.study.pools.mpi import lead
+
+    outcome = lead(world, lambda pool: _command(arguments, pool), explain)
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome or 0
+
+
+def _command(arguments: Sequence[str] | None, ranks: object) -> int:
+    try:
+        return int(program.main(arguments, "roughinv", standalone_mode=False, obj=ranks) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
-        return _BAD_INPUT
     except click.UsageError as error:
-        command = error.ctx.command_path if error.ctx else "roughinv"
-        return _fail(f"{error.format_message()} See '{command} --help'.", _BAD_INPUT)
-    except InputError as error:
-        return _fail(str(error), _BAD_INPUT)
-    except (click.Abort, KeyboardInterrupt):
-        return _fail("Interrupted.", _OTHER_FAILURE)
-    except MemoryError:
-        return _fail("Out of memory. Shorten the span or lower the frequencies.", _OTHER_FAILURE)
-    except Exception as error:
-        if sys.flags.dev_mode:
-            raise
-        return _fail(f"{type(error).__name__}: {error}", _OTHER_FAILURE)
-
-
-def _fail(message: str, status: int) -> int:
-    click.echo(f"Error: {message}", err=True)
-    return status
+        click.echo(explain(error), err=True)
+    except click.Abort as abort:
+        raise abort.__cause__ or KeyboardInterrupt() from None
+    return BAD_INPUT

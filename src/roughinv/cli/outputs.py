@@ -14,12 +14,16 @@ def protect_inputs(output: Path, *inputs: Path | None) -> None:
                 raise InputError(f"{output} is an input of this command. Choose another output.")
 
 
+def check_name(output: Path, suffixes: Collection[str], *inputs: Path | None) -> None:
+    protect_inputs(output, *inputs)
+    if output.suffix.lower() not in suffixes:
+        raise InputError(f"{output}: give an output name that ends in {' or '.join(suffixes)}.")
+
+
 def check_destination(
     output: Path, suffixes: Collection[str], force: bool, *inputs: Path | None
 ) -> None:
     from roughinv.io.output import check_output
 
-    protect_inputs(output, *inputs)
-    if output.suffix.lower() not in suffixes:
-        raise InputError(f"{output}: give an output name that ends in {' or '.join(suffixes)}.")
+    check_name(output, suffixes, *inputs)
     check_output(output, force)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
+from roughinv.forward.threads import threads_for
 from roughinv.model.arrays import Fields, Precision
 
 
@@ -20,12 +21,14 @@ class Factorization:
         single = matrix.dtype == np.complex64
         factor: Any = lapack.cgetrf if single else lapack.zgetrf
         self._solve: Any = lapack.cgetrs if single else lapack.zgetrs
-        self._factors, self._pivots, singular = factor(matrix, overwrite_a=True)
+        with threads_for(len(matrix)):
+            self._factors, self._pivots, singular = factor(matrix, overwrite_a=True)
         if singular:
             raise ArithmeticError("the impedance matrix is singular")
 
     def solve(self, right: Fields) -> Fields:
         """Solve for each ``right[i]``, whatever its shape."""
         columns = right.reshape(len(right), -1).T
-        solution: Fields = self._solve(self._factors, self._pivots, columns)[0]
+        with threads_for(len(columns)):
+            solution: Fields = self._solve(self._factors, self._pivots, columns)[0]
         return solution.T.reshape(right.shape)

@@ -1,19 +1,15 @@
-"""Fields from a known surface, with a warning where the tolerance is not kept."""
+"""What is checked before a simulation, and what is said after it if the tolerance was not kept."""
 
 import math
-import warnings
 
 import numpy as np
 
 from roughinv.forward.models import forward_model
 from roughinv.forward.resolution import grazes
 from roughinv.forward.scene import Scene, check_antennas, split_by_frequency
-from roughinv.model.arrays import Complexes
 from roughinv.model.case import Case
-from roughinv.model.errors import AccuracyWarning
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import Progress, no_progress
 from roughinv.model.sources import TaperedWave
 
 
@@ -24,24 +20,6 @@ def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[S
     for scene in scenes[0], scenes[-1]:
         forward_model(case).check_size(scene, profile, case.forward.tolerance)
     return scenes
-
-
-def simulate_fields(
-    case: Case, survey: Measurements, profile: Profile, progress: Progress = no_progress
-) -> Complexes:
-    """The scattered field of each of the survey's measurements, without noise."""
-    scenes = checked_scenes(case, survey, profile)
-    model = forward_model(case)
-    fields = np.empty(len(survey), dtype=np.complex128)
-    errors: list[float] = []
-    for scene in scenes:
-        progress("Simulating", len(errors), len(scenes))
-        fields[scene.rows], error = model.simulate(scene, profile, case.forward.tolerance)
-        errors.append(error)
-    progress("Simulating", len(scenes), len(scenes))
-    for message in accuracy_messages(case, scenes, errors):
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
-    return fields
 
 
 def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> list[str]:

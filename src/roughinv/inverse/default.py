@@ -15,6 +15,7 @@ from roughinv.inverse.sweep import Log, sweep
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress
+from roughinv.model.spread import Spread
 
 _SWEEP_TOLERANCE = 2e-3
 _ADVICE = (
@@ -23,7 +24,9 @@ _ADVICE = (
 )
 
 
-def default_method(case: Case, data: Measurements, log: Log, progress: Progress) -> Fit:
+def default_method(
+    case: Case, data: Measurements, log: Log, progress: Progress, spread: Spread
+) -> Fit:
     scenes = invertible_scenes(case, data)
     stages, basis = grouped_stages(scenes, data), resolvable_basis(scenes)
     mend = "Lower the highest frequency or shorten surface.length."
@@ -33,5 +36,5 @@ def default_method(case: Case, data: Measurements, log: Log, progress: Progress)
     problem = Problem(plans, basis, case.surface.level)
     stepper = GuardedStepper(problem, Prior.guess(basis, stages[0].wavenumber))
     coefficients = sweep(stages, stepper, np.zeros(basis.size), log, progress)
-    fit = joint_fit(problem, stages, coefficients, stepper.prior, finest, log, progress)
+    fit = joint_fit(problem, stages, coefficients, stepper.prior, finest, log, progress, spread)
     return Fit(basis, fit.coefficients, stages, fit.fitted, fit.noise_level, _ADVICE)

@@ -1,6 +1,7 @@
 """The last fit, of all frequencies at once, which removes the sweep's linearization error."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Log
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.reconstruction import Progress, relative_misfit
+from roughinv.model.spread import Spread
 
 _MOST_PASSES = 12
 _SMOOTHEST = 50.0
@@ -37,6 +39,7 @@ def joint_fit(
     finest: float,
     log: Log,
     progress: Progress,
+    spread: Spread,
 ) -> JointFit:
     """Gauss–Newton steps, each with the noise and the prior estimated anew.
 
@@ -48,9 +51,12 @@ def joint_fit(
     for done in range(_MOST_PASSES):
         progress("Joint fit", done, _MOST_PASSES)
         tolerance = max(finest, _TOLERANCE_PER_NOISE * noise)
-        if tolerance < problem.plans.tolerance / 2:
-            problem = replace(problem, plans=Plans(problem.plans.model, tolerance))
-        parts = [problem.linearize(stage, coefficients, share) for stage in stages]
+        if not done or tolerance < problem.plans.tolerance / 2:
+            plans = problem.plans
+            plans = plans if tolerance >= plans.tolerance / 2 else Plans(plans.model, tolerance)
+            here = problem.basis.profile(coefficients, problem.level)
+            problem = replace(problem, plans=plans.anchored(here))
+        parts = spread(partial(problem.linearize, coefficients=coefficients, share=share), stages)
         fitted = [part.fitted for part in parts]
         misfit = relative_misfit(measured, np.concatenate(fitted))
         if misfit > 1.1 * last_misfit + problem.plans.tolerance:
@@ -71,7 +77,7 @@ def joint_fit(
         # A step within the error bars leaves a next one far within them.
         if done and gain < max(posterior.freedom, 1.0) * 2:
             break
-    fitted = [problem.fields(stage, coefficients) for stage in stages]
+    fitted = spread(partial(problem.fields, coefficients=coefficients), stages)
     progress("Joint fit", _MOST_PASSES, _MOST_PASSES)
     # The measured field includes the noise; the level is relative to the field without it.
     noise *= min(3.0, float(np.linalg.norm(measured) / np.linalg.norm(np.concatenate(fitted))))

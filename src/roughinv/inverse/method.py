@@ -15,6 +15,7 @@ from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Progress
 from roughinv.model.splines import SplineBasis
+from roughinv.model.spread import Spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Fit:
     """Why the surface is not to be trusted, however well it fits."""
 
 
-Method = Callable[[Case, Measurements, Log, Progress], Fit]
+Method = Callable[[Case, Measurements, Log, Progress, Spread], Fit]
 
 
 def invertible_scenes(case: Case, data: Measurements) -> list[Scene]:

@@ -15,6 +15,7 @@ from roughinv.model.case import Case, Inversion
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress
 from roughinv.model.splines import SplineBasis
+from roughinv.model.spread import Spread
 
 
 def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis:
@@ -24,11 +25,13 @@ def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis
     return SplineBasis(span[0] + margin * spacing, spacing, size, order)
 
 
-def paper_method(case: Case, data: Measurements, log: Log, progress: Progress) -> Fit:
+def paper_method(
+    case: Case, data: Measurements, log: Log, progress: Progress, spread: Spread
+) -> Fit:
     settings = case.inversion
     forward = case.forward.model_copy(update={"model": "paper"})
     scenes = invertible_scenes(case.model_copy(update={"forward": forward}), data)
-    stages = [Stage([scene], data) for scene in scenes]
+    stages = [Stage.of([scene], data) for scene in scenes]
     basis = paper_basis(case.surface.span, settings.basis_size, settings.spline_order)
     require_room_for(basis, 4, "Lower inversion.basis_size.")
     model = TruncatedModel(forward.segments_per_wavelength, settings.derivative == "fixed-field")

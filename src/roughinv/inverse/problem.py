@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.forward.plans import Plans
+from roughinv.forward.threads import sparing_threads
 from roughinv.inverse.noise import relative_variance
 from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.stages import Stage
@@ -24,10 +25,12 @@ class Problem:
     basis: SplineBasis
     level: float
 
+    @sparing_threads()
     def fields(self, stage: Stage, coefficients: Reals) -> Complexes:
         profile = self.basis.profile(coefficients, self.level)
         return np.concatenate([self.plans.solve(scene, profile).fields for scene in stage.scenes])
 
+    @sparing_threads()
     def linearize(self, stage: Stage, coefficients: Reals, share: float) -> Linearization:
         """Residuals count relative to the stage's rms field, under the noise's ``share``."""
         profile = self.basis.profile(coefficients, self.level)

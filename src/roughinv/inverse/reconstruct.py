@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from roughinv.forward.threads import sparing_threads
 from roughinv.inverse.default import default_method
 from roughinv.inverse.method import Method
 from roughinv.inverse.paper import paper_method
@@ -12,6 +13,7 @@ from roughinv.inverse.verdict import complaint
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress, Reconstruction, Status, no_progress
+from roughinv.model.spread import Spread, in_turn
 
 _METHODS: dict[str, Method] = {
     "default": default_method,
@@ -19,10 +21,13 @@ _METHODS: dict[str, Method] = {
 }
 
 
-def reconstruct(case: Case, data: Measurements, progress: Progress = no_progress) -> Reconstruction:
+def reconstruct(
+    case: Case, data: Measurements, progress: Progress = no_progress, spread: Spread = in_turn
+) -> Reconstruction:
     """Of ``case.surface``, only the span and the level are read."""
     started, log = time.perf_counter(), Log()
-    fit = _METHODS[case.inversion.method](case, data, log, progress)
+    with sparing_threads():
+        fit = _METHODS[case.inversion.method](case, data, log, progress, spread)
     fitted = np.empty_like(data.values)
     fitted[np.concatenate([stage.rows for stage in fit.stages])] = np.concatenate(fit.fitted)
     message = fit.failure or complaint(data, fitted, fit.advice)

@@ -19,15 +19,13 @@ class Stage:
     """Neighbouring frequencies that are fitted together; usually just one."""
 
     scenes: list[Scene]
-    data: Measurements
+    rows: Indices
+    measured: Complexes
 
-    @cached_property
-    def rows(self) -> Indices:
-        return np.concatenate([scene.rows for scene in self.scenes])
-
-    @cached_property
-    def measured(self) -> Complexes:
-        return self.data.values[self.rows]
+    @classmethod
+    def of(cls, scenes: list[Scene], data: Measurements) -> "Stage":
+        rows = np.concatenate([scene.rows for scene in scenes])
+        return cls(scenes, rows, data.values[rows])
 
     @cached_property
     def size(self) -> float:
@@ -47,4 +45,4 @@ def grouped_stages(scenes: list[Scene], data: Measurements) -> list[Stage]:
     """Stages few enough to be quick, each with enough data to show its noise."""
     count = int(np.clip(len(data) // _LEAST_DATA, 1, min(len(scenes), _MOST_STAGES)))
     edges = np.linspace(0, len(scenes), count + 1).round().astype(int)
-    return [Stage(scenes[a:b], data) for a, b in pairwise(edges)]
+    return [Stage.of(scenes[a:b], data) for a, b in pairwise(edges)]

@@ -9,8 +9,8 @@ import h5py
 import numpy as np
 
 from roughinv.io.hdf5_file import create_file, open_file, text_attribute
-from roughinv.io.hdf5_layout import create_layout
-from roughinv.io.hdf5_runs import read_measurements, read_run, write_measurements, write_run
+from roughinv.io.hdf5_layout import create_layout, put_run
+from roughinv.io.hdf5_runs import measurement_values, read_measurements, read_run, run_values
 from roughinv.io.hdf5_schema import CASE, RUN_AXES, STATUS
 from roughinv.io.hdf5_sizes import data_sizes, largest, run_sizes
 from roughinv.io.paths import AnyPath
@@ -65,7 +65,7 @@ def write_result(path: AnyPath, runs: Runs, overwrite: bool = False) -> None:
     with create_file(path, overwrite) as file:
         create_layout(file, sizes, "result", runs.case, cases, runs.shape[1])
         for v, r in grid:
-            write_run(file, v, r, runs.run(v, r))
+            put_run(file, (v, r), run_values(runs.run(v, r), sizes.x))
 
 
 def read_result(path: AnyPath) -> StoredResult:
@@ -80,7 +80,7 @@ def read_result(path: AnyPath) -> StoredResult:
 def write_hdf5_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool) -> None:
     with create_file(path, overwrite) as file:
         create_layout(file, data_sizes(data, case), "data", case, [case], 1)
-        write_measurements(file, 0, 0, data, case)
+        put_run(file, (0, 0), measurement_values(data, case))
 
 
 def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:

@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import h5py
 
@@ -30,12 +31,42 @@ def is_hdf5(path: AnyPath) -> bool:
 @contextmanager
 def create_file(path: AnyPath, overwrite: bool) -> Iterator[h5py.File]:
     """A new file that appears whole or not at all."""
-    with atomic_output(path, overwrite) as temporary:
-        # Built in memory: HDF5 cannot close a file cleanly once a write to it has failed.
-        image = io.BytesIO()
-        with h5py.File(image, "w", libver=LIBRARY_VERSIONS) as file:
-            yield file
-        temporary.write_bytes(image.getbuffer())
+    with atomic_output(path, overwrite) as temporary, streamed_file(temporary) as file:
+        yield file
+
+
+class _PatientFile(io.FileIO):
+    """Holds back a failed write's error: HDF5 cannot close a file cleanly after seeing one."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        left = whole = memoryview(data).cast("B")
+        try:
+            while left and not self.error:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.error = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.error = self.error or error
+            return size or 0
+
+
+@contextmanager
+def streamed_file(path: Path) -> Iterator[h5py.File]:
+    """Write through a Python stream, for which HDF5 takes no lock."""
+    with _PatientFile(path, "w+") as stream:
+        try:
+            with h5py.File(stream, "w", libver=LIBRARY_VERSIONS) as file:
+                yield file
+        finally:
+            if stream.error:
+                raise stream.error
 
 
 @contextmanager

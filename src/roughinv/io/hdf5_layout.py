@@ -61,7 +61,9 @@ def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) 
     """Write a run's variables in the order given, each at the start of its padded axes."""
     for path, value in values.items():
         dataset = file[path]
-        array = _encode(value, dataset.dtype) if dataset.dtype.kind == "S" else np.asarray(value)
+        array = np.asarray(value)
+        if dataset.dtype.kind == "S":
+            array = _encode(array.tolist(), dataset.dtype)
         if not array.size:
             continue
         if any(need > room for need, room in zip(array.shape, dataset.shape[2:], strict=True)):

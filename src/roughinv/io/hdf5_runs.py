@@ -7,9 +7,10 @@ import h5py
 import numpy as np
 from pydantic import TypeAdapter
 
-from roughinv.io.hdf5_layout import get_run, put_run
+from roughinv.io.hdf5_layout import get_run
 from roughinv.io.hdf5_schema import COUNTS
 from roughinv.io.hdf5_sizes import data_sizes, run_sizes, truth_points
+from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
@@ -39,10 +40,8 @@ _RUN = {
 _SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
 
 
-def write_measurements(
-    file: h5py.File, variation: int, realization: int, data: Measurements, case: Case
-) -> None:
-    """Write the part that data files and results share."""
+def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
+    """The part that data files and results share, by variable."""
     values = _attributes(data, _DATA)
     values["data/notes"] = "\n".join(data.notes)
     values["sources/kind"] = [source.kind for source in data.sources]
@@ -53,17 +52,15 @@ def write_measurements(
         values["truth/height"] = data.truth.height(x)
         values["truth/level"] = data.truth.level
     values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
-    put_run(file, (variation, realization), values)
+    return values
 
 
-def write_run(file: h5py.File, variation: int, realization: int, run: Outcome) -> None:
-    """Write one run into a layout that has room for it."""
+def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
+    """One run by variable, with its profiles sampled at ``x``."""
     if isinstance(run, Failure):
-        put_run(file, (variation, realization), {"message": run.message, "status": int(run.status)})
-        return
-    write_measurements(file, variation, realization, run.data, run.case)
-    x = file["profile/x"][...]
-    values = {
+        return {"message": run.message, "status": int(run.status)}
+    return {
+        **measurement_values(run.data, run.case),
         **_attributes(run, _RUN),
         **_attributes(run.basis, _BASIS),
         **_attributes(run.stages, _STAGES),
@@ -78,7 +75,6 @@ def write_run(file: h5py.File, variation: int, realization: int, run: Outcome) -
         # Last, so that a run that is cut short still reads as not run.
         "status": int(run.status),
     }
-    put_run(file, (variation, realization), values)
 
 
 def read_measurements(file: h5py.File, variation: int, realization: int) -> Measurements:

@@ -14,16 +14,19 @@ from roughinv.model.errors import InputError
 
 def check_output(path: AnyPath, overwrite: bool) -> None:
     """Refuse now, before any work is done, an output that could not be written."""
-    with _explained(path):
-        _create_beside(_target(path, overwrite)).unlink()
+    with explained(path):
+        _create_in(_target(path, overwrite).parent).unlink()
 
 
 @contextmanager
-def atomic_output(path: AnyPath, overwrite: bool) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, which becomes ``path`` if all goes well."""
-    with _explained(path):
+def atomic_output(path: AnyPath, overwrite: bool, folder: Path | None = None) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which becomes ``path`` if all goes well.
+
+    It is beside the target, or in ``folder`` on the same file system.
+    """
+    with explained(path):
         target = _target(path, overwrite)
-        temporary = _create_beside(target, Path(path).suffix)
+        temporary = _create_in(folder or target.parent, Path(path).suffix)
         try:
             yield temporary
             with temporary.open("rb+") as stream:
@@ -55,20 +58,21 @@ def _target(path: AnyPath, overwrite: bool) -> Path:
     return target
 
 
-def _create_beside(target: Path, suffix: str = "") -> Path:
+def _create_in(folder: Path, suffix: str = "") -> Path:
     # Not tempfile, whose files only their owner may read.
-    temporary = target.with_name(f".roughinv-{secrets.token_hex(6)}{suffix}")
+    temporary = folder / f".roughinv-{secrets.token_hex(6)}{suffix}"
     temporary.touch(exist_ok=False)
     return temporary
 
 
 @contextmanager
-def _explained(path: AnyPath) -> Iterator[None]:
+def explained(path: AnyPath) -> Iterator[None]:
+    """Turn a failed write into a message."""
     try:
         yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            problem = "the disk is full, so nothing was written. Free some space, or write"
+            problem = "the disk is full. Free some space, or write"
         else:
             problem = f"cannot be written ({error.strerror or error}). Write"
         raise InputError(f"{path}: {problem} to another place.") from error

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -137,10 +138,11 @@ def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
 def _tapered(profile: Profile, fraction: float) -> Profile:
     """Apply a Tukey window whose two cosine ends cover ``fraction`` of the profile."""
     ramp = fraction * (profile.stop - profile.start) / 2
-
-    def shape(x: Reals) -> Reals:
-        inward = np.minimum(x - profile.start, profile.stop - x)
-        window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
-        return profile.shape(x) * window
-
+    shape = partial(_windowed, profile, ramp)
     return replace(profile, shape=shape, detail=min(profile.detail, ramp / 4))
+
+
+def _windowed(profile: Profile, ramp: float, x: Reals) -> Reals:
+    inward = np.minimum(x - profile.start, profile.stop - x)
+    window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
+    return profile.shape(x) * window

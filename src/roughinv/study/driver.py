@@ -1,35 +1,139 @@
-"""A whole study, from its case to its runs."""
+"""simulate, invert and run on a pool of any kind, in memory or durably into a file."""
 
-import warnings
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
-from roughinv.forward.simulation import accuracy_messages
+from roughinv.io.data import check_data_output, read_data, write_data
+from roughinv.io.hdf5 import StoredResult, read_result, stored_case, write_result
+from roughinv.io.hdf5_file import is_hdf5, open_file
+from roughinv.io.output import check_output
 from roughinv.model.case import Case
-from roughinv.model.errors import AccuracyWarning
-from roughinv.model.reconstruction import Progress, no_progress
-from roughinv.model.runs import HeldRuns, Outcome
-from roughinv.study.plan import plan_study
-from roughinv.study.scheduler import Scheduler
-from roughinv.study.tasks import CleanFields, ForwardTask
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements
+from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
+from roughinv.model.runs import HeldRuns, Runs
+from roughinv.study import realization
+from roughinv.study.assembly import assemble
+from roughinv.study.checkpoint import Checkpoint, checkpointed, has_checkpoint
+from roughinv.study.job import StudyJob
+from roughinv.study.plan import Plan, plan_simulation, plan_study
+from roughinv.study.pools.protocol import Bench, OneTask, Pool
 
 
-def run_study(case: Case, progress: Progress = no_progress) -> HeldRuns:
+def _complete(
+    plan: Plan, checkpoint: Checkpoint | None, pool: Pool, progress: Progress, inverts: bool = True
+) -> StudyJob:
+    job = StudyJob(plan, checkpoint, pool.size, progress, inverts)
+    pool.run(job, progress)
+    job.warn_of_accuracy()
+    return job
+
+
+def _simulate(
+    plan: Plan, checkpoint: Checkpoint | None, pool: Pool, progress: Progress
+) -> Measurements:
+    clean = _complete(plan, checkpoint, pool, progress, inverts=False).runs[0, 0].clean
+    return realization.noisy_data(plan.case, replace(plan.groups[0].survey, values=clean))
+
+
+def simulate(case: Case, like: Measurements | None, pool: Pool) -> Measurements:
+    return _simulate(plan_simulation(case, like), None, pool, no_progress)
+
+
+def simulate_to_file(
+    case: Case, output: Path, force: bool, resume: bool, pool: Pool, progress: Progress
+) -> Measurements:
+    if _is_finished(case, output, force, resume):
+        return read_data(output)
+    overwrite = _may_replace(output, force, resume)
+    check_data_output(output, overwrite)
+    plan = plan_simulation(case, None)
+    with checkpointed(output, plan, force, resume) as checkpoint:
+        data = _simulate(plan, checkpoint, pool, progress)
+        write_data(output, data, case, overwrite)
+    return data
+
+
+def _invert(case: Case, data: Measurements, bench: Bench) -> Reconstruction:
+    return realization.invert(case, data, bench.progress, bench.spread)
+
+
+def invert(
+    case: Case, data: Measurements, pool: Pool, progress: Progress = no_progress
+) -> HeldRuns:
+    job = OneTask(partial(_invert, case, data))
+    pool.run(job, progress)
+    return HeldRuns.single(job.result)
+
+
+def invert_to_file(
+    case: Case,
+    data: Measurements,
+    output: Path,
+    force: bool,
+    resume: bool,
+    pool: Pool,
+    progress: Progress,
+) -> Runs:
+    """An inversion is one task, so it is either finished or begun again."""
+    if _is_finished(case, output, force, resume):
+        if not np.array_equal(read_data(output).values, realization.chosen(case, data).values):
+            raise _another_job(output, "data set")
+        return read_result(output)
+    check_output(output, force)
+    runs = invert(case, data, pool, progress)
+    write_result(output, runs, force)
+    return runs
+
+
+def run(case: Case, pool: Pool) -> HeldRuns:
     plan = plan_study(case)
-    scheduler, (variations, realizations) = Scheduler(plan, 1), plan.shape
-    errors = [np.zeros(len(group.scenes)) for group in plan.groups]
-    runs: dict[tuple[int, int], Outcome] = {}
-    while task := scheduler.next_task():
-        progress("Running", len(runs), variations * realizations)
-        if isinstance(task, ForwardTask):
-            solved = dict(task.solve(plan))
-            scheduler.record(task, solved)
-            for scene, clean in solved.items():
-                if isinstance(clean, CleanFields):
-                    errors[task.group][scene] = max(errors[task.group][scene], clean.error)
-        else:
-            runs[task.variation, task.realization] = task.solve(plan)
-    for group, worst in zip(plan.groups, errors, strict=True):
-        for message in accuracy_messages(group.case, group.scenes, worst.tolist()):
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+    runs, (variations, realizations) = _complete(plan, None, pool, no_progress).runs, plan.shape
     return HeldRuns(case, [[runs[v, r] for r in range(realizations)] for v in range(variations)])
+
+
+def run_to_file(
+    case: Case,
+    output: Path,
+    force: bool,
+    resume: bool,
+    pool: Pool,
+    progress: Progress = no_progress,
+) -> StoredResult:
+    if _is_finished(case, output, force, resume):
+        return read_result(output)
+    overwrite = _may_replace(output, force, resume)
+    check_output(output, overwrite)
+    plan = plan_study(case)
+    with checkpointed(output, plan, force, resume) as checkpoint:
+        job = _complete(plan, checkpoint, pool, progress)
+        progress("Writing", 0, 1)
+        assemble(output, overwrite, plan, checkpoint, job.runs, pool)
+    return read_result(output)
+
+
+def _may_replace(output: Path, force: bool, resume: bool) -> bool:
+    """A job that is resumed was allowed to replace its output when it began."""
+    return force or (resume and has_checkpoint(output))
+
+
+def _is_finished(case: Case, output: Path, force: bool, resume: bool) -> bool:
+    """So that a job script may always say --resume."""
+    if not resume or _may_replace(output, force, resume) or not output.is_file():
+        return False
+    if not is_hdf5(output):
+        return False
+    with open_file(output) as file:
+        if stored_case(file, output).model_dump_json() != case.model_dump_json():
+            raise _another_job(output, "case")
+    return True
+
+
+def _another_job(output: Path, part: str) -> InputError:
+    return InputError(
+        f"{output} is the finished output of a job with a different {part}. Choose another "
+        "name, or replace it with --force."
+    )

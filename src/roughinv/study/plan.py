@@ -11,10 +11,12 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
+from roughinv.io.hdf5_sizes import Sizes, data_sizes, largest
 from roughinv.model.arrays import Indices
 from roughinv.model.case import Case
-from roughinv.model.measurements import Measurements, combine, planned_survey
+from roughinv.model.measurements import Measurements, combine, planned_survey, with_sources
 from roughinv.model.profile import Profile
+from roughinv.model.study import Study
 from roughinv.model.variations import variations
 from roughinv.study.realization import known_profile
 
@@ -51,12 +53,26 @@ class Plan:
         return len(self.members), self.case.study.realizations
 
     @cached_property
+    def room(self) -> Sizes:
+        """Gives the x on which the result file holds every profile."""
+        return largest(data_sizes(replace(g.survey, truth=None), g.case) for g in self.groups)
+
+    @cached_property
     def members_of(self) -> list[list[int]]:
         """The variations in each group."""
         numbers: list[list[int]] = [[] for _ in self.groups]
         for number, member in enumerate(self.members):
             numbers[member.group].append(number)
         return numbers
+
+
+def plan_simulation(case: Case, like: Measurements | None) -> Plan:
+    """The case's first realization, on its own survey or on the rows of ``like``."""
+    case = case.model_copy(update={"study": Study()})
+    truth = known_profile(case)
+    survey = planned_survey(case) if like is None else with_sources(like, case)
+    group = Group(case, survey, checked_scenes(case, survey, truth))
+    return Plan(case, [group], [Member(case, 0, np.arange(len(survey)))])
 
 
 def plan_study(case: Case) -> Plan:

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from roughinv.forward.simulation import simulate_fields
 from roughinv.inverse.reconstruct import reconstruct
 from roughinv.io.truth import true_profile
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, at_frequencies, planned_survey, with_sources
+from roughinv.model.measurements import Measurements, at_frequencies, with_sources
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
+from roughinv.model.spread import Spread, in_turn
 
 
 def known_profile(case: Case, realization: int = 0) -> Profile:
@@ -28,19 +28,16 @@ def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measure
     return replace(clean, values=values, truth=known_profile(case, realization), notes=())
 
 
-def simulate(
-    case: Case, like: Measurements | None = None, progress: Progress = no_progress
-) -> Measurements:
-    """Noisy fields of the case's surface, on its own survey or on the rows of ``like``."""
-    truth = known_profile(case)
-    survey = planned_survey(case) if like is None else with_sources(like, case)
-    return noisy_data(case, replace(survey, values=simulate_fields(case, survey, truth, progress)))
+def chosen(case: Case, data: Measurements) -> Measurements:
+    """The measurements that the case asks to use, with their sources."""
+    return at_frequencies(with_sources(data, case), case.frequencies)
 
 
-def invert(case: Case, data: Measurements, progress: Progress = no_progress) -> Reconstruction:
+def invert(
+    case: Case, data: Measurements, progress: Progress = no_progress, spread: Spread = in_turn
+) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
     # Read before solving, so that a bad path fails at once.
     truth = data.truth or true_profile(case)
-    chosen = at_frequencies(with_sources(data, case), case.frequencies)
-    found = reconstruct(case, replace(chosen, truth=None), progress)
+    found = reconstruct(case, replace(chosen(case, data), truth=None), progress, spread)
     return replace(found, data=replace(found.data, truth=truth))

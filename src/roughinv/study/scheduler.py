@@ -8,9 +8,7 @@ import numpy as np
 
 from roughinv.model.runs import Failure
 from roughinv.study.plan import Plan
-from roughinv.study.tasks import CleanFields, ForwardTask, SweepTask
-
-Clean = CleanFields | Failure
+from roughinv.study.tasks import Clean, ForwardTask, SweepTask
 
 
 @dataclass

@@ -7,11 +7,13 @@ import numpy as np
 
 from roughinv.forward.models import forward_model
 from roughinv.forward.scene import check_antennas
+from roughinv.forward.threads import sparing_threads
 from roughinv.model.arrays import Complexes
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import planned_survey
-from roughinv.model.reconstruction import Progress, no_progress
+from roughinv.model.reconstruction import Progress
 from roughinv.model.runs import Failure, Outcome
+from roughinv.model.spread import Spread
 from roughinv.study.plan import Plan
 from roughinv.study.realization import invert, known_profile, noisy_data
 
@@ -27,20 +29,24 @@ class CleanFields:
     error: float
 
 
+Clean = CleanFields | Failure
+
+
 @dataclass(frozen=True)
 class ForwardTask:
     group: int
     realization: int
     scenes: tuple[int, ...]
 
-    def solve(self, plan: Plan) -> Iterator[tuple[int, CleanFields | Failure]]:
+    def solve(self, plan: Plan) -> Iterator[tuple[int, Clean]]:
         group = plan.groups[self.group]
         truth, model = known_profile(group.case, self.realization), forward_model(group.case)
         for number in self.scenes:
             scene = group.scenes[number]
             try:
                 check_antennas([scene], truth)
-                solved = model.simulate(scene, truth, group.case.forward.tolerance)
+                with sparing_threads():
+                    solved = model.simulate(scene, truth, group.case.forward.tolerance)
             except _MISHAPS as error:
                 yield number, _failure(error, plan)
             else:
@@ -53,13 +59,13 @@ class SweepTask:
     realization: int
     clean: Complexes | Failure
 
-    def solve(self, plan: Plan, progress: Progress = no_progress) -> Outcome:
+    def solve(self, plan: Plan, progress: Progress, spread: Spread) -> Outcome:
         if isinstance(self.clean, Failure):
             return self.clean
         case = plan.members[self.variation].case
         clean = replace(planned_survey(case), values=self.clean)
         try:
-            return invert(case, noisy_data(case, clean, self.realization), progress)
+            return invert(case, noisy_data(case, clean, self.realization), progress, spread)
         except _MISHAPS as error:
             return _failure(error, plan)
 

@@ -1,0 +1,70 @@
+"""Append-only logs of finished tasks, which survive a kill at any moment.
+
+Each process writes a file of its own, so no lock is needed. A record is a frame (two lengths and
+a checksum), a JSON label, and the raw bytes of its arrays. A torn last record is passed over.
+"""
+
+import json
+import os
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_FRAME = struct.Struct("<QQI")
+SUFFIX = ".log"
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """Where a record is."""
+
+    path: Path
+    offset: int
+
+    def read(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+        """Its label and its arrays."""
+        with self.path.open("rb") as stream:
+            stream.seek(self.offset)
+            head_size, body_size, _ = _FRAME.unpack(stream.read(_FRAME.size))
+            label, layout = json.loads(stream.read(head_size))
+            body = stream.read(body_size)
+        arrays, offset = {}, 0
+        for name, dtype, shape in layout:
+            count = int(np.prod(shape))
+            arrays[name] = np.frombuffer(body, dtype, count, offset).reshape(shape)
+            offset += arrays[name].nbytes
+        return label, arrays
+
+
+def append(path: Path, label: Mapping[str, Any], values: Mapping[str, Any]) -> Entry:
+    """Add a record, and return once it is on the disk."""
+    arrays = {name: np.asarray(value) for name, value in values.items()}
+    layout = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
+    head = json.dumps([label, layout]).encode()
+    body = b"".join(array.tobytes() for array in arrays.values())
+    with path.open("ab") as stream:
+        offset = stream.tell()
+        stream.write(_FRAME.pack(len(head), len(body), zlib.crc32(head + body)) + head + body)
+        stream.flush()
+        os.fsync(stream.fileno())
+    return Entry(path, offset)
+
+
+def scan(folder: Path) -> Iterator[tuple[dict[str, Any], Entry]]:
+    """The label and place of every whole record in the folder's logs."""
+    for path in sorted(folder.glob(f"*{SUFFIX}")):
+        size = path.stat().st_size
+        with path.open("rb") as stream:
+            while (offset := stream.tell()) + _FRAME.size <= size:
+                head_size, body_size, checksum = _FRAME.unpack(stream.read(_FRAME.size))
+                if not head_size or offset + _FRAME.size + head_size + body_size > size:
+                    break
+                record = stream.read(head_size + body_size)
+                if zlib.crc32(record) == checksum:
+                    yield json.loads(record[:head_size])[0], Entry(path, offset)

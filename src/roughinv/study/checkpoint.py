@@ -1,0 +1,171 @@
+"""The folder beside an output that keeps finished tasks until the output is whole."""
+
+import hashlib
+import json
+import os
+import platform
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from roughinv.io import journal
+from roughinv.io.hdf5_runs import run_values
+from roughinv.io.hdf5_sizes import Sizes, run_sizes
+from roughinv.io.output import atomic_output, explained
+from roughinv.model.case import Case
+from roughinv.model.errors import InputError
+from roughinv.model.runs import Failure, Outcome
+from roughinv.study.plan import Plan
+from roughinv.study.tasks import Clean, CleanFields
+
+_IDENTITY = "case.json"
+Index = tuple[int, int]
+
+
+@dataclass(frozen=True, slots=True)
+class StoredRun:
+    entry: journal.Entry
+    counts: Mapping[str, int]
+
+
+@dataclass
+class Recovered:
+    """What earlier jobs finished."""
+
+    runs: dict[Index, StoredRun] = field(default_factory=dict)
+    clean: dict[Index, dict[int, Clean]] = field(default_factory=dict)
+    """By (group, realization) and scene, where a run still needs them."""
+    errors: list[tuple[int, int, float]] = field(default_factory=list)
+    """Group, scene and estimated error of every forward solve."""
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    folder: Path
+    room: Sizes
+    job: str = field(default_factory=lambda: secrets.token_hex(4))
+
+    def save_clean(self, group: int, realization: int, scene: int, clean: Clean) -> None:
+        label: dict[str, Any] = {"clean": [group, realization, scene]}
+        if isinstance(clean, Failure):
+            self._append({**label, "failure": clean.message}, {})
+        else:
+            self._append({**label, "error": clean.error}, {"fields": clean.fields})
+
+    def save_run(self, index: Index, run: Outcome, case: Case) -> StoredRun:
+        counts = run_sizes(run, case).counts
+        entry = self._append({"run": index, "counts": counts}, run_values(run, self.room.x))
+        return StoredRun(entry, counts)
+
+    def recover(self, plan: Plan) -> Recovered:
+        found = Recovered()
+        entries: list[tuple[int, int, int, journal.Entry]] = []
+        for label, entry in journal.scan(self.folder):
+            if "run" in label:
+                found.runs[label["run"][0], label["run"][1]] = StoredRun(entry, label["counts"])
+            else:
+                group, realization, scene = label["clean"]
+                entries.append((group, realization, scene, entry))
+                found.errors.append((group, scene, label.get("error", 0)))
+        for group, realization, scene, entry in entries:
+            if any((v, realization) not in found.runs for v in plan.members_of[group]):
+                label, arrays = entry.read()
+                found.clean.setdefault((group, realization), {})[scene] = (
+                    CleanFields(arrays["fields"], label["error"])
+                    if arrays
+                    else Failure(label["failure"])
+                )
+        return found
+
+    def _append(self, label: Mapping[str, Any], values: Mapping[str, Any]) -> journal.Entry:
+        name = f"{self.job}-{platform.node()}-{os.getpid()}{journal.SUFFIX}"
+        with explained(self.folder):
+            return journal.append(self.folder / name, label, values)
+
+
+def _folder(output: Path) -> Path:
+    # Beside the real file, so that the finished output can be renamed into place.
+    real = Path(os.path.realpath(output))
+    return real.with_name(real.name + ".partial")
+
+
+def has_checkpoint(output: Path) -> bool:
+    return (_folder(output) / _IDENTITY).is_file()
+
+
+@contextmanager
+def checkpointed(output: Path, plan: Plan, force: bool, resume: bool) -> Iterator[Checkpoint]:
+    """The folder is removed on success, and on a failure that leaves nothing worth keeping."""
+    folder, identity = _folder(output), _identity(plan)
+    with explained(folder):
+        _prepare(folder, identity, force, resume)
+    try:
+        yield Checkpoint(folder, plan.room)
+    except BaseException as error:
+        if next(journal.scan(folder), None) is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        else:
+            error.add_note(f"Finished work is kept in {folder}. Continue it with --resume.")
+        raise
+    # The marker goes last: until then, a job that is killed here can still be resumed.
+    for log in folder.glob(f"*{journal.SUFFIX}"):
+        log.unlink(missing_ok=True)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _prepare(folder: Path, identity: dict[str, Any], force: bool, resume: bool) -> None:
+    marker = folder / _IDENTITY
+    if marker.is_file():
+        if resume:
+            return _check_identity(marker, identity)
+        if not force:
+            raise InputError(
+                f"{folder} holds the work of an unfinished job. Continue it with --resume, or "
+                "start again with --force."
+            )
+        shutil.rmtree(folder)
+    elif folder.exists() and not (folder.is_dir() and _only_scraps(folder)):
+        raise InputError(f"{folder} is in the way of this job's checkpoints. Move it.")
+    folder.mkdir(exist_ok=True)
+    with atomic_output(marker, overwrite=True) as temporary:
+        temporary.write_text(json.dumps(identity), encoding="utf-8")
+    return None
+
+
+def _only_scraps(folder: Path) -> bool:
+    """Whether a job was killed while it made the folder."""
+    return all(path.name.startswith(".roughinv-") for path in folder.iterdir())
+
+
+def _identity(plan: Plan) -> dict[str, Any]:
+    """All that the numbers depend on. A profile's file may change while its name does not."""
+    digest = hashlib.sha256()
+    for group in plan.groups:
+        surface = group.case.surface
+        if surface.kind == "file" and surface.path:
+            digest.update(surface.path.read_bytes())
+        digest.update(group.case.forward.model_dump_json().encode())
+    return {
+        **plan.case.model_dump(mode="json"),
+        "the profile's file or the command": digest.hexdigest(),
+        "the version of roughinv": version("roughinv"),
+    }
+
+
+def _check_identity(marker: Path, identity: dict[str, Any]) -> None:
+    try:
+        stored = dict(json.loads(marker.read_text(encoding="utf-8")))
+    except (ValueError, TypeError):
+        stored = {}
+    # As text, because the order of the varied keys numbers the variations.
+    changed = [key for key in identity if json.dumps(stored.get(key)) != json.dumps(identity[key])]
+    if changed:
+        raise InputError(
+            f"{marker.parent} holds the work of a different case: {changed[0]} has changed. "
+            "Restore it, or start again with --force in place of --resume."
+        )

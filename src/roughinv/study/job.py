@@ -1,0 +1,98 @@
+"""A study as a pool's job: its tasks, made durable, and what comes back from them."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from roughinv.forward.simulation import accuracy_messages
+from roughinv.model.errors import AccuracyWarning
+from roughinv.model.reconstruction import Progress, no_progress
+from roughinv.model.runs import Outcome
+from roughinv.model.spread import in_turn
+from roughinv.study.checkpoint import Checkpoint, Index, Recovered, StoredRun
+from roughinv.study.plan import Plan
+from roughinv.study.pools.protocol import Bench, Task
+from roughinv.study.scheduler import Scheduler
+from roughinv.study.tasks import Clean, CleanFields, ForwardTask, SweepTask
+
+
+@dataclass(frozen=True)
+class _Context:
+    plan: Plan
+    checkpoint: Checkpoint | None
+
+
+def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, Clean]]:
+    context: _Context = bench.context
+    solved = {}
+    for scene, solved[scene] in task.solve(context.plan):
+        if context.checkpoint:
+            context.checkpoint.save_clean(task.group, task.realization, scene, solved[scene])
+    return task, solved
+
+
+def _sweep(task: SweepTask, shared: bool, bench: Bench) -> tuple[Index, Outcome | StoredRun]:
+    context: _Context = bench.context
+    progress = bench.progress if context.plan.shape == (1, 1) else no_progress
+    run = task.solve(context.plan, progress, bench.spread if shared else in_turn)
+    index, case = (task.variation, task.realization), context.plan.members[task.variation].case
+    return index, context.checkpoint.save_run(index, run, case) if context.checkpoint else run
+
+
+class StudyJob:
+    """Without ``inverts`` it stops at the clean data, and ``runs`` holds their sweep tasks."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        checkpoint: Checkpoint | None,
+        workers: int,
+        progress: Progress,
+        inverts: bool = True,
+    ) -> None:
+        earlier = checkpoint.recover(plan) if checkpoint else Recovered()
+        self.context = _Context(plan, checkpoint)
+        self.runs: dict[Index, Any] = dict(earlier.runs)
+        self._plan, self._workers, self._progress, self._inverts = plan, workers, progress, inverts
+        self._scheduler = Scheduler(plan, workers, earlier.runs, earlier.clean)
+        self._errors = [np.zeros(len(group.scenes)) for group in plan.groups]
+        self._solves = 0
+        for group, scene, error in earlier.errors:
+            self._note_error(group, scene, error)
+
+    def next_task(self) -> Task | None:
+        task = self._scheduler.next_task()
+        if isinstance(task, ForwardTask):
+            return partial(_simulate, task)
+        if task and not self._inverts:
+            self.runs[task.variation, task.realization] = task
+            return self.next_task()
+        # Toward the end workers fall idle, and can take frequencies of the last joint fits.
+        shared = self._scheduler.sweeps_left < self._workers
+        return partial(_sweep, task, shared) if task else None
+
+    def finished(self, task: Task, result: Any) -> None:
+        source, outcome = result
+        if isinstance(source, ForwardTask):
+            self._scheduler.record(source, outcome)
+            for scene, clean in outcome.items():
+                error = clean.error if isinstance(clean, CleanFields) else 0.0
+                self._note_error(source.group, scene, error)
+        else:
+            self.runs[source] = outcome
+        if self._plan.shape != (1, 1):
+            self._progress("Runs", len(self.runs), self._plan.shape[0] * self._plan.shape[1])
+        elif not self.runs:
+            self._progress("Simulating", self._solves, len(self._errors[0]))
+
+    def warn_of_accuracy(self) -> None:
+        for group, errors in zip(self._plan.groups, self._errors, strict=True):
+            for message in accuracy_messages(group.case, group.scenes, errors.tolist()):
+                warnings.warn(message, AccuracyWarning, stacklevel=2)
+
+    def _note_error(self, group: int, scene: int, error: float) -> None:
+        self._errors[group][scene] = max(self._errors[group][scene], error)
+        self._solves += 1

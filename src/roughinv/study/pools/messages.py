@@ -1,0 +1,56 @@
+"""What a coordinator and its workers say. They pickle only for each other, never from a file."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from roughinv.study.pools.protocol import Task
+
+
+@dataclass(frozen=True)
+class Begin:
+    """To a worker: the context of the tasks that follow."""
+
+    context: Any
+
+
+@dataclass(frozen=True)
+class Run:
+    """To a worker, which answers with ``Returned`` or ``Raised``."""
+
+    task: Task
+
+
+@dataclass(frozen=True)
+class Stop:
+    """To a worker."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """From a worker: pieces of its task. It runs some, until it gets their list or an error."""
+
+    function: Callable[[Any], Any]
+    items: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Report:
+    """From a worker: its task's progress."""
+
+    activity: str
+    done: int
+    total: int
+
+
+@dataclass(frozen=True)
+class Returned:
+    value: Any
+
+
+@dataclass(frozen=True)
+class Raised:
+    error: Exception
+
+
+Message = Begin | Run | Stop | Share | Report | Returned | Raised

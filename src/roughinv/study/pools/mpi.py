@@ -1,0 +1,155 @@
+"""A pool of MPI ranks. Rank 0 coordinates in its main thread and computes in another.
+
+Only main threads call MPI, so any library that allows MPI_THREAD_FUNNELED will do.
+"""
+
+import queue
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NoReturn, TypeVar
+
+from roughinv.model.errors import InputError
+from roughinv.model.reconstruction import Progress
+from roughinv.study.pools.coordinator import Coordinator
+from roughinv.study.pools.messages import Message, Stop
+from roughinv.study.pools.protocol import Job, Pool
+from roughinv.study.pools.worker import Worker, capped_threads, usable_cores
+
+Value = TypeVar("Value")
+Communicator = Any
+# A blocking receive spins, and would take the core from a rank that has work.
+_PAUSE = 5e-4
+
+
+@dataclass(frozen=True)
+class _Collective:
+    function: Callable[[Communicator], None]
+
+
+@dataclass(frozen=True)
+class _LineToRoot:
+    comm: Communicator
+
+    def send(self, message: Message) -> None:
+        self.comm.send(message, 0)
+
+    def recv(self) -> Message:
+        while True:
+            if not self.comm.Iprobe(0):
+                time.sleep(_PAUSE)
+            elif isinstance(message := self.comm.recv(source=0), _Collective):
+                message.function(self.comm)
+            else:
+                order: Message = message
+                return order
+
+
+class _LineInRoot:
+    def __init__(self) -> None:
+        self.orders: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self.answers: queue.SimpleQueue[Message] = queue.SimpleQueue()
+
+    def send(self, message: Message) -> None:
+        self.answers.put(message)
+
+    def recv(self) -> Message:
+        return self.orders.get()
+
+
+class RankPool:
+    """Rank 0's view of the ranks."""
+
+    def __init__(self, comm: Communicator) -> None:
+        self._comm, self.size, self._own = comm, int(comm.size), _LineInRoot()
+        threading.Thread(target=Worker(self._own).serve, daemon=True).start()
+
+    def run(self, job: Job, progress: Progress) -> None:
+        Coordinator(job, self, progress).run()
+
+    def collectively(self, function: Callable[[Communicator], None]) -> bool:
+        for rank in range(1, self.size):
+            self._comm.send(_Collective(function), rank)
+        function(self._comm)
+        return True
+
+    def send(self, worker: int, message: Message) -> None:
+        if worker:
+            self._comm.send(message, worker)
+        else:
+            self._own.orders.put(message)
+
+    def receive(self) -> tuple[int, Message]:
+        from mpi4py import MPI
+
+        status = MPI.Status()
+        while self._own.answers.empty():
+            if self._comm.Iprobe(status=status):
+                return status.source, self._comm.recv(source=status.source)
+            try:
+                return 0, self._own.answers.get(timeout=2 * _PAUSE)
+            except queue.Empty:
+                continue
+        return 0, self._own.answers.get()
+
+    def stop(self) -> None:
+        for worker in range(self.size):
+            self.send(worker, Stop())
+
+
+def core_share(comm: Communicator) -> int:
+    """This rank's cores, divided by the ranks on its node that may use them too."""
+    from mpi4py import MPI
+
+    node, own = comm.Split_type(MPI.COMM_TYPE_SHARED), usable_cores()
+    rivals = sum(bool(own & cores) for cores in node.allgather(own))
+    node.Free()
+    return max(1, len(own) // rivals)
+
+
+def describe_fault(error: BaseException) -> str:
+    return "".join(traceback.format_exception(error))
+
+
+def lead(
+    comm: Communicator,
+    work: Callable[[Pool], Value],
+    explain: Callable[[BaseException], str] = describe_fault,
+) -> Value | InputError | None:
+    """Collective. Rank 0 does ``work`` with the others as its pool, and alone has the outcome.
+
+    Any error but bad input aborts the job, since other ranks could be left waiting for ever.
+    """
+    private = comm.Dup()
+    outcome: Value | InputError | None = None
+    try:
+        with capped_threads(core_share(private)):
+            if private.rank:
+                Worker(_LineToRoot(private)).serve()
+            else:
+                pool = RankPool(private)
+                try:
+                    outcome = work(pool)
+                except InputError as error:
+                    outcome = error
+                pool.stop()
+    except BaseException as error:
+        _abort(comm, error, explain)
+    private.Free()
+    return outcome
+
+
+def _abort(
+    comm: Communicator, error: BaseException, explain: Callable[[BaseException], str]
+) -> NoReturn:
+    if comm.rank and isinstance(error, KeyboardInterrupt):
+        # Every rank gets the signal, and rank 0 says so and aborts.
+        time.sleep(5)
+    print(explain(error), file=sys.stderr, flush=True)
+    # A launcher drops what it has not yet forwarded.
+    time.sleep(0.2)
+    comm.Abort(1)
+    raise SystemExit(1)

@@ -1,0 +1,71 @@
+"""What a pool of workers runs, and the pool of one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from roughinv.model.reconstruction import Progress
+from roughinv.model.spread import Spread, in_turn
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What a task has at hand on its worker."""
+
+    context: Any
+    """The job's, sent to each worker once."""
+    spread: Spread
+    """Shares pieces of the task with idle workers."""
+    progress: Progress
+
+
+Task = Callable[[Bench], Any]
+
+
+class Job(Protocol):
+    """Lives on the coordinator. It is over when it has no task and none is running."""
+
+    @property
+    def context(self) -> Any: ...
+
+    def next_task(self) -> Task | None: ...
+
+    def finished(self, task: Task, result: Any) -> None: ...
+
+
+class Pool(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def run(self, job: Job, progress: Progress) -> None: ...
+
+    def collectively(self, function: Callable[[Any], None]) -> bool:
+        """Call ``function(communicator)`` on every MPI rank. False if there are none."""
+
+
+class SerialPool:
+    size = 1
+
+    def run(self, job: Job, progress: Progress) -> None:
+        bench = Bench(job.context, in_turn, progress)
+        while task := job.next_task():
+            job.finished(task, task(bench))
+
+    def collectively(self, function: Callable[[Any], None]) -> bool:
+        return False
+
+
+class OneTask:
+    """The job of a single task."""
+
+    context = None
+    result: Any
+
+    def __init__(self, task: Task) -> None:
+        self._tasks = [task]
+
+    def next_task(self) -> Task | None:
+        return self._tasks.pop() if self._tasks else None
+
+    def finished(self, task: Task, result: Any) -> None:
+        self.result = result
