@@ -11,7 +11,7 @@ from roughinv.io.output import check_output
 from roughinv.io.paths import AnyPath
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, combine, with_sources
+from roughinv.model.measurements import Measurements, combine, interpreted, with_sources
 
 _Writer = Callable[[AnyPath, Measurements, Case, bool], None]
 
@@ -46,7 +46,7 @@ def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
     for path in paths:
         data = data_format(path).read(path, case)
         if case:
-            data = _with_sources(path, data, case)
+            data = interpreted(_with_sources(path, data, case), case)
         elif len(paths) > 1 and not data.sources:
             raise InputError(
                 f"{path}: the file does not describe its sources, so joining it to others needs "

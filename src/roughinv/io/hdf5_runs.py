@@ -44,6 +44,7 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
     """The part that data files and results share, by variable."""
     values = _attributes(data, _DATA)
     values["data/notes"] = "\n".join(data.notes)
+    values["data/total"], values["data/phaseless"] = int(data.total), int(data.phaseless)
     values["sources/kind"] = [source.kind for source in data.sources]
     for name in _SOURCE_NUMBERS:
         values[f"sources/{name}"] = [getattr(source, name, np.nan) for source in data.sources]
@@ -87,6 +88,9 @@ def read_measurements(file: h5py.File, variation: int, realization: int) -> Meas
         sources=_read_sources(file, index),
         truth=truth,
         notes=tuple(get("data/notes").splitlines()),
+        total=bool(get("data/total")),
+        phaseless=bool(get("data/phaseless")),
+        _assumed=None,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from roughinv.model.arrays import Reals
+from roughinv.model.data_options import DataOptions
 from roughinv.model.media import Medium
 from roughinv.model.sources import SourceEntry
 from roughinv.model.spec import (
@@ -61,17 +62,13 @@ class Inversion(Spec):
     """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
 
     method: Annotated[Literal["default", "paper"], LowerCase] = "default"
-    estimate: Annotated[tuple[str, ...], Field(max_length=0)] = ()
+    estimate: tuple[Annotated[Literal["gain", "permittivity", "conductivity"], LowerCase], ...] = ()
     basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
     spline_order: Annotated[Count, Field(ge=1, le=20)] = 3
     tikhonov: NonNegative = 0.75e-5
     step_tolerance: Positive = 5e-3
     step: Annotated[Literal["controlled", "full"], LowerCase] = "controlled"
     derivative: Annotated[Literal["fixed-field", "exact"], LowerCase] = "fixed-field"
-
-
-class DataOptions(Spec):
-    """How to read data files."""
 
 
 class Case(Spec):

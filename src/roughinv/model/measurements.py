@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case import Case
+from roughinv.model.data_options import TimeConvention
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.sources import Source
@@ -26,7 +27,7 @@ _SAME_FREQUENCY = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """Scattered fields under exp(−iωt), one array entry a measurement, in hertz and metres.
+    """Fields under exp(−iωt), one array entry a measurement, in hertz and metres.
 
     Columns are broadcast against each other and flattened. ``source`` indexes ``sources``,
     or the case's sources if that is empty.
@@ -42,6 +43,12 @@ class Measurements:
     """The surface that a simulation used. It only ever scores a finished inversion."""
     notes: tuple[str, ...] = ()
     """What a reader assumed, merged or left out."""
+    total: bool = False
+    """Whether the values include the free-space incident field."""
+    phaseless: bool = False
+    """Whether only the values' magnitudes were measured."""
+    _assumed: TimeConvention | None = field(default="exp(-iwt)", repr=False)
+    """The convention that the values were taken to have; None once ``[data]`` has had its say."""
     _source_stated: bool = field(default=True, repr=False)
     """False for a table with no source column, which suits only a case with one source."""
 
@@ -126,6 +133,19 @@ def with_sources(data: Measurements, case: Case) -> Measurements:
     return replace(data, sources=sources)
 
 
+def interpreted(data: Measurements, case: Case) -> Measurements:
+    """Apply the case's time convention and kind of field, unless that is already settled."""
+    if data._assumed is None:
+        return data
+    conjugate = case.data.time_convention not in (None, data._assumed)
+    return replace(
+        data,
+        values=data.values.conj() if conjugate else data.values,
+        total=data.total if case.data.field is None else case.data.field == "total",
+        _assumed=None,
+    )
+
+
 def at_frequencies(data: Measurements, wanted: Sequence[float] | None) -> Measurements:
     """Keep the frequencies that the case asks for; all of them if it names none."""
     if wanted is None:
@@ -144,6 +164,11 @@ def at_frequencies(data: Measurements, wanted: Sequence[float] | None) -> Measur
 
 def combine(parts: Sequence[Measurements]) -> Measurements:
     """Join data sets that all describe their sources, listing each source once."""
+    if len({(part.total, part.phaseless, part._assumed) for part in parts}) > 1:
+        raise InputError(
+            "The data files hold different kinds of field (scattered, total or phaseless), or "
+            "need the case to say which. Give files of one kind, and in Python pass case=."
+        )
     index: dict[Source, int] = {}
     renumbered = []
     for part in parts:
@@ -154,4 +179,4 @@ def combine(parts: Sequence[Measurements]) -> Measurements:
     }
     truth = next((part.truth for part in parts if part.truth), None)
     notes = tuple(note for part in parts for note in part.notes)
-    return Measurements(**columns, sources=tuple(index), truth=truth, notes=notes)
+    return replace(parts[0], **columns, sources=tuple(index), truth=truth, notes=notes)

@@ -6,7 +6,7 @@ from roughinv.inverse.reconstruct import reconstruct
 from roughinv.io.truth import true_profile
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, at_frequencies, with_sources
+from roughinv.model.measurements import Measurements, at_frequencies, interpreted, with_sources
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
@@ -25,12 +25,14 @@ def known_profile(case: Case, realization: int = 0) -> Profile:
 
 def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measurements:
     values = add_noise(clean.values, case.noise.level, case.seed, realization)
-    return replace(clean, values=values, truth=known_profile(case, realization), notes=())
+    return replace(
+        clean, values=values, truth=known_profile(case, realization), notes=(), _assumed=None
+    )
 
 
 def chosen(case: Case, data: Measurements) -> Measurements:
     """The measurements that the case asks to use, with their sources."""
-    return at_frequencies(with_sources(data, case), case.frequencies)
+    return at_frequencies(interpreted(with_sources(data, case), case), case.frequencies)
 
 
 def invert(

@@ -1,0 +1,28 @@
+"""The ``[data]`` table: how to read data files."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from roughinv.model.spec import LowerCase, Spec
+
+TimeConvention = Literal["exp(-iwt)", "exp(+jwt)"]
+
+
+def _spelled(value: Any) -> Any:
+    """The sign is what counts: i or j, and w, ω or omega, are all the same."""
+    if not isinstance(value, str):
+        return value
+    text = re.sub(r"[\s*]", "", value.lower()).replace("−", "-")
+    found = re.fullmatch(r"(?:exp\(|e\^\(?)?([-+]?)[ij](?:w|ω|omega)t\)?", text)
+    if not found:
+        return value
+    return "exp(-iwt)" if found[1] == "-" else "exp(+jwt)"
+
+
+class DataOptions(Spec):
+    """What the data are, where their files do not say."""
+
+    time_convention: Annotated[TimeConvention, BeforeValidator(_spelled)] | None = None
+    field: Annotated[Literal["scattered", "total"], LowerCase] | None = None
