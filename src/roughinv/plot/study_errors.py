@@ -90,7 +90,8 @@ def _number_axis(axes: Axes, main: VariedKey, numbers: Reals) -> tuple[Reals, st
         axes.set_xscale("log")
         label_plainly(axes.xaxis, x[-1] / x[0])
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=bool(np.all(x == np.round(x)))))
+        whole = bool(np.all(x == np.round(x)))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=(1, 2, 5, 10), integer=whole))
     # Values whose runs all failed keep their place.
     axes.update_datalim([(x[0], 1), (x[-1], 1)], updatey=False)
     name = capitalized(key_name(main.key))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
@@ -62,6 +63,7 @@ def draw_profiles(axes: Axes, title: str, curves: list[Curve], x: Reals, last: b
         axes.set_ylim(
             *np.clip(axes.get_ylim(), (low - margin) / up.size, (high + margin) / up.size)
         )
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
     if not curves:
         say_empty(axes, "No surface was recovered")
     axes.set_xlim(x[0] / across.size, x[-1] / across.size)
