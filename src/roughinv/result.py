@@ -13,7 +13,7 @@ from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
-from roughinv.model.reconstruction import Reconstruction
+from roughinv.model.reconstruction import Estimate, Reconstruction
 from roughinv.model.runs import Failure, HeldRuns, Outcome, Runs
 from roughinv.model.variations import variations, varied_settings
 
@@ -112,7 +112,7 @@ class Result:
 
     @property
     def message(self) -> str:
-        """Why the status is not "fits"; otherwise empty."""
+        """Why the status is not "fits", and what the data could not determine."""
         return self._outcome.message
 
     @property
@@ -124,6 +124,16 @@ class Result:
     def fitted(self) -> Complexes:
         """The fields of the recovered surface, one for each of ``data.values``."""
         return self._run.fitted
+
+    @property
+    def gain(self) -> Complexes:
+        """The gain within each of ``fitted``: 1, unless the case asked to estimate it."""
+        return np.ones_like(self.fitted) if self._run.gain is None else self._run.gain
+
+    @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The fitted properties of the lower medium, each with its ``value`` and ``std``."""
+        return dict(self._run.estimates)
 
     def plot(self) -> "Figure":
         """The profile, error, misfit and fitted field; for a study, errors over realizations."""

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from physics import small_case
 
 from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.prior import Prior
+from roughinv.inverse.unknowns import Unknowns
 from roughinv.model.splines import SplineBasis
 from roughinv.model.surfaces import Surface, generate_profile
 
@@ -11,10 +13,9 @@ BASIS = SplineBasis(-19.9, 0.1, 399, 5)
 
 def test_moved_equations_are_those_of_the_moved_residual():
     rng = np.random.default_rng(0)
-    jacobian, residual = rng.normal(size=(9, 4, 2)) @ [1, 1j], rng.normal(size=(9, 2)) @ [1, 1j]
-    weight, step = rng.random(9), rng.normal(size=4)
-    moved = NormalEquations.of(jacobian, residual, weight).moved(step)
-    direct = NormalEquations.of(jacobian, residual - jacobian @ step, weight)
+    jacobian, residual, step = (rng.normal(size=shape) for shape in ((9, 4), 9, 4))
+    moved = NormalEquations.of(jacobian, residual, 9).moved(step)
+    direct = NormalEquations.of(jacobian, residual - jacobian @ step, 9)
     assert moved.square == pytest.approx(direct.square)
     assert moved.gradient == pytest.approx(direct.gradient)
 
@@ -26,7 +27,7 @@ def test_the_evidence_finds_a_prior_that_removes_noise():
     seen = (truth + noise * rng.normal(size=BASIS.size)) / noise**2
     data = NormalEquations(np.eye(BASIS.size) / noise**2, seen, 0.0, BASIS.size)
     flat = np.zeros(BASIS.size)
-    prior = Prior.guess(BASIS, 30.0).fitted(data, flat, smoothest=50.0)
+    prior = Prior.guess(Unknowns(small_case(), BASIS, 1.0), 30.0).fitted(data, flat, smoothest=50.0)
     height, length, _ = np.exp(prior.parameters) * BASIS.spacing
     assert height == pytest.approx(truth.std(), rel=0.25)
     # exp(−x²/ℓ²) is the Matérn limit with length ℓ/√2.

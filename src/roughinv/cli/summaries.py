@@ -45,6 +45,7 @@ def _run_report(output: Path, run: Reconstruction) -> Report:
         "error": run.error,
         "misfit": run.misfit,
         "noise_level": run.noise_level,
+        **{name: estimate._asdict() for name, estimate in run.estimates.items()},
         **_counts(run.data),
         "seconds": round(run.seconds, 2),
     }
@@ -63,9 +64,15 @@ def _variation(settings: dict[str, Any], scores: Scores) -> dict[str, Any]:
 
 def _line(number: int, row: dict[str, Any]) -> str:
     error = "-" if row["median_error"] is None else f"{row['median_error']:.3g}"
-    settings = ", ".join(f"{key} = {value}" for key, value in row["settings"].items())
+    settings = ", ".join(f"{key} = {_brief(value)}" for key, value in row["settings"].items())
     counts = f"{row['fits']:4}  {row['poor_fit']:4}  {row['failed']:6}"
     return f"{number:3}  {error:>12}  {counts}  {settings}".rstrip()
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_brief(item)}" for key, item in value.items()) + "}"
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _unused_study(case: Case) -> list[str]:

@@ -68,4 +68,7 @@ class ForwardMap:
     def _solutions(self, coefficients: ArrayLike) -> Iterator[tuple[Indices, Solution]]:
         profile = self._profile(coefficients)
         check_antennas(self._scenes, profile)
-        return ((scene.rows, self._plans.solve(scene, profile)) for scene in self._scenes)
+        return (
+            (scene.rows, self._plans.solver(scene, profile).solve(profile))
+            for scene in self._scenes
+        )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from roughinv.forward.protocol import ForwardModel, Solution, Solver
+from roughinv.forward.protocol import ForwardModel, Solver
 from roughinv.forward.scene import Scene
 from roughinv.model.profile import Profile
 
@@ -14,30 +14,33 @@ class Plans:
 
     model: ForwardModel
     tolerance: float
-    anchor: Profile | None = None
-    """If given, answers do not depend on what was solved before, nor in which process."""
-    _planned_for: dict[float, Profile] = field(default_factory=dict)
+    settled: bool = False
+    """If so, answers do not depend on what was solved before, nor in which process."""
     _solvers: dict[float, Solver] = field(default_factory=dict)
+    _planned_for: dict[float, tuple[Scene, Profile]] = field(default_factory=dict)
 
-    def solve(self, scene: Scene, profile: Profile) -> Solution:
+    def solver(self, scene: Scene, profile: Profile) -> Solver:
         key = scene.frequency
         if key not in self._solvers:
-            self._keep(scene, self._planned_for.get(key) or self.anchor or profile)
-        if self._solvers[key].suits(profile):
-            return self._solvers[key].solve(profile)
-        if self.anchor:
-            return self.model.plan(scene, profile, self.tolerance).solve(profile)
-        self._keep(scene, profile)
-        return self._solvers[key].solve(profile)
+            self._keep(*self._planned_for.get(key, (scene, profile)))
+        solver = self._solvers[key]
+        if solver.scene.lower_wavenumber != scene.lower_wavenumber:
+            solver = solver.retuned(scene)
+        if solver.suits(profile):
+            return solver
+        if self.settled:
+            return self.model.plan(scene, profile, self.tolerance)
+        return self._keep(scene, profile)
 
-    def anchored(self, profile: Profile) -> "Plans":
-        """The plans so far, and for other frequencies those that this profile needs."""
-        return replace(self, anchor=profile)
+    def settle(self, scenes: list[Scene], profile: Profile) -> "Plans":
+        """Fix the plans so far, and for other scenes those that this profile needs."""
+        planned_for = {scene.frequency: (scene, profile) for scene in scenes} | self._planned_for
+        return replace(self, settled=True, _solvers=dict(self._solvers), _planned_for=planned_for)
 
-    def _keep(self, scene: Scene, profile: Profile) -> None:
+    def _keep(self, scene: Scene, profile: Profile) -> Solver:
+        self._planned_for[scene.frequency] = scene, profile
         self._solvers[scene.frequency] = self.model.plan(scene, profile, self.tolerance)
-        if not self.anchor:
-            self._planned_for[scene.frequency] = profile
+        return self._solvers[scene.frequency]
 
     def __getstate__(self) -> dict[str, Any]:
         # Another process rebuilds just the solver that it needs.

@@ -22,7 +22,13 @@ class Solution(Protocol):
 class Solver(Protocol):
     """One frequency, planned once and solved for many surfaces."""
 
+    @property
+    def scene(self) -> Scene: ...
+
     def solve(self, profile: Profile) -> Solution: ...
+
+    def retuned(self, scene: Scene) -> "Solver":
+        """The same grid between other media, so that fields vary smoothly with them."""
 
     def suits(self, profile: Profile) -> bool:
         """Whether this plan resolves the profile."""

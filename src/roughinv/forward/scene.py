@@ -1,6 +1,7 @@
 """One frequency's share of a survey: the media, the sources and the receivers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,21 @@ class Scene:
             np.append(self.receiver_y, [line.y for line in lines]),
         )
 
+    def between(self, case: Case) -> "Scene":
+        """The same survey between this case's media."""
+        media = _media(case, self.frequency)
+        same = all(getattr(self, name) == value for name, value in media.items())
+        return self if same else replace(self, **media)
+
+
+def _media(case: Case, frequency: float) -> dict[str, Any]:
+    upper, lower = (m.flux_weight(frequency, case.polarization) for m in (case.upper, case.lower))
+    return {
+        "upper_wavenumber": case.upper.wavenumber(frequency),
+        "lower_wavenumber": case.lower.wavenumber(frequency),
+        "ratio": lower / upper,
+    }
+
 
 def scene_of(case: Case, data: Measurements, rows: Indices) -> Scene:
     """The scene of rows that share a frequency."""
@@ -47,20 +63,17 @@ def scene_of(case: Case, data: Measurements, rows: Indices) -> Scene:
     points, receiver = np.unique(
         data.receiver_x[rows] + 1j * data.receiver_y[rows], return_inverse=True
     )
-    weights = [m.flux_weight(frequency, case.polarization) for m in (case.upper, case.lower)]
     return Scene(
-        frequency,
-        case.upper.wavenumber(frequency),
-        case.lower.wavenumber(frequency),
-        weights[1] / weights[0],
-        case.surface.span,
-        case.surface.level,
-        tuple(data.sources[number] for number in used),
-        points.real.copy(),
-        points.imag.copy(),
-        rows,
-        source,
-        receiver,
+        frequency=frequency,
+        **_media(case, frequency),
+        span=case.surface.span,
+        level=case.surface.level,
+        sources=tuple(data.sources[number] for number in used),
+        receiver_x=points.real.copy(),
+        receiver_y=points.imag.copy(),
+        rows=rows,
+        source=source,
+        receiver=receiver,
     )
 
 

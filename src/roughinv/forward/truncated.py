@@ -41,20 +41,27 @@ class TruncatedModel:
         )
 
     def plan(self, scene: Scene, profile: Profile, tolerance: float) -> "TruncatedSolver":
-        return TruncatedSolver(self, scene, Relief.of(profile), precision_for(tolerance))
+        return self._solver(scene, profile, precision_for(tolerance))
 
     def simulate(self, scene: Scene, profile: Profile, tolerance: float) -> tuple[Complexes, float]:
-        solver = TruncatedSolver(self, scene, Relief.of(profile), np.complex128)
-        return solver.solve(profile).fields, math.nan
+        return self._solver(scene, profile, np.complex128).solve(profile).fields, math.nan
+
+    def _solver(self, scene: Scene, profile: Profile, precision: Precision) -> "TruncatedSolver":
+        segments = Segments.of(scene, self.density)
+        return TruncatedSolver(self, scene, segments, Relief.of(profile), precision)
 
 
 class TruncatedSolver:
     def __init__(
-        self, model: TruncatedModel, scene: Scene, relief: Relief, precision: Precision
+        self,
+        model: TruncatedModel,
+        scene: Scene,
+        segments: Segments,
+        relief: Relief,
+        precision: Precision,
     ) -> None:
-        self.model, self.scene = model, scene
+        self.model, self.scene, self.segments, self._relief = model, scene, segments, relief
         self.precision = precision
-        self.segments = segments = Segments.of(scene, model.density)
         self.receivers = segments.scaled(scene.receiver_x, scene.receiver_y)
         k1, k2 = scene.upper_wavenumber * segments.width, scene.lower_wavenumber * segments.width
         # The tables leave room for the surface to grow.
@@ -67,6 +74,9 @@ class TruncatedSolver:
 
     def suits(self, profile: Profile) -> bool:
         return Relief.of(profile).range <= self._tallest * self.segments.width
+
+    def retuned(self, scene: Scene) -> "TruncatedSolver":
+        return TruncatedSolver(self.model, scene, self.segments, self._relief, self.precision)
 
     def solve(self, profile: Profile) -> "TruncatedSolution":
         nodes = self.segments.sample(profile)

@@ -10,8 +10,10 @@ from typing import Protocol
 import numpy as np
 
 from roughinv.forward.green import green
+from roughinv.forward.scene import Scene
 from roughinv.forward.spectral import Sommerfeld, Spectrum, vertical_wavenumber
 from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.errors import InputError
 from roughinv.model.sources import LineSource, PlaneWave, Source, TaperedWave
 
 
@@ -117,3 +119,18 @@ def waves_of(sources: tuple[Source, ...], k: complex) -> list[tuple[Indices, Wav
         elif isinstance(source, TaperedWave):
             groups.append((np.array([i]), Beam(k, source)))
     return groups
+
+
+def incident_at_receivers(scene: Scene) -> Complexes:
+    """The free-space field of each measurement."""
+    incident = np.empty((len(scene.sources), len(scene.receiver_x)), dtype=np.complex128)
+    with np.errstate(all="ignore"):
+        for members, wave in waves_of(scene.sources, scene.upper_wavenumber):
+            incident[members] = wave.field(scene.receiver_x, scene.receiver_y)[0]
+    values = incident[scene.source, scene.receiver]
+    if not np.isfinite(values).all():
+        raise InputError(
+            "A receiver is exactly at its line source, where the total field is infinite. Give "
+            "its true offset, or use scattered fields."
+        )
+    return values

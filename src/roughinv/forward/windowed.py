@@ -30,7 +30,7 @@ _SLACK = 1.1
 
 class WindowedSolver:
     def __init__(self, scene: Scene, grid: Grid, relief: Relief, precision: Precision) -> None:
-        self.scene, self.grid = scene, grid
+        self.scene, self.grid, self._relief = scene, grid, relief
         self.precision = precision
         self.window = grid.window()
         self._waves = waves_of(scene.sources, scene.upper_wavenumber)
@@ -58,6 +58,9 @@ class WindowedSolver:
             and _SLACK * working_spacing(self.scene, relief, self.grid.tolerance)
             >= self.grid.spacing
         )
+
+    def retuned(self, scene: Scene) -> "WindowedSolver":
+        return WindowedSolver(scene, self.grid, self._relief, self.precision)
 
     def solve(self, profile: Profile) -> "WindowedSolution":
         nodes = self.grid.sample(profile)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from roughinv.inverse.noise import UNKNOWN_SHARE
 from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.prior import Prior
@@ -21,37 +19,31 @@ _LEAST_NOISE = 0.01
 _SMOOTHEST = 3.0
 
 
-def phase_of(step: Reals, problem: Problem, wavenumber: float) -> float:
-    """k₁ max|δs|."""
-    change = problem.basis.profile(step, 0.0).elevation(problem.basis.centers)
-    return wavenumber * float(np.abs(change).max())
-
-
 class GuardedStepper:
     most_iterations = 12
 
     def __init__(self, problem: Problem, prior: Prior) -> None:
         self.problem, self.prior = problem, prior
-        self._earlier = self._present = NormalEquations.empty(prior.basis.size)
+        self._earlier = self._present = NormalEquations.empty(problem.unknowns.size)
         self._stages_done = 0
 
-    def step(self, stage: Stage, coefficients: Reals) -> Step:
-        here = self.problem.linearize(stage, coefficients, UNKNOWN_SHARE)
+    def step(self, stage: Stage, vector: Reals) -> Step:
+        here = self.problem.linearize(stage, vector, UNKNOWN_SHARE)
         # The present misfit stands in for the noise: data count for little until they are fitted.
         equations = self._earlier + here.equations / _variance(here.equations)
-        full = self.prior.posterior(equations, coefficients).step
-        phase = phase_of(full, self.problem, stage.wavenumber)
+        full = self.prior.posterior(equations, vector).step
+        phase = self.problem.unknowns.phase(full, stage.wavenumber)
         change = full / max(1.0, phase / LONGEST_STEP)
         self._earlier, self._present = self._earlier.moved(change), here.equations.moved(change)
         misfit = math.sqrt(2 * self._present.square / self._present.count)
-        return Step(change, here.fitted, misfit, phase <= _LINEAR_STEP)
+        return Step(change, here.prediction.values, misfit, phase <= _LINEAR_STEP)
 
-    def finish_stage(self, stage: Stage, coefficients: Reals) -> None:
+    def finish_stage(self, stage: Stage, vector: Reals) -> None:
         self._earlier += self._present / _variance(self._present)
         self._stages_done += 1
         # The evidence changes less and less, so it is consulted at stages 1, 2, 4, 8, ...
         if self._stages_done.bit_count() == 1:
-            self.prior = self.prior.fitted(self._earlier, coefficients, _SMOOTHEST)
+            self.prior = self.prior.fitted(self._earlier, vector, _SMOOTHEST)
 
 
 def _variance(equations: NormalEquations) -> float:

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from roughinv.forward.plans import Plans
-from roughinv.inverse.guarded import LONGEST_STEP, phase_of
+from roughinv.inverse.guarded import LONGEST_STEP
 from roughinv.inverse.noise import UNKNOWN_SHARE, likeliest_share, stage_variances
 from roughinv.inverse.normal import NormalEquations
+from roughinv.inverse.observation import Prediction
 from roughinv.inverse.prior import Posterior, Prior
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
@@ -25,8 +26,8 @@ _TOLERANCE_PER_NOISE = 0.03
 
 @dataclass(frozen=True, eq=False)
 class JointFit:
-    coefficients: Reals
-    fitted: list[Complexes]
+    vector: Reals
+    predictions: list[Prediction]
     posterior: Posterior
     noise_level: float
 
@@ -34,62 +35,80 @@ class JointFit:
 def joint_fit(
     problem: Problem,
     stages: list[Stage],
-    coefficients: Reals,
+    vector: Reals,
     prior: Prior,
-    finest: float,
     log: Log,
     progress: Progress,
     spread: Spread,
 ) -> JointFit:
-    """Gauss–Newton steps, each with the noise and the prior estimated anew.
-
-    ``finest`` is the least forward tolerance to use, however clean the data.
-    """
-    measured = np.concatenate([stage.measured for stage in stages])
+    """Gauss–Newton steps, each with the noise and the prior estimated anew."""
+    finest = problem.unknowns.case.forward.tolerance
     share, noise = UNKNOWN_SHARE, float(np.median([misfit for *_, misfit in log.stages]))
-    last_misfit, change = np.inf, np.zeros_like(coefficients)
+    last_misfit, change = np.inf, np.zeros_like(vector)
     for done in range(_MOST_PASSES):
         progress("Joint fit", done, _MOST_PASSES)
-        tolerance = max(finest, _TOLERANCE_PER_NOISE * noise)
-        if not done or tolerance < problem.plans.tolerance / 2:
-            plans = problem.plans
-            plans = plans if tolerance >= plans.tolerance / 2 else Plans(plans.model, tolerance)
-            here = problem.basis.profile(coefficients, problem.level)
-            problem = replace(problem, plans=plans.anchored(here))
-        parts = spread(partial(problem.linearize, coefficients=coefficients, share=share), stages)
-        fitted = [part.fitted for part in parts]
-        misfit = relative_misfit(measured, np.concatenate(fitted))
+        problem = _resolving(problem, stages, vector, max(finest, _TOLERANCE_PER_NOISE * noise))
+        parts = spread(partial(problem.linearize, vector=vector, share=share), stages)
+        fitted = [part.prediction.values for part in parts]
+        misfit = _misfit(stages, fitted)
         if misfit > 1.1 * last_misfit + problem.plans.tolerance:
             change = change / 2
-            coefficients = coefficients - change
+            vector = vector - change
             log.record(np.nan, misfit, change)
             continue
         last_misfit = misfit
         prior, posterior, noise, gain = _linear_fit(
-            [part.equations for part in parts], coefficients, prior, finest
+            [part.equations for part in parts], vector, prior, finest
         )
-        phase = phase_of(posterior.step, problem, stages[-1].wavenumber)
+        phase = problem.unknowns.phase(posterior.step, stages[-1].wavenumber)
         change = posterior.step / max(1.0, phase / LONGEST_STEP)
-        coefficients = coefficients + change
+        vector = vector + change
         log.record(np.nan, misfit, change)
         residuals = [stage.measured - fields for stage, fields in zip(stages, fitted, strict=True)]
         share = likeliest_share(residuals, fitted)
         # A step within the error bars leaves a next one far within them.
         if done and gain < max(posterior.freedom, 1.0) * 2:
             break
-    fitted = spread(partial(problem.fields, coefficients=coefficients), stages)
+    predictions = spread(partial(problem.predict, vector=vector), stages)
     progress("Joint fit", _MOST_PASSES, _MOST_PASSES)
-    # The measured field includes the noise; the level is relative to the field without it.
-    noise *= min(3.0, float(np.linalg.norm(measured) / np.linalg.norm(np.concatenate(fitted))))
-    return JointFit(coefficients, fitted, posterior, noise)
+    return JointFit(vector, predictions, posterior, _noise_level(stages, predictions, posterior))
+
+
+def _resolving(problem: Problem, stages: list[Stage], vector: Reals, tolerance: float) -> Problem:
+    """The problem with settled plans, made anew only for a much finer tolerance."""
+    plans, unknowns = problem.plans, problem.unknowns
+    if tolerance < plans.tolerance / 2:
+        plans = Plans(plans.model, tolerance)
+    if not plans.settled:
+        media = unknowns.media(vector)
+        scenes = [scene.between(media) for stage in stages for scene in stage.scenes]
+        plans = plans.settle(scenes, unknowns.profile(vector))
+    return replace(problem, plans=plans)
+
+
+def _misfit(stages: list[Stage], fitted: list[Complexes]) -> float:
+    """The rms of the stages' relative misfits, which no frequency's gain can dominate."""
+    misfits = [relative_misfit(s.measured, u) for s, u in zip(stages, fitted, strict=True)]
+    return float(np.sqrt(np.mean(np.square(misfits))))
+
+
+def _noise_level(stages: list[Stage], predictions: list[Prediction], posterior: Posterior) -> float:
+    """The residual relative to the fitted field, plus the part of the noise that was fitted."""
+    count = sum(seen.count for stage in stages for seen in stage.observations)
+    fitted = Prediction.joined(predictions).values
+    residual = np.concatenate([stage.measured for stage in stages]) - fitted
+    # A magnitude shows only one of the noise's two components.
+    components = 2 * len(fitted) / max(count - posterior.freedom, 0.1 * count)
+    size = max(np.linalg.norm(fitted), np.linalg.norm(residual) / 3, 1e-300)
+    return float(np.sqrt(components) * np.linalg.norm(residual) / size)
 
 
 def _linear_fit(
-    parts: list[NormalEquations], coefficients: Reals, prior: Prior, least_noise: float
+    parts: list[NormalEquations], vector: Reals, prior: Prior, least_noise: float
 ) -> tuple[Prior, Posterior, float, float]:
     """Alternate between step, noise and prior. Also gives the step's size in variances."""
     counts = np.array([part.count for part in parts], dtype=np.float64)
-    step, freedom = np.zeros_like(coefficients), 0.0
+    step, freedom = np.zeros_like(vector), 0.0
     for turn in range(3):
         squares = np.array([part.square_after(step) for part in parts])
         variances = stage_variances(squares, counts, freedom, least_noise)
@@ -97,8 +116,8 @@ def _linear_fit(
         for part, variance in zip(parts, variances, strict=True):
             total += part / variance
         if turn == 1:
-            prior = prior.fitted(total, coefficients, _SMOOTHEST)
-        posterior = prior.posterior(total, coefficients)
+            prior = prior.fitted(total, vector, _SMOOTHEST)
+        posterior = prior.posterior(total, vector)
         step, freedom = posterior.step, posterior.freedom
     noise = float(np.sqrt(2 * np.average(variances, weights=counts)))
     return prior, posterior, noise, float(step @ total.matrix @ step)

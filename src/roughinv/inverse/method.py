@@ -1,19 +1,22 @@
 """What every inversion method starts from, and what it hands back."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from roughinv.forward.memory import require_memory
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
+from roughinv.inverse.diagnosis import check_scale
+from roughinv.inverse.estimates import check_estimates
+from roughinv.inverse.observation import Prediction
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Log
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import Progress
+from roughinv.model.reconstruction import Estimate, Progress
 from roughinv.model.splines import SplineBasis
 from roughinv.model.spread import Spread
 
@@ -23,25 +26,29 @@ class Fit:
     basis: SplineBasis
     coefficients: Reals
     stages: list[Stage]
-    fitted: list[Complexes]
-    """Each stage's fields at the final surface."""
+    predictions: list[Prediction]
+    """Each stage's, at the final surface."""
+    log: Log
     noise_level: float
-    advice: str
-    """What to suspect if the fit turns out poor."""
-    failure: str = ""
-    """Why the surface is not to be trusted, however well it fits."""
+    failure: str
+    """Why the surface is not to be trusted; empty if it is."""
+    caveats: tuple[str, ...] = ()
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    covariance_factor: Reals | None = None
 
 
-Method = Callable[[Case, Measurements, Log, Progress, Spread], Fit]
+Method = Callable[[Case, Measurements, Progress, Spread], Fit]
 
 
 def invertible_scenes(case: Case, data: Measurements) -> list[Scene]:
+    check_scale(case, data)
     scenes = checked_scenes(case, data, Profile.flat(*case.surface.span, case.surface.level))
     for scene in scenes:
         if not data.values[scene.rows].any():
             raise InputError(
                 f"Every field at {scene.frequency:g} Hz is zero. Leave that frequency out."
             )
+    check_estimates(case, scenes)
     return scenes
 
 

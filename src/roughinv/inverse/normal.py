@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.arrays import Reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,18 +15,15 @@ class NormalEquations:
     gradient: Reals
     square: float
     count: int
-    """The number of real data: two for each complex one."""
+    """The number of independent real data."""
 
     @classmethod
     def empty(cls, size: int) -> "NormalEquations":
         return cls(np.zeros((size, size)), np.zeros(size), 0.0, 0)
 
     @classmethod
-    def of(cls, jacobian: Complexes, residual: Complexes, weight: Reals) -> "NormalEquations":
-        rows = np.concatenate([jacobian.real, jacobian.imag])
-        rows *= np.tile(weight, 2)[:, None]
-        right = np.concatenate([residual.real * weight, residual.imag * weight])
-        return cls(rows.T @ rows, right @ rows, float(right @ right), len(right))
+    def of(cls, jacobian: Reals, residual: Reals, count: int) -> "NormalEquations":
+        return cls(jacobian.T @ jacobian, residual @ jacobian, float(residual @ residual), count)
 
     def __add__(self, other: "NormalEquations") -> "NormalEquations":
         return NormalEquations(

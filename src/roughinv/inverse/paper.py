@@ -6,11 +6,14 @@ import numpy as np
 
 from roughinv.forward.plans import Plans
 from roughinv.forward.truncated import TruncatedModel
+from roughinv.inverse.diagnosis import likely_mistake
 from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Log, sweep
 from roughinv.inverse.tikhonov import TikhonovStepper
+from roughinv.inverse.unknowns import Unknowns
+from roughinv.inverse.verdict import complaint
 from roughinv.model.case import Case, Inversion
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress
@@ -25,9 +28,7 @@ def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis
     return SplineBasis(span[0] + margin * spacing, spacing, size, order)
 
 
-def paper_method(
-    case: Case, data: Measurements, log: Log, progress: Progress, spread: Spread
-) -> Fit:
+def paper_method(case: Case, data: Measurements, progress: Progress, spread: Spread) -> Fit:
     settings = case.inversion
     forward = case.forward.model_copy(update={"model": "paper"})
     scenes = invertible_scenes(case.model_copy(update={"forward": forward}), data)
@@ -35,18 +36,20 @@ def paper_method(
     basis = paper_basis(case.surface.span, settings.basis_size, settings.spline_order)
     require_room_for(basis, 4, "Lower inversion.basis_size.")
     model = TruncatedModel(forward.segments_per_wavelength, settings.derivative == "fixed-field")
-    problem = Problem(Plans(model, forward.tolerance), basis, case.surface.level)
-    stepper = TikhonovStepper(problem, settings, scenes)
+    problem = Problem(Plans(model, forward.tolerance), Unknowns(case, basis, scenes[0].frequency))
+    stepper, log = TikhonovStepper(problem, settings, scenes), Log(basis.size)
     coefficients = sweep(stages, stepper, np.zeros(basis.size), log, progress)
-    fitted = [problem.fields(stage, coefficients) for stage in stages]
+    predictions = [problem.predict(stage, coefficients) for stage in stages]
     advice = (
         f"That is common with the paper's method: {basis.size} splines may be too few for the "
         "surface, and its model cuts the ground off at the ends of the span. Raise "
         'inversion.basis_size, or set inversion.method = "default".'
     )
     failure = _failure(log.unconverged, stepper.diverged, settings)
+    if not failure and (unexplained := complaint(data, stages, predictions)):
+        failure = f"{unexplained} {likely_mistake(problem, stages, data.total) or advice}"
     # The method makes no estimate of the noise.
-    return Fit(basis, coefficients, stages, fitted, math.nan, advice, failure)
+    return Fit(basis, coefficients, stages, predictions, log, math.nan, failure)
 
 
 def _failure(unconverged: list[float], diverged: list[float], settings: Inversion) -> str:

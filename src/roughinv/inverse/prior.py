@@ -16,6 +16,7 @@ from scipy import fft, linalg
 
 from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.scoring import minimize_by_scoring
+from roughinv.inverse.unknowns import Unknowns
 from roughinv.model.arrays import Reals
 from roughinv.model.splines import SplineBasis
 
@@ -23,9 +24,9 @@ from roughinv.model.splines import SplineBasis
 _LEAST_SHARE = 1e-9
 
 
-def _modes(values: Reals) -> Reals:
-    """To sine modes along every axis, and back: the transform is its own inverse."""
-    return np.asarray(fft.dstn(values, type=1, norm="ortho"), dtype=np.float64)
+def _modes(values: Reals, splines: int) -> Reals:
+    """The surface's rows to sine modes, or back: the transform is its own inverse."""
+    return np.concatenate([fft.dst(values[:splines], 1, axis=0, norm="ortho"), values[splines:]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +34,14 @@ class Posterior:
     """The most probable surface under linearized data and a prior, and the spread about it."""
 
     step: Reals
+    _splines: int
     _deviation: Reals
     _factor: Reals
+
+    @property
+    def factor(self) -> Reals:
+        """Times its transpose, the covariance of the unknowns."""
+        return _modes(self._deviation[:, None] * _inverse(self._factor).T, self._splines)
 
     @property
     def freedom(self) -> float:
@@ -45,25 +52,26 @@ class Posterior:
 @dataclass(frozen=True, eq=False)
 class Prior:
     basis: SplineBasis
+    others: Reals
+    """The standard deviations of the unknowns that follow the surface's."""
     parameters: Reals
     """The logarithms of the rms height and of ℓ, both in spline spacings, and of ν."""
 
     @classmethod
-    def guess(cls, basis: SplineBasis, wavenumber: float) -> "Prior":
+    def guess(cls, unknowns: Unknowns, wavenumber: float) -> "Prior":
         """A surface that a wave of this wavenumber finds moderately rough."""
-        length = 1 / (wavenumber * basis.spacing)
-        return cls(basis, np.log([0.5 * length, 3 * length, 1.5]))
+        length = 1 / (wavenumber * unknowns.basis.spacing)
+        return cls(unknowns.basis, unknowns.prior_spread, np.log([0.5 * length, 3 * length, 1.5]))
 
-    def posterior(self, data: NormalEquations, coefficients: Reals) -> Posterior:
-        """``data`` are in units of their noise, and linearized about ``coefficients``."""
+    def posterior(self, data: NormalEquations, vector: Reals) -> Posterior:
+        """``data`` are in units of their noise, and linearized about ``vector``."""
         deviation, _ = self._deviation(self.parameters)
-        matrix, here = _modes(data.matrix), _modes(coefficients)
-        factor, step = _solve(matrix, _modes(data.gradient), here, deviation)
-        return Posterior(_modes(step), deviation, factor)
+        factor, step = _solve(*self._in_modes(data, vector), deviation)
+        return Posterior(_modes(step, self.basis.size), self.basis.size, deviation, factor)
 
-    def fitted(self, data: NormalEquations, coefficients: Reals, smoothest: float) -> "Prior":
+    def fitted(self, data: NormalEquations, vector: Reals, smoothest: float) -> "Prior":
         """The prior of greatest evidence, with ν at most ``smoothest``."""
-        matrix, gradient, here = _modes(data.matrix), _modes(data.gradient), _modes(coefficients)
+        matrix, gradient, here = self._in_modes(data, vector)
 
         def assess(parameters: Reals) -> tuple[float, Reals, Reals]:
             """−log evidence, its gradient, and Fisher's information without mode coupling."""
@@ -77,6 +85,11 @@ class Prior:
 
         bounds = np.log([(1e-5, 0.3, 0.5), (1e3, self.basis.size, smoothest)])
         return replace(self, parameters=minimize_by_scoring(assess, self.parameters, bounds))
+
+    def _in_modes(self, data: NormalEquations, vector: Reals) -> tuple[Reals, Reals, Reals]:
+        size = self.basis.size
+        matrix = _modes(_modes(data.matrix, size).T, size)
+        return matrix, _modes(data.gradient, size), _modes(vector, size)
 
     def _deviation(self, parameters: Reals) -> tuple[Reals, Reals]:
         """Each mode's standard deviation, and its logarithm's slopes in the parameters."""
@@ -92,7 +105,8 @@ class Prior:
         slopes = slopes / shape - slopes.sum(axis=1, keepdims=True) / shape.sum()
         damping = self.basis.damping(phase / self.basis.spacing)
         deviation = height * self.basis.spacing * np.sqrt(shape / shape.mean()) / damping
-        return deviation, np.vstack([np.ones(size), slopes / 2])
+        slopes = np.pad(np.vstack([np.ones(size), slopes / 2]), ((0, 0), (0, len(self.others))))
+        return np.append(deviation, self.others), slopes
 
 
 def _solve(matrix: Reals, gradient: Reals, here: Reals, deviation: Reals) -> tuple[Reals, Reals]:
@@ -105,7 +119,11 @@ def _solve(matrix: Reals, gradient: Reals, here: Reals, deviation: Reals) -> tup
     return factor, deviation * linalg.cho_solve((factor, True), right, check_finite=False)
 
 
+def _inverse(factor: Reals) -> Reals:
+    return np.asarray(linalg.lapack.dtrtri(factor, lower=True)[0], dtype=np.float64)
+
+
 def _decided(factor: Reals) -> Reals:
     """The share of each mode's prior variance that the data remove."""
-    shares: Reals = 1 - np.sum(linalg.lapack.dtrtri(factor, lower=True)[0] ** 2, axis=0)
+    shares: Reals = 1 - np.sum(_inverse(factor) ** 2, axis=0)
     return shares

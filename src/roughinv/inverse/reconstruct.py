@@ -2,14 +2,11 @@
 
 import time
 
-import numpy as np
-
 from roughinv.forward.threads import sparing_threads
 from roughinv.inverse.default import default_method
 from roughinv.inverse.method import Method
 from roughinv.inverse.paper import paper_method
-from roughinv.inverse.sweep import Log
-from roughinv.inverse.verdict import complaint
+from roughinv.inverse.stages import in_row_order
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress, Reconstruction, Status, no_progress
@@ -25,22 +22,22 @@ def reconstruct(
     case: Case, data: Measurements, progress: Progress = no_progress, spread: Spread = in_turn
 ) -> Reconstruction:
     """Of ``case.surface``, only the span and the level are read."""
-    started, log = time.perf_counter(), Log()
+    started = time.perf_counter()
     with sparing_threads():
-        fit = _METHODS[case.inversion.method](case, data, log, progress, spread)
-    fitted = np.empty_like(data.values)
-    fitted[np.concatenate([stage.rows for stage in fit.stages])] = np.concatenate(fit.fitted)
-    message = fit.failure or complaint(data, fitted, fit.advice)
+        fit = _METHODS[case.inversion.method](case, data, progress, spread)
     return Reconstruction(
         case=case,
         data=data,
-        fitted=fitted,
+        fitted=in_row_order(fit.stages, [part.values for part in fit.predictions]),
         basis=fit.basis,
         coefficients=fit.coefficients,
-        stages=log.by_stage(),
-        history=log.history(),
+        stages=fit.log.by_stage(),
+        history=fit.log.history(),
         noise_level=fit.noise_level,
-        status=Status.POOR_FIT if message else Status.FITS,
-        message=message,
+        status=Status.POOR_FIT if fit.failure else Status.FITS,
+        message=" ".join(filter(None, [fit.failure, *fit.caveats])),
         seconds=time.perf_counter() - started,
+        gain=in_row_order(fit.stages, [part.gain for part in fit.predictions]),
+        estimates=fit.estimates,
+        covariance_factor=fit.covariance_factor,
     )

@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from roughinv.forward.scene import Scene
+from roughinv.forward.waves import incident_at_receivers
+from roughinv.inverse.observation import Observation
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.measurements import Measurements
 
@@ -19,18 +21,24 @@ class Stage:
     """Neighbouring frequencies that are fitted together; usually just one."""
 
     scenes: list[Scene]
-    rows: Indices
-    measured: Complexes
+    observations: list[Observation]
 
     @classmethod
-    def of(cls, scenes: list[Scene], data: Measurements) -> "Stage":
-        rows = np.concatenate([scene.rows for scene in scenes])
-        return cls(scenes, rows, data.values[rows])
+    def of(cls, scenes: list[Scene], data: Measurements, unknown_gain: bool = False) -> "Stage":
+        observations = []
+        for scene in scenes:
+            measured = data.values[scene.rows]
+            incident = incident_at_receivers(scene) if data.total else np.zeros_like(measured)
+            observations.append(Observation(measured, incident, data.phaseless, unknown_gain))
+        return cls(scenes, observations)
 
     @cached_property
-    def size(self) -> float:
-        """The rms of the measured field."""
-        return float(np.sqrt(np.mean(np.abs(self.measured) ** 2)))
+    def rows(self) -> Indices:
+        return np.concatenate([scene.rows for scene in self.scenes])
+
+    @cached_property
+    def measured(self) -> Complexes:
+        return np.concatenate([observation.measured for observation in self.observations])
 
     @property
     def frequency(self) -> float:
@@ -41,8 +49,16 @@ class Stage:
         return abs(self.scenes[-1].upper_wavenumber)
 
 
-def grouped_stages(scenes: list[Scene], data: Measurements) -> list[Stage]:
+def grouped_stages(scenes: list[Scene], data: Measurements, unknown_gain: bool) -> list[Stage]:
     """Stages few enough to be quick, each with enough data to show its noise."""
     count = int(np.clip(len(data) // _LEAST_DATA, 1, min(len(scenes), _MOST_STAGES)))
     edges = np.linspace(0, len(scenes), count + 1).round().astype(int)
-    return [Stage.of(scenes[a:b], data) for a, b in pairwise(edges)]
+    return [Stage.of(scenes[a:b], data, unknown_gain) for a, b in pairwise(edges)]
+
+
+def in_row_order(stages: list[Stage], parts: list[Complexes]) -> Complexes:
+    """Each stage's values, put back in the order of the data."""
+    rows = np.concatenate([stage.rows for stage in stages])
+    values = np.empty(len(rows), dtype=np.complex128)
+    values[rows] = np.concatenate(parts)
+    return values

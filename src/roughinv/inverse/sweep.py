@@ -35,13 +35,15 @@ class Stepper(Protocol):
 class Log:
     """What the iterations did, as they do it."""
 
+    splines: int
+    """How many of the unknowns, from the first, describe the surface."""
     iterations: list[tuple[float, float, float]] = field(default_factory=list)
     stages: list[tuple[float, Reals, float]] = field(default_factory=list)
     unconverged: list[float] = field(default_factory=list)
     """The frequencies of stages that ran out of iterations."""
 
     def record(self, frequency: float, misfit: float, change: Reals) -> None:
-        self.iterations.append((frequency, misfit, float(np.abs(change).max())))
+        self.iterations.append((frequency, misfit, float(np.abs(change[: self.splines]).max())))
 
     def history(self) -> History:
         return History(*(np.array(column) for column in zip(*self.iterations, strict=True)))
@@ -65,6 +67,6 @@ def sweep(
         else:
             log.unconverged.append(stage.frequency)
         stepper.finish_stage(stage, coefficients)
-        log.stages.append((stage.frequency, coefficients, step.misfit_after))
+        log.stages.append((stage.frequency, coefficients[: log.splines], step.misfit_after))
     progress("Sweeping", len(stages), len(stages))
     return coefficients

@@ -8,7 +8,7 @@ from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Step
-from roughinv.model.arrays import Reals
+from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case import Inversion
 from roughinv.model.reconstruction import relative_misfit
 
@@ -34,20 +34,23 @@ class TikhonovStepper:
 
     def step(self, stage: Stage, coefficients: Reals) -> Step:
         here, self._ahead = self._ahead or self._solve(stage, coefficients), None
-        fitted, jacobian = here.fields, here.jacobian(self.problem.basis)
+        (seen,), fields = stage.observations, here.fields
+        prediction, jacobian = seen.predict(fields), here.jacobian(self.problem.unknowns.basis)
         # Trials need the room that this solution's matrix takes.
         del here
-        equations = NormalEquations.of(jacobian, stage.measured - fitted, np.ones(len(fitted)))
+        equations = NormalEquations.of(
+            *seen.rows(prediction, jacobian, np.ones(len(fields))), seen.count
+        )
         matrix = equations.matrix + self.settings.tikhonov * np.eye(len(coefficients))
         change = np.asarray(np.linalg.lstsq(matrix, equations.gradient, rcond=None)[0], np.float64)
         if self.settings.step == "controlled":
-            misfit = relative_misfit(stage.measured, fitted)
+            misfit = _misfit(stage, fields)
             change = self._shortened(stage, coefficients, self._share * change, misfit)
         elif not self._possible(coefficients + change):
             self.diverged.append(stage.frequency)
             change = np.zeros_like(change)
-        after = self._ahead.fields if self._ahead else fitted + jacobian @ change / self._share
-        return Step(change, fitted, relative_misfit(stage.measured, after), self._small(change))
+        after = self._ahead.fields if self._ahead else fields + jacobian @ change / self._share
+        return Step(change, prediction.values, _misfit(stage, after), self._small(change))
 
     def finish_stage(self, stage: Stage, coefficients: Reals) -> None:
         self._ahead = None
@@ -59,15 +62,15 @@ class TikhonovStepper:
                 if self._small(change):
                     return change
                 self._ahead = self._solve(stage, coefficients + change)
-                if relative_misfit(stage.measured, self._ahead.fields) <= misfit:
+                if _misfit(stage, self._ahead.fields) <= misfit:
                     return change
                 self._ahead = None
             change = change / 2
         return np.zeros_like(change)
 
     def _solve(self, stage: Stage, coefficients: Reals) -> Solution:
-        profile = self.problem.basis.profile(coefficients, self.problem.level)
-        return self.problem.plans.solve(stage.scenes[0], profile)
+        profile = self.problem.unknowns.profile(coefficients)
+        return self.problem.plans.solver(stage.scenes[0], profile).solve(profile)
 
     def _small(self, change: Reals) -> bool:
         return bool(np.linalg.norm(change) <= self.settings.step_tolerance)
@@ -77,6 +80,8 @@ class TikhonovStepper:
         if not np.abs(coefficients).max() < self._length:
             return False
         x, y = self._antennas
-        return bool(
-            (self.problem.basis.profile(coefficients, self.problem.level).height(x) < y).all()
-        )
+        return bool((self.problem.unknowns.profile(coefficients).height(x) < y).all())
+
+
+def _misfit(stage: Stage, scattered: Complexes) -> float:
+    return relative_misfit(stage.measured, stage.observations[0].predict(scattered).values)

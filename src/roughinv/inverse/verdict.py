@@ -1,7 +1,11 @@
 """Whether a result explains its data. Noise is incoherent; a wrong surface's residual is not."""
 
+from typing import Any
+
 import numpy as np
 
+from roughinv.inverse.observation import Prediction, scattered_size
+from roughinv.inverse.stages import Stage, in_row_order
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.measurements import Measurements
 
@@ -10,12 +14,18 @@ _ALLOWED = 0.1
 _SIGMAS = 4.0
 
 
-def coherent_misfit(data: Measurements, fitted: Complexes) -> float:
+def coherent_misfit(
+    data: Measurements, stages: list[Stage], predictions: list[Prediction]
+) -> float:
     """The relative rms of the residual that neighbouring measurements share, beyond chance."""
-    _, frequency = np.unique(data.frequency, return_inverse=True)
-    power = np.bincount(frequency, np.abs(data.values) ** 2) / np.bincount(frequency)
     # Without the fitted phase, a wrong surface's residual varies slowly.
-    residual = (data.values - fitted) * np.exp(-1j * np.angle(fitted)) / np.sqrt(power[frequency])
+    parts: list[Any] = [
+        (stage.measured - part.values)
+        * (1 if data.phaseless else np.exp(-1j * np.angle(part.scattered)))
+        / scattered_size(stage.measured, part)
+        for stage, part in zip(stages, predictions, strict=True)
+    ]
+    residual = in_row_order(stages, parts)
     along_array = np.lexsort((data.receiver_x, data.source, data.receiver_y, data.frequency))
     along_band = np.lexsort((data.frequency, data.receiver_x, data.receiver_y, data.source))
     return float(
@@ -29,12 +39,12 @@ def _shared_power(residual: Complexes, order: Indices) -> float:
     return max(0.0, float(excess) / len(order))
 
 
-def complaint(data: Measurements, fitted: Complexes, advice: str) -> str:
+def complaint(data: Measurements, stages: list[Stage], predictions: list[Prediction]) -> str:
     """Why the fit is poor; empty if it is not."""
-    coherent = coherent_misfit(data, fitted)
+    coherent = coherent_misfit(data, stages, predictions)
     if coherent <= _ALLOWED:
         return ""
     return (
         f"The surface does not fit the data: {coherent:.0%} of the field is left unexplained and "
-        f"is not noise. {advice}"
+        "is not noise."
     )

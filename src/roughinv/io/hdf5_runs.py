@@ -1,5 +1,6 @@
 """Which variable of the schema holds which part of a run, in both directions."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import History, Reconstruction, Stages, Status
+from roughinv.model.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.runs import Failure, Outcome
 from roughinv.model.sources import Source, SourceEntry
 from roughinv.model.splines import SplineBasis
@@ -67,6 +68,8 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         **_attributes(run.stages, _STAGES),
         **_attributes(run.history, _HISTORY),
         **{COUNTS[axis]: count for axis, count in run_sizes(run, run.case).counts.items()},
+        **_estimate_values("estimates", run.estimates),
+        "data/gain": [] if run.gain is None else run.gain,
         "misfit": run.misfit,
         "error": run.error,
         "profile/height": run.profile.height(x),
@@ -108,8 +111,26 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         stages=Stages(**arguments(_STAGES)),
         history=History(**arguments(_HISTORY)),
         status=status,
+        gain=get_run(file, index, "data/gain"),
+        estimates=_read_estimates(file, index),
         **own,
     )
+
+
+def _estimate_values(group: str, estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    return {
+        f"{group}/{name}{suffix}": number
+        for name, estimate in estimates.items()
+        for suffix, number in zip(("", "_std"), estimate, strict=True)
+    }
+
+
+def _read_estimates(file: h5py.File, index: tuple[int, int]) -> dict[str, Estimate]:
+    stored = {
+        name: Estimate(*(float(file[f"estimates/{name}{end}"][index]) for end in ("", "_std")))
+        for name in ("permittivity", "conductivity")
+    }
+    return {name: estimate for name, estimate in stored.items() if not np.isnan(estimate.value)}
 
 
 def _read_sources(file: h5py.File, index: tuple[int, int]) -> tuple[Source, ...]:

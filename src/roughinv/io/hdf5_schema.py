@@ -44,6 +44,13 @@ def _per_run(in_data: bool, *rows: tuple[str, str, str, str, str]) -> list[Varia
     ]
 
 
+def _estimate(path: str, units: str, description: str) -> list[tuple[str, str, str, str, str]]:
+    return [
+        (path, "", "f8", units, description),
+        (f"{path}_std", "", "f8", units, "Its standard deviation"),
+    ]
+
+
 # An axis stands in the highest group that uses it, where xarray hands it down to the others.
 AXES = (
     _axis("variation", "Number of the variation of the case", in_data=True),
@@ -76,11 +83,12 @@ VARIABLES = (
     STATUS,
     *_per_run(
         False,
-        ("message", "", "S1024", "", "Why the status is not 1"),
+        ("message", "", "S1024", "", "Why the status is not 1, and any caveat"),
         ("noise_level", "", "f8", "1", "Estimated rms noise, relative to the rms field"),
         ("misfit", "", "f8", "1", "Norm of field minus fitted, relative to that of field"),
         ("error", "", "f8", "1", "Relative error of the final profile against the truth"),
         ("seconds", "", "f8", "s", "Time that the inversion took"),
+        ("data/gain", "measurement", "c16", "1", "Gain within fitted; 1 unless it was estimated"),
         ("data/fitted", "measurement", "c16", "1", "Field of the final profile"),
     ),
     *_per_run(
@@ -121,6 +129,10 @@ VARIABLES = (
         ("profile/stages/misfit", "stage", "f8", "1", "Relative misfit of the stage's data"),
         ("profile/stages/error", "stage", "f8", "1", "Relative error after the stage"),
         ("profile/stages/stage_count", "", "i4", "1", "Stages in this run"),
+        *_estimate(
+            "estimates/permittivity", "1", "Fitted relative permittivity; NaN if not fitted"
+        ),
+        *_estimate("estimates/conductivity", "S/m", "Fitted conductivity; NaN if not fitted"),
         ("history/frequency", "iteration", "f8", "Hz", "That of the stage; NaN in the joint fit"),
         ("history/misfit", "iteration", "f8", "1", "Relative misfit before the step"),
         ("history/step", "iteration", "f8", "m", "Largest change of a coefficient"),

@@ -1,8 +1,9 @@
 """What one inversion found, and how it got there."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,13 @@ class Status(IntEnum):
     FITS = 1
     POOR_FIT = 2
     FAILED = 3
+
+
+class Estimate(NamedTuple):
+    """A number and its standard deviation."""
+
+    value: float
+    std: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +75,14 @@ class Reconstruction:
     """The estimated rms noise, relative to the rms field."""
     status: Status
     message: str
-    """Why the status is not FITS; otherwise empty."""
+    """Why the status is not FITS, and what the data could not determine."""
     seconds: float
+    gain: Complexes | None = None
+    """For each measurement; 1 unless it was estimated."""
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    """The properties of the lower medium that were fitted."""
+    covariance_factor: Reals | None = None
+    """Times its transpose, the posterior covariance of the coefficients."""
 
     @property
     def profile(self) -> Profile:

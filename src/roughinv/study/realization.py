@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from roughinv.inverse.reconstruct import reconstruct
+from roughinv.inverse.thinning import thinned
 from roughinv.io.truth import true_profile
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
@@ -31,8 +32,9 @@ def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measure
 
 
 def chosen(case: Case, data: Measurements) -> Measurements:
-    """The measurements that the case asks to use, with their sources."""
-    return at_frequencies(interpreted(with_sources(data, case), case), case.frequencies)
+    """The measurements that the case asks to use, with their sources, and thinned if dense."""
+    described = interpreted(with_sources(data, case), case)
+    return thinned(case, at_frequencies(described, case.frequencies))
 
 
 def invert(
