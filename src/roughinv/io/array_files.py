@@ -89,7 +89,8 @@ def _matlab(stream: BinaryIO) -> _Found:
         with h5py.File(stream, "r") as file:
             yield from _hdf5_members(file, "")
     else:
-        yield from ((name, value) for name, value in loadmat(stream).items() if name[:2] != "__")
+        variables = loadmat(stream)  # type: ignore[arg-type]
+        yield from ((name, value) for name, value in variables.items() if name[:2] != "__")
 
 
 def _hdf5_members(group: h5py.Group, prefix: str) -> _Found:

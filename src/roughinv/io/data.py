@@ -4,11 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from roughinv.io.array_files import is_array_file
+from roughinv.io.field_arrays import read_field_arrays
 from roughinv.io.field_table import read_field_table, write_field_table
 from roughinv.io.hdf5 import read_hdf5_data, write_hdf5_data
 from roughinv.io.hdf5_file import HDF5_SUFFIXES, is_hdf5
 from roughinv.io.output import check_output
 from roughinv.io.paths import AnyPath
+from roughinv.io.repeats import without_repeats
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements, combine, interpreted, with_sources
@@ -25,6 +28,7 @@ class DataFormat:
 
 # The first to recognize a file reads it. Tables come under any name, so they stand last.
 _FORMATS = (
+    DataFormat("field arrays", is_array_file, read_field_arrays),
     DataFormat("HDF5 data", is_hdf5, read_hdf5_data),
     DataFormat("field table", lambda path: True, read_field_table),
 )
@@ -53,7 +57,7 @@ def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
                 "the case. Pass case=."
             )
         parts.append(data)
-    return combine(parts) if len(parts) > 1 else parts[0]
+    return without_repeats(combine(parts) if len(parts) > 1 else parts[0])
 
 
 def check_data_output(path: AnyPath, overwrite: bool) -> None:

@@ -9,16 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.io.case_file import load_case
-from roughinv.io.data import data_format
-from roughinv.io.field_table import FIELD_COLUMNS, read_field_table
-from roughinv.io.hdf5 import stored_case, stored_shape
-from roughinv.io.hdf5_file import is_hdf5, open_file, text_attribute
+from roughinv.io.columns import KeyNeededError
+from roughinv.io.data import data_format, read_data
+from roughinv.io.field_arrays import read_field_arrays
+from roughinv.io.field_table import read_field_table
+from roughinv.io.hdf5 import read_hdf5_data, stored_case, stored_shape
+from roughinv.io.hdf5_file import open_file, text_attribute
 from roughinv.io.hdf5_runs import read_measurements
 from roughinv.io.hdf5_schema import COUNTS, STATUS
 from roughinv.io.paths import AnyPath
-from roughinv.io.profile_table import PROFILE_COLUMNS, read_points
-from roughinv.io.table_header import best_header
+from roughinv.io.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
 from roughinv.io.text import read_text
+from roughinv.model.data_options import DataOptions
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Status
 
@@ -33,20 +35,32 @@ def describe(path: AnyPath) -> dict[str, Any]:
 
 
 def _contents(path: AnyPath) -> dict[str, Any]:
-    if is_hdf5(path):
-        return _hdf5(path)
     entry = data_format(path)
+    if entry.read is read_hdf5_data:
+        return _hdf5(path)
     # The tables' format takes any file, so other text has to be told from it here.
     if entry.read is read_field_table:
         text = read_text(path)
         if Path(path).suffix.lower() == ".toml" or _CASE_TABLE.search(text):
             return {"kind": "case", "case": load_case(path).model_dump(exclude_none=True)}
-        lines = text.split("\n")
-        if best_header(lines, PROFILE_COLUMNS).score > best_header(lines, FIELD_COLUMNS).score:
-            x, height = read_points(path)
-            extents = {"x_m": _extent(x), "height_m": _extent(height)}
-            return {"kind": "profile table", "points": len(x), **extents}
-    return {"kind": entry.name, **_measurements(entry.read(path, None))}
+    if entry.read in (read_field_table, read_field_arrays) and is_profile(path):
+        return _profile(path)
+    try:
+        return {"kind": entry.name, **_measurements(read_data(path))}
+    except KeyNeededError as error:
+        return {"kind": entry.name, "notes": [str(error)]}
+
+
+def _profile(path: AnyPath) -> dict[str, Any]:
+    points = read_points(path, DataOptions())
+    notes = list(points.notes)
+    try:
+        columns = dict(zip(PROFILE_COLUMNS, in_metres(points), strict=True))
+    except KeyNeededError as error:
+        columns = {"x": points.columns["x_m"], "height": points.columns["height_m"]}
+        notes.append(str(error))
+    extents = {name: _extent(column) for name, column in columns.items()}
+    return {"kind": "profile table", "points": len(points.lines), **extents, "notes": notes}
 
 
 def _hdf5(path: AnyPath) -> dict[str, Any]:
@@ -80,6 +94,7 @@ def _measurements(data: Measurements) -> dict[str, Any]:
         "receiver_x_m": _extent(data.receiver_x),
         "receiver_y_m": _extent(data.receiver_y),
         "magnitude": _extent(np.abs(data.values)),
+        "phaseless": data.phaseless,
         "has_truth": data.truth is not None,
         "notes": list(data.notes),
     }

@@ -1,88 +1,70 @@
 """Tables of fields: one row a measurement."""
 
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.waves import incident_at_receivers
+from roughinv.io.cells import complex_number
+from roughinv.io.field_columns import (
+    COORDINATES,
+    OPTIONAL,
+    PARTS,
+    POSITION,
+    field_form,
+    measurements_of,
+)
 from roughinv.io.paths import AnyPath
-from roughinv.io.tables import Table, read_table, write_table
-from roughinv.model.arrays import Indices
+from roughinv.io.table_header import find_header
+from roughinv.io.tables import read_rows, write_table
+from roughinv.io.text import read_text
+from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
+from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import MAX_MEASUREMENTS, Measurements
-from roughinv.model.sources import LineSource, Source
-
-FIELD_COLUMNS = ("frequency_hz", "receiver_x_m", "receiver_y_m", "real", "imag")
-_POSITION = ("source_x_m", "source_y_m")
-_SOURCE_COLUMNS = ("source", *_POSITION)
+from roughinv.model.measurements import Measurements, interpreted
+from roughinv.model.sources import LineSource
 
 
 def read_field_table(path: AnyPath, case: Case | None = None) -> Measurements:
-    table = read_table(path, FIELD_COLUMNS, _SOURCE_COLUMNS)
-    frequency, x, y, real, imag = (table.columns[name] for name in FIELD_COLUMNS)
-    table.refuse("frequency_hz", frequency <= 0, "Give it in Hz, above 0.")
-    values = real.astype(np.complex128)
-    values.imag = imag
-    if any(name in table.columns for name in _POSITION):
-        source, sources = _line_sources(table)
-    else:
-        source, sources = _source_numbers(table), ()
-    notes = [f"{path}: the column {name} was not used." for name in table.unused]
-    stated = bool(sources) or "source" in table.columns
-    return Measurements(
-        frequency, source, x, y, values, sources, notes=tuple(notes), _source_stated=stated
-    )
-
-
-def _line_sources(table: Table) -> tuple[Indices, tuple[Source, ...]]:
-    """Number the distinct positions in the order that they appear."""
-    for name in _POSITION:
-        if name not in table.columns:
-            raise InputError(
-                f"{table.path}, line {table.header.line}: there is no column {name}. A line "
-                f"source needs both {' and '.join(_POSITION)}."
-            )
-    numbers: dict[tuple[float, ...], int] = {}
-    points = zip(*(table.columns[name].tolist() for name in _POSITION), strict=True)
-    source = np.array([numbers.setdefault(point, len(numbers)) for point in points])
-    return source, tuple(LineSource(x=x, y=y) for x, y in numbers)
-
-
-def _source_numbers(table: Table) -> Indices:
-    """Indices into the case's sources."""
-    # Passing over a misnamed source column would give every row the wrong source.
-    place = f"{table.path}, line {table.header.line}"
-    if "source" not in table.columns:
-        for name in table.unused:
-            if name.startswith(("source", "src", "tx")) or get_close_matches(name, _SOURCE_COLUMNS):
-                raise InputError(
-                    f"{place}: the column {name} seems to describe the source. Name it source "
-                    "(an index into [[sources]]), or source_x_m or source_y_m (in metres), or "
-                    "remove it."
-                )
-        return np.zeros(1, dtype=np.intp)
-    source = table.columns["source"]
-    bad = (source < 0) | (source % 1 != 0) | (source > MAX_MEASUREMENTS)
-    table.refuse("source", bad, "Give an index into [[sources]], counting from 0.")
-    return source.astype(np.intp)
+    lines = read_text(path).split("\n")
+    header = find_header(path, lines, COORDINATES, (*OPTIONAL, *PARTS))
+    required = (*COORDINATES, *field_form(header.quantities))
+    table = read_rows(path, lines, header, required, OPTIONAL, {"field": complex_number})
+    return measurements_of(table, case.data if case else DataOptions())
 
 
 def write_field_table(path: AnyPath, data: Measurements, case: Case, overwrite: bool) -> None:
-    frequency, *others = zip(
-        FIELD_COLUMNS,
-        (data.frequency, data.receiver_x, data.receiver_y, data.values.real, data.values.imag),
-        strict=True,
+    """Write a table that this case reads back as these data."""
+    frequency, *receiver = zip(
+        COORDINATES, (data.frequency, data.receiver_x, data.receiver_y), strict=True
     )
-    columns = dict([frequency, *_source_columns(path, data, case).items(), *others])
-    write_table(path, columns, overwrite)
+    columns = dict([frequency, *_source_columns(path, data, case).items(), *receiver])
+    write_table(path, columns | _value_columns(path, interpreted(data, case), case), overwrite)
+
+
+def _value_columns(path: AnyPath, data: Measurements, case: Case) -> dict[str, Reals]:
+    values, total = data.values.copy(), case.data.field == "total"
+    if total != data.total:
+        if data.phaseless:
+            raise InputError(
+                f"{path}: this case would read the magnitudes as another kind of field. Set "
+                f'data.field = "{"total" if data.total else "scattered"}", or write an .h5 file.'
+            )
+        for scene in split_by_frequency(case, data):
+            values[scene.rows] += (1 if total else -1) * incident_at_receivers(scene)
+    if data.phaseless:
+        return {"magnitude": np.abs(values)}
+    sign = -1 if case.data.time_convention == "exp(+jwt)" else 1
+    return {"real": values.real, "imag": sign * values.imag}
 
 
 def _source_columns(path: AnyPath, data: Measurements, case: Case) -> dict[str, NDArray[Any]]:
     points = [(source.x, source.y) for source in data.sources if isinstance(source, LineSource)]
     if len(points) == len(data.sources):
-        return dict(zip(_POSITION, np.array(points)[data.source].T, strict=True))
+        return dict(zip(POSITION, np.array(points)[data.source].T, strict=True))
     source = data.source
     if data.sources != case.sources:
         if not set(data.sources) <= set(case.sources):

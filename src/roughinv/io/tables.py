@@ -1,127 +1,134 @@
 """Tables of numbers under named columns, as spreadsheets and scripts save them."""
 
 import csv
+import math
 import re
 from array import array
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from roughinv.io.cells import DecimalMark, flag, is_gap, is_number, real_number, split_row
+from roughinv.io.column_names import column_name
+from roughinv.io.columns import VALID, Columns, choose, data_unit_key, in_si, without_gaps
 from roughinv.io.output import atomic_output
 from roughinv.io.paths import AnyPath
-from roughinv.io.table_header import Header, column_name, find_header, split_row
+from roughinv.io.table_header import Header, find_header
 from roughinv.io.text import read_text
-from roughinv.model.arrays import Indices, Reals
+from roughinv.model.arrays import Reals
+from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
 
-# A spreadsheet's #N/A or #VALUE! is a bad number, not a comment.
-_COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?])|%|!|//)')
-_UNIT = re.compile(r"\W*[^\W\d]?(hz|m)\W*", re.IGNORECASE)
-_PLAIN_DIGITS = str.maketrans({",": ".", "−": "-", "D": "e", "d": "e"})
+Parsers = Mapping[str, Callable[[str], Any]]
+"""How to read the cells of any column that does not hold real numbers."""
+
+# A spreadsheet's #N/A or #VALUE! is a cell, not a comment.
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|n/a|[A-Z/0]+[!?])|%|!|//)')
+_SAMPLE_ROWS = 1000
 _ROWS_A_WRITE = 100_000
 
 
-@dataclass(frozen=True, eq=False)
-class Table:
-    """Columns of finite numbers, and the line of the file that each row came from."""
+def read_table(
+    path: AnyPath,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    options: DataOptions | None = None,
+    text: Sequence[str] = (),
+) -> Columns:
+    """The named columns in SI units, less the rows with gaps, which ``notes`` counts.
 
-    path: AnyPath
-    header: Header
-    columns: dict[str, Reals]
-    lines: Indices
-
-    @property
-    def unused(self) -> list[str]:
-        return [name for name in self.header.names if name and name not in self.columns]
-
-    def refuse(self, name: str, bad: NDArray[np.bool_], mend: str) -> None:
-        """Raise for the first row that is marked bad, if there is one."""
-        if bad.any():
-            row = bad.argmax()
-            value = self.columns[name][row]
-            raise InputError(f"{self.path}, line {self.lines[row]}: {name} is {value:g}. {mend}")
-
-
-def read_table(path: AnyPath, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read the named columns. Any others may hold anything."""
+    Those named in ``text`` hold strings. Any others may hold anything.
+    """
     lines = read_text(path).split("\n")
-    header = find_header(path, lines, required)
-    names = [name for name in (*required, *optional) if name in header.names]
-    for name in names:
-        if header.names.count(name) > 1:
-            raise InputError(f"{path}, line {header.line}: two columns are {name}. Keep one.")
-    places = [header.names.index(name) for name in names]
-    numbers, row_lines = array("d"), array("q")
-    marks: dict[str, str] = {}
+    header = find_header(path, lines, required, optional)
+    table = read_rows(path, lines, header, required, optional, dict.fromkeys(text, str.strip))
+    options = options or DataOptions()
+    return in_si(without_gaps(table, options), data_unit_key(options))
+
+
+def read_rows(
+    path: AnyPath,
+    lines: Sequence[str],
+    header: Header,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    parsers: Parsers | None = None,
+) -> Columns:
+    """The columns below a header, in the file's own units and with their gaps."""
+    named_at = header.line - bool(header.units_row)
+    places = choose(f"{path}, line {named_at}", "column", header.labels, required, optional)
+    parsers = {VALID: flag, **(parsers or {})}
+    cells: dict[str, Any] = {name: [] if name in parsers else array("d") for name in places}
+    plan = [(name, at, parsers.get(name, real_number), cells[name]) for name, at in places.items()]
+    row_lines, gap_lines, mark = array("q"), set(), DecimalMark()
     for line, row in _rows(path, lines, header):
-        if not row_lines and all(_UNIT.fullmatch(row[place]) for place in places[:2]):
-            raise InputError(
-                f"{path}, line {line}: a row of units is not read. Convert the numbers to the "
-                "units that the column names give, hertz and metres, and then remove the row."
-            )
         row_lines.append(line)
-        for name, place in zip(names, places, strict=True):
+        for name, at, parse, column in plan:
             try:
-                numbers.append(_number(row[place], line, marks))
+                value = _value(row[at], parse)
+                if value is None:
+                    gap_lines.add(line)
+                elif not isinstance(value, str):
+                    mark.check(row[at], line)
             except ValueError as error:
                 raise InputError(f"{path}, line {line}: {name} {error}") from None
+            column.append(math.nan if value is None else value)
     if not row_lines:
-        raise InputError(f"{path}: there are no rows below the header on line {header.line}.")
-    columns = dict(zip(names, np.array(numbers).reshape(-1, len(names)).T, strict=True))
-    table = Table(path, header, columns, np.array(row_lines, dtype=np.intp))
-    for name, column in columns.items():
-        table.refuse(name, ~np.isfinite(column), "Give a finite number, or remove the row.")
-    return table
+        raise InputError(f"{path}: there are no rows below the header on line {named_at}.")
+    return Columns(
+        path,
+        {name: header.labels[at] for name, at in places.items()},
+        {name: np.array(column) for name, column in cells.items()},
+        np.array(row_lines, dtype=np.intp),
+        np.isin(row_lines, list(gap_lines)),
+        _unused(path, lines, header, places),
+    )
+
+
+def _value(cell: str, parse: Callable[[str], Any]) -> Any:
+    try:
+        return None if is_gap(cell) else parse(cell)
+    except ValueError:
+        raise ValueError(
+            f"is {cell.strip()[:40]!r}. Give a plain number, without a unit or digit grouping, "
+            "or leave the cell empty."
+        ) from None
+
+
+def _unused(
+    path: AnyPath, lines: Sequence[str], header: Header, places: Mapping[str, int]
+) -> dict[str, Reals]:
+    sample = [row for _, row in islice(_rows(path, lines, header), _SAMPLE_ROWS)]
+    return {
+        name: np.array([real_number(row[at]) for row in sample if is_number(row[at])])
+        for at, label in enumerate(header.labels)
+        if at not in places.values() and (name := column_name(label.text))
+    }
 
 
 def _rows(path: AnyPath, lines: Sequence[str], header: Header) -> Iterator[tuple[int, list[str]]]:
     """Each row of data below the header, with its line."""
-    width = max(place for place, name in enumerate(header.names, 1) if name)
+    names = [column_name(label.text) for label in header.labels]
+    width = max(place for place, name in enumerate(names, 1) if name)
+    # Files joined end to end repeat these rows.
+    repeated = names, [column_name(cell) for cell in header.units_row]
     for line, text in enumerate(lines[header.line :], header.line + 1):
         row = [] if _COMMENT.match(text) else split_row(text, header.separator)
-        if not "".join(row).strip() or _repeats(row, header):
+        if not "".join(row).strip():
+            continue
+        if not is_number(row[0]) and [column_name(cell) for cell in row] in repeated:
             continue
         # A cell too many or too few may have shifted the others into the wrong columns.
         if "".join(row[width:]).strip() or len(row) < width:
             raise InputError(
-                f"{path}, line {line}: the header names {width} columns, and this row has "
+                f"{path}, line {line}: the table has {width} columns, and this row has "
                 f"{len(row)}. Give one value a column (with decimal commas, separate them by "
                 "semicolons), or start the line with # to skip it."
             )
         yield line, row
-
-
-def _repeats(row: list[str], header: Header) -> bool:
-    """Whether this is the header again, as in files joined end to end."""
-    return row[0][:1].isalpha() and [column_name(cell) for cell in row] == header.names
-
-
-def _number(cell: str, line: int, marks: dict[str, str]) -> float:
-    """Read a cell, and keep in ``marks`` where each decimal mark was first seen."""
-    try:
-        value = float(cell)
-    except ValueError:
-        try:
-            value = float(cell.translate(_PLAIN_DIGITS))
-        except ValueError:
-            found = repr(cell.strip()[:40]) if cell.strip() else "empty"
-            raise ValueError(
-                f"is {found}. Give a plain number, without a unit or digit grouping, or remove "
-                "the row."
-            ) from None
-    mark = "." if "." in cell else "," if "," in cell else ""
-    if mark and mark not in marks:
-        # With both marks in one table, either could be grouping thousands.
-        if marks:
-            (other,) = marks.values()
-            raise ValueError(
-                f"is {cell.strip()!r}, but {other}. Use one decimal mark and no digit grouping."
-            )
-        marks[mark] = f"line {line} has {cell.strip()!r}"
-    return value
 
 
 def write_table(path: AnyPath, columns: Mapping[str, NDArray[Any]], overwrite: bool) -> None:

@@ -1,10 +1,10 @@
 """The true surface of a case, which may have to be read from a file."""
 
-from roughinv.io.profile_table import read_profile
+from roughinv.io.profile_table import in_metres, read_points
 from roughinv.model.case import Case
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import surface_stream
-from roughinv.model.surfaces import fit_to_span, generate_profile
+from roughinv.model.surfaces import generate_profile, scanned_profile
 
 
 def true_profile(case: Case, realization: int = 0) -> Profile | None:
@@ -13,5 +13,6 @@ def true_profile(case: Case, realization: int = 0) -> Profile | None:
     if surface.kind is None:
         return None
     if surface.kind == "file" and surface.path:
-        return fit_to_span(read_profile(surface.path, surface.level), surface, str(surface.path))
+        points = read_points(surface.path, case.data)
+        return scanned_profile(*in_metres(points, surface.unit), surface)
     return generate_profile(surface, surface_stream(case.seed, realization))

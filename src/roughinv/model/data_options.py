@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from roughinv.model.spec import LowerCase, Spec
+from roughinv.model.units import FrequencyUnit, LengthUnit, PhaseUnit
 
 TimeConvention = Literal["exp(-iwt)", "exp(+jwt)"]
 
@@ -26,3 +27,8 @@ class DataOptions(Spec):
 
     time_convention: Annotated[TimeConvention, BeforeValidator(_spelled)] | None = None
     field: Annotated[Literal["scattered", "total"], LowerCase] | None = None
+    frequency_unit: FrequencyUnit | None = None
+    length_unit: LengthUnit | None = None
+    phase_unit: PhaseUnit | None = None
+    missing: Annotated[Literal["refuse", "drop"], LowerCase] | None = None
+    axes: tuple[Annotated[Literal["frequency", "source", "receiver"], LowerCase], ...] | None = None

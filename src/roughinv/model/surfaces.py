@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from roughinv.model.arrays import Reals
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.spec import LowerCase, NonNegative, Number, Positive, Range, Spec
+from roughinv.model.units import LengthUnit
 
 _REQUIRED_KEYS = {
     "gaussian": ("rms_height", "correlation_length"),
@@ -33,6 +34,13 @@ _SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
     "exponential": (lambda q: 1 / (math.pi * (1 + q**2)), 100.0),
 }
 
+# One unit for x and height, or one for each.
+_Units = Annotated[
+    tuple[LengthUnit, ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, str) else value),
+    Field(min_length=1, max_length=2),
+]
+
 
 class Surface(Spec):
     """Where the ground is rough and, if ``kind`` is given, its true shape."""
@@ -49,6 +57,8 @@ class Surface(Spec):
     x: Range | None = None
     height: Range | None = None
     path: Path | None = None
+    unit: _Units | None = None
+    align: bool = False
 
     @model_validator(mode="after")
     def _check_kind(self) -> "Surface":
@@ -86,17 +96,36 @@ def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
         return _tapered(_random_profile(surface, rng), taper)
     if surface.kind == "polyline":
         line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
-        return fit_to_span(line, surface, "surface.height")
+        return _fit_to_span(line, surface, "surface.height")
     return Profile.flat(*surface.span, surface.level)
 
 
-def fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
+def scanned_profile(x: Reals, height: Reals, surface: Surface) -> Profile:
+    """The profile of the kind "file", from its points in order of x."""
+    if surface.align:
+        x = x - (x[0] + x[-1]) / 2 + surface.center
+        # The part that is cut off must not tilt the part that is kept.
+        kept = np.abs(x - surface.center) <= surface.length / 2
+        if kept.sum() < 2:
+            raise InputError(
+                f"{surface.path}: the scan is {x[-1] - x[0]:g} m long, and under 2 of its points "
+                "lie in the span. Check surface.length and the file's unit."
+            )
+        height = height - np.polynomial.Polynomial.fit(x[kept], height[kept], 1)(x) + surface.level
+    return _fit_to_span(Profile.through(x, height, surface.level), surface, str(surface.path))
+
+
+def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
     """Cut a given profile to the span, taper it if asked, and see that it meets the ground."""
     start, stop = max(profile.start, surface.span[0]), min(profile.stop, surface.span[1])
+    align = ""
+    if surface.kind == "file" and not surface.align:
+        align = " surface.align = true centres a scan on the span, without its offset and tilt."
     if start >= stop:
         raise InputError(
             f"{name}: x runs from {profile.start:g} to {profile.stop:g} m, outside the span "
             f"{surface.span[0]:g} to {surface.span[1]:g} m. Set surface.center and surface.length."
+            f"{align}"
         )
     cut = replace(profile, start=start, stop=stop)
     if surface.taper:
@@ -110,7 +139,7 @@ def fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
             f"{name}: the profile does not return to the flat level, y = {surface.level:g} m, at "
             f"the ends of the span: it is at {float(profile.height(worst)):g} m at x = {worst:g} "
             "m. Check surface.level and surface.length, or set surface.taper = 0.25 to blend the "
-            "ends into the ground."
+            f"ends into the ground.{align}"
         )
     return cut
 

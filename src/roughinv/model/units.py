@@ -1,0 +1,53 @@
+"""The units that files may use, and the keys that name them."""
+
+import math
+import re
+import unicodedata
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator
+
+# The size of each unit in SI, by its folded spelling.
+UNITS: dict[str, dict[str, float]] = {
+    "frequency": {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12},
+    "length": {"m": 1, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9},
+    "time": {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12},
+    "phase": {"rad": 1, "deg": math.pi / 180},
+}
+_Hertz = Literal["Hz", "kHz", "MHz", "GHz", "THz"]
+_WORDS = {
+    "hertz": "hz",
+    "met(re|er)s?": "m",
+    "centimet(re|er)s?": "cm",
+    "millimet(re|er)s?": "mm",
+    "micromet(re|er)s?|microns?": "um",
+    "nanomet(re|er)s?": "nm",
+    "sec|seconds?": "s",
+    "radians?": "rad",
+    "degrees?": "deg",
+}
+
+
+def folded_words(text: str) -> list[str]:
+    """The words of a name or unit, in lower case and with one spelling for each unit."""
+    # Read as the Windows code page, the DOS one has æ for µ and ø for °.
+    text = re.sub(r"[°º˚]|(?<!\w)ø(?!\w)", " deg ", text)
+    text = re.sub(r"[μæ](?=[ms]\b)", "u", unicodedata.normalize("NFKC", text).lower())
+    # A µ that was lost in saving must not leave plain metres.
+    text = re.sub(r"[?\ufffd](?=[ms]\b)", "unknown", text)
+    return [
+        next((unit for form, unit in _WORDS.items() if re.fullmatch(form, word)), word)
+        for word in re.findall(r"[^\W_]+", text)
+    ]
+
+
+def _spelled(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    unit = " ".join(folded_words(value))
+    return next((name for name in get_args(_Hertz) if name.lower() == unit), unit)
+
+
+FrequencyUnit = Annotated[_Hertz, BeforeValidator(_spelled)]
+LengthUnit = Annotated[Literal["m", "km", "cm", "mm", "um", "nm"], BeforeValidator(_spelled)]
+PhaseUnit = Annotated[Literal["deg", "rad"], BeforeValidator(_spelled)]
