@@ -48,7 +48,7 @@ TABLES = {
         "Frequency (GHz),Tx X [mm],Tx Y [mm],x [mm],y / mm,Re(Ez),Im(Ez)", F / 1e9, *MM, RE, IM
     ),
     "units below": lambda: table(
-        "Survey 3\n\nFREQ;SX;SY;RX;RY;Mag;Phase\nMHz;µm;µm;µm;µm;dB;°",
+        "Survey 3\n\nFREQ;SX;SY;RX;RY;Mag;Phase\nMHz;µm;µm;µm;µm;dB(V/m);°",
         *(F / 1e6, *(1e3 * length for length in MM), DB, DEG),
         separator=";",
     ).replace(".", ","),

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from roughinv.model.units import UNITS, folded_words
 
-DECIBELS = ("db", "dbm", "dbv")
+DECIBELS = ("db", "dbm", "dbv", "dbuv")
 _KINDS = {"hz": "frequency", "m": "length", "s": "time", "rad": "phase"}
 _RECEIVER = r"((receiver|rx|rec|rcv|recv|r)_?)?{0}|{0}_?(receiver|rx|rec|r)"
 _SOURCE = r"(source|src|transmitter|tx|s)_?{0}|{0}_?(source|src|tx|s)"

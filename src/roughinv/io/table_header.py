@@ -86,7 +86,8 @@ def _with_units_row(path: AnyPath, lines: Sequence[str], header: Header) -> Head
     number, line = next(((n, text) for n, text in below if text.strip(_SEPARATORS)), (0, ""))
     bare = line.lstrip(_COMMENT_SIGNS)
     cells = split_row(bare, header.separator)
-    units = [column_name(cell).removeprefix("in_") for cell in cells]
+    # Whatever decibels refer to only scales the field.
+    units = [re.sub("^db.*", "db", column_name(cell).removeprefix("in_")) for cell in cells]
     known = [is_unit(unit) for unit in units if unit]
     is_comment = bare != line.lstrip(" ")
     has_numbers = any(is_number(cell) and cell.strip() != "1" for cell in cells)
@@ -105,6 +106,8 @@ def _in_unit(place: str, label: Label, unit: str) -> Label:
     choices = UNITS[kind] if kind else DECIBELS if label.quantity == "magnitude" else ()
     if unit in choices and label.unit in ("", unit):
         return replace(label, unit=unit)
+    if unit == "db" and label.unit in DECIBELS:
+        return label
     if label.unit:
         raise InputError(f"{place}: {label.text} is given the other unit {unit}. Keep one.")
     if label.quantity == "field" and unit in (*DECIBELS, *UNITS["phase"]):
