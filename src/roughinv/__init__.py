@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from roughinv.forward.mapping import ForwardMap
     from roughinv.io.case_file import load_case
     from roughinv.io.data import read_data
+    from roughinv.io.trace_files import from_traces
+    from roughinv.io.traces import Traces
     from roughinv.model.case import Case, Forward, Inversion, Noise, Receivers
     from roughinv.model.errors import AccuracyWarning, InputError
     from roughinv.model.measurements import Measurements
@@ -36,7 +38,9 @@ __all__ = [
     "Study",
     "Surface",
     "TaperedWave",
+    "Traces",
     "__version__",
+    "from_traces",
     "invert",
     "load_case",
     "load_result",
@@ -51,6 +55,8 @@ _EXPORTS = {
     "forward.mapping": ("ForwardMap",),
     "io.case_file": ("load_case",),
     "io.data": ("read_data",),
+    "io.trace_files": ("from_traces",),
+    "io.traces": ("Traces",),
     "model.case": ("Case", "Forward", "Inversion", "Noise", "Receivers"),
     "model.errors": ("AccuracyWarning", "InputError"),
     "model.measurements": ("Measurements",),

@@ -20,8 +20,8 @@ def test_an_example_comes_with_every_file_that_it_needs(cli, name):
     folder = Path(change_folder[1])
     inputs = solve[2 : solve.index("-o")]
     case = roughinv.load_case(folder / inputs[0])
-    truth = [case.surface.path.name] if case.surface.path else []
-    assert sorted(path.name for path in folder.iterdir()) == sorted(inputs + truth)
+    named = [path.name for path in (case.surface.path, case.data.background) if path]
+    assert sorted(path.name for path in folder.iterdir()) == sorted(inputs + named)
 
 
 def test_examples_share_a_folder_but_an_edited_file_is_kept(cli):

@@ -1,8 +1,8 @@
 """The bundled cases.
 
-Every TOML file under this folder is one, named after its path: fem/te.toml is "fem-te". Its
-first line describes it, its indented comments that start with "roughinv" are its commands, and
-the files beside it that it mentions go with it.
+Every TOML file under this folder is one, named after its path: fem/te.toml is "fem-te", and
+gpr/case.toml is "gpr". Its first line describes it, its indented comments that start with
+"roughinv" are its commands, and the files beside it that it mentions go with it.
 """
 
 import re
@@ -24,7 +24,7 @@ class Example:
 
 def all_examples() -> dict[str, Example]:
     return {
-        "-".join(case.relative_to(_FOLDER).with_suffix("").parts): _read(case)
+        "-".join(case.relative_to(_FOLDER).with_suffix("").parts).removesuffix("-case"): _read(case)
         for case in sorted(_FOLDER.rglob("*.toml"))
     }
 

@@ -1,8 +1,9 @@
 """Measurements from and to files, in any of the registered formats."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from roughinv.io.array_files import is_array_file
 from roughinv.io.field_arrays import read_field_arrays
@@ -12,6 +13,14 @@ from roughinv.io.hdf5_file import HDF5_SUFFIXES, is_hdf5
 from roughinv.io.output import check_output
 from roughinv.io.paths import AnyPath
 from roughinv.io.repeats import without_repeats
+from roughinv.io.touchstone import is_touchstone
+from roughinv.io.touchstone_survey import (
+    describe_sweep,
+    is_sweep_index,
+    read_sweep_index,
+    refuse_lone_sweep,
+)
+from roughinv.io.trace_files import describe_traces, is_trace_file, read_trace_files
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements, combine, interpreted, with_sources
@@ -24,12 +33,21 @@ class DataFormat:
     name: str
     recognizes: Callable[[AnyPath], bool]
     read: Callable[[AnyPath, Case | None], Measurements]
+    describe: Callable[[AnyPath], dict[str, Any]] | None = None
+    """For a file that gives no measurements by itself."""
 
 
+_TRACES = DataFormat(
+    "time traces", is_trace_file, lambda path, case: read_trace_files([path], case), describe_traces
+)
+_SWEEPS = DataFormat("Touchstone index", is_sweep_index, read_sweep_index)
 # The first to recognize a file reads it. Tables come under any name, so they stand last.
 _FORMATS = (
+    DataFormat("Touchstone sweep", is_touchstone, refuse_lone_sweep, describe_sweep),
+    _TRACES,
     DataFormat("field arrays", is_array_file, read_field_arrays),
     DataFormat("HDF5 data", is_hdf5, read_hdf5_data),
+    _SWEEPS,
     DataFormat("field table", lambda path: True, read_field_table),
 )
 _WRITERS: dict[str, _Writer] = {
@@ -46,9 +64,16 @@ def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
     """Read one or more files as one data set. ``case`` gives any source that they do not."""
     if not paths:
         raise InputError("No data file was named. Give at least one.")
-    parts = []
-    for path in paths:
-        data = data_format(path).read(path, case)
+    formats = [(path, data_format(path)) for path in paths]
+    shots = [path for path, entry in formats if entry is _TRACES]
+    parts = [read_trace_files(shots, case)] if shots else []
+    for path, entry in formats:
+        if entry is _TRACES:
+            continue
+        data = entry.read(path, case)
+        if case and case.data.background and entry is not _SWEEPS:
+            unused = f"{path}: data.background was not subtracted. It serves traces and Touchstone."
+            data = replace(data, notes=(*data.notes, unused))
         if case:
             data = interpreted(_with_sources(path, data, case), case)
         elif len(paths) > 1 and not data.sources:

@@ -35,20 +35,26 @@ def describe(path: AnyPath) -> dict[str, Any]:
 
 
 def _contents(path: AnyPath) -> dict[str, Any]:
+    if Path(path).suffix.lower() == ".toml":
+        return _case(path)
     entry = data_format(path)
     if entry.read is read_hdf5_data:
         return _hdf5(path)
     # The tables' format takes any file, so other text has to be told from it here.
-    if entry.read is read_field_table:
-        text = read_text(path)
-        if Path(path).suffix.lower() == ".toml" or _CASE_TABLE.search(text):
-            return {"kind": "case", "case": load_case(path).model_dump(exclude_none=True)}
+    if entry.read is read_field_table and _CASE_TABLE.search(read_text(path)):
+        return _case(path)
     if entry.read in (read_field_table, read_field_arrays) and is_profile(path):
         return _profile(path)
     try:
+        if entry.describe:
+            return {"kind": entry.name, **entry.describe(path)}
         return {"kind": entry.name, **_measurements(read_data(path))}
     except KeyNeededError as error:
         return {"kind": entry.name, "notes": [str(error)]}
+
+
+def _case(path: AnyPath) -> dict[str, Any]:
+    return {"kind": "case", "case": load_case(path).model_dump(exclude_none=True)}
 
 
 def _profile(path: AnyPath) -> dict[str, Any]:

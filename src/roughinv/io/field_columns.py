@@ -12,7 +12,7 @@ from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import MAX_MEASUREMENTS, Measurements
-from roughinv.model.sources import LineSource, Source
+from roughinv.model.sources import Source, line_sources
 
 COORDINATES = ("frequency_hz", "receiver_x_m", "receiver_y_m")
 POSITION = ("source_x_m", "source_y_m")
@@ -94,17 +94,13 @@ def _refuse_hidden_phase(table: Columns) -> None:
 
 
 def _line_sources(table: Columns) -> tuple[Indices, tuple[Source, ...]]:
-    """Number the distinct positions in the order that they appear."""
     for name in POSITION:
         if name not in table.columns:
             raise InputError(
                 f"{table.path}: there is no {table.noun} {name}. A line source needs both "
                 f"{' and '.join(POSITION)}."
             )
-    numbers: dict[tuple[float, ...], int] = {}
-    points = zip(*(table.columns[name].tolist() for name in POSITION), strict=True)
-    source = np.array([numbers.setdefault(point, len(numbers)) for point in points])
-    return source, tuple(LineSource(x=x, y=y) for x, y in numbers)
+    return line_sources(*(table.columns[name] for name in POSITION))
 
 
 def _source_numbers(table: Columns) -> Indices:

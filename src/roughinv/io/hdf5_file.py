@@ -71,12 +71,19 @@ def streamed_file(path: Path) -> Iterator[h5py.File]:
 
 @contextmanager
 def open_file(path: AnyPath) -> Iterator[h5py.File]:
-    """Open one of this package's files. Damage found while reading it is bad input too."""
+    """Open one of this package's files."""
+    with open_any_file(path) as file:
+        _check_format(path, file)
+        yield file
+
+
+@contextmanager
+def open_any_file(path: AnyPath) -> Iterator[h5py.File]:
+    """Open an HDF5 file. Damage found while reading it is bad input too."""
     # Given a stream, HDF5 takes no lock, which some cluster file systems lack.
     with open_input(path) as stream:
         try:
             with h5py.File(stream, "r") as file:
-                _check_format(path, file)
                 yield file
         except InputError:
             raise
@@ -97,8 +104,8 @@ def text_attribute(file: h5py.File, name: str) -> str:
 def _check_format(path: AnyPath, file: h5py.File) -> None:
     if text_attribute(file, "format") != FORMAT_NAME:
         raise InputError(
-            f"{path}: this HDF5 file was not written by roughinv, so its layout is unknown. "
-            "Save its fields as a CSV table."
+            f"{path}: this HDF5 file was not written by roughinv or gprMax, so its layout is "
+            "unknown. Save its fields as a CSV table."
         )
     if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
         raise InputError(

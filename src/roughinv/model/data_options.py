@@ -1,11 +1,12 @@
 """The ``[data]`` table: how to read data files."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator
+from pydantic import AfterValidator, BeforeValidator
 
-from roughinv.model.spec import LowerCase, Spec
+from roughinv.model.spec import LowerCase, Number, Spec, UpperCase
 from roughinv.model.units import FrequencyUnit, LengthUnit, PhaseUnit
 
 TimeConvention = Literal["exp(-iwt)", "exp(+jwt)"]
@@ -22,6 +23,12 @@ def _spelled(value: Any) -> Any:
     return "exp(-iwt)" if found[1] == "-" else "exp(+jwt)"
 
 
+def _s_parameter(name: str) -> str:
+    if not re.fullmatch(r"S[1-9][1-9]", name):
+        raise ValueError(f'found {name!r}; give S and two port numbers, as in "S21"')
+    return name
+
+
 class DataOptions(Spec):
     """What the data are, where their files do not say."""
 
@@ -32,3 +39,7 @@ class DataOptions(Spec):
     phase_unit: PhaseUnit | None = None
     missing: Annotated[Literal["refuse", "drop"], LowerCase] | None = None
     axes: tuple[Annotated[Literal["frequency", "source", "receiver"], LowerCase], ...] | None = None
+    background: Path | None = None
+    parameter: Annotated[str, UpperCase, AfterValidator(_s_parameter)] | None = None
+    source_step: Number | None = None
+    receiver_step: Number | None = None

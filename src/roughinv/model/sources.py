@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
+from roughinv.model.arrays import Indices, Reals
 from roughinv.model.spec import Number, Positive, Spec
 
 Angle = Annotated[Number, Field(gt=-90, lt=90)]
@@ -42,3 +44,11 @@ def _fold_kind(value: Any) -> Any:
 
 Source = PlaneWave | TaperedWave | LineSource
 SourceEntry = Annotated[Source, Field(discriminator="kind"), BeforeValidator(_fold_kind)]
+
+
+def line_sources(x: Reals, y: Reals) -> tuple[Indices, tuple[Source, ...]]:
+    """Number the distinct positions in the order that they appear."""
+    numbers: dict[tuple[float, float], int] = {}
+    points = zip(x.tolist(), y.tolist(), strict=True)
+    source = np.array([numbers.setdefault(point, len(numbers)) for point in points])
+    return source, tuple(LineSource(x=x, y=y) for x, y in numbers)

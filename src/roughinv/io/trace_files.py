@@ -1,0 +1,93 @@
+"""Files of time traces in any format, and their way to measurements."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from roughinv.io.array_files import is_array_file
+from roughinv.io.gprmax import is_gprmax, read_gprmax
+from roughinv.io.hdf5_file import is_hdf5
+from roughinv.io.paths import AnyPath
+from roughinv.io.trace_arrays import holds_traces, read_trace_arrays
+from roughinv.io.trace_fields import scattered_fields
+from roughinv.io.trace_positions import positioned
+from roughinv.io.trace_table import is_trace_table, read_trace_table
+from roughinv.io.traces import PLACES, Traces, joined
+from roughinv.model.case import Case
+from roughinv.model.data_options import DataOptions
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements, combine
+
+
+def is_trace_file(path: AnyPath) -> bool:
+    if is_array_file(path):
+        return holds_traces(path)
+    return is_gprmax(path) if is_hdf5(path) else is_trace_table(path)
+
+
+def read_traces(path: AnyPath, options: DataOptions) -> Traces:
+    if is_array_file(path):
+        return read_trace_arrays(path, options)
+    return read_gprmax(path) if is_hdf5(path) else read_trace_table(path, options)
+
+
+def read_trace_files(paths: Sequence[AnyPath], case: Case | None) -> Measurements:
+    """Files are transformed together, so that single shots give what their merged scan does."""
+    if case is None:
+        raise InputError(f"{paths[0]}: time traces need the case, for its background. Pass case=.")
+    parts = [read_traces(path, case.data) for path in paths]
+    shot = _background(parts[0], case)
+    if len(parts) > 1 and (lost := [part for part in parts if part.source_x is None]):
+        raise lost[0].error(
+            "the traces come without their positions, and the case can give those of only one "
+            "file. Put all the traces in one file, or give files that have positions."
+        )
+    placed = [positioned(part, case, shot._origin.cell) for part in parts]
+    return combine([scattered_fields(traces, shot, case) for traces in joined(placed)])
+
+
+def from_traces(case: Case, traces: Traces, background: Traces | None = None) -> Measurements:
+    """The scattered fields in time traces, calibrated by a shot without the ground.
+
+    That shot is ``background``, or else the file that the case names as ``data.background``.
+    """
+    shot = _background(traces, case) if background is None else background
+    return scattered_fields(traces, shot, case)
+
+
+def _background(traces: Traces, case: Case) -> Traces:
+    path = case.data.background
+    if path is None:
+        raise traces.error(
+            "time traces need a free-space shot: the same source and receiver with no ground. It "
+            "gives the pulse, time zero, and the direct wave to subtract. Name its file as "
+            "background under [data]. In gprMax, run the model once without its geometry."
+        )
+    try:
+        if not is_trace_file(path):
+            raise InputError(f"{path}: this file holds no time traces. Name the free-space shot.")
+        return read_traces(path, case.data)
+    except InputError as error:
+        raise InputError(f"data.background: {error}") from None
+
+
+def describe_traces(path: AnyPath) -> dict[str, Any]:
+    traces = read_traces(path, DataOptions())
+    origin = traces._origin
+    summary: dict[str, Any] = {
+        "traces": len(traces),
+        "samples": len(traces.time),
+        "time_step_s": traces.step,
+        "duration_s": traces.duration,
+        "largest_value": float(np.abs(traces.values).max()),
+    }
+    if origin.polarization:
+        summary["polarization"] = origin.polarization
+    if origin.cell:
+        summary["cell_m"] = origin.cell
+    if traces.source_x is None:
+        return {**summary, "notes": [*origin.notes, "The case must give the antennas' positions."]}
+    for name, values in zip(PLACES, traces.positions, strict=True):
+        summary[name] = {"min": values.min(), "max": values.max()}
+    return {**summary, "notes": list(origin.notes)}

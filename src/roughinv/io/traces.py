@@ -1,0 +1,136 @@
+"""Time traces, as a radar or a time-domain solver records them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv.model.arrays import Indices, Reals
+from roughinv.model.errors import InputError
+
+POSITIONS = ("source_x", "source_y", "receiver_x", "receiver_y")
+# The names that files give them.
+TIME, PLACES = "time_s", tuple(f"{name}_m" for name in POSITIONS)
+_FEWEST_SAMPLES = 16
+# Printed times are rounded, so a sample may stand this share of a step out of place.
+_JITTER = 0.2
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a file says about its traces besides the samples."""
+
+    name: str = "traces"
+    polarization: str | None = None
+    cell: tuple[float, float] | None = None
+    """The width and height of a finite-difference cell."""
+    receivers: int | None = None
+    """How many traces a shot has."""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """Real signals from line sources, in seconds and metres.
+
+    The first axis of ``values`` is ``time``, which is evenly spaced. The positions are broadcast
+    against its other axes, and all are flattened. Without positions, the case gives them.
+    """
+
+    time: Reals
+    values: Reals
+    source_x: Reals | None = None
+    source_y: Reals | None = None
+    receiver_x: Reals | None = None
+    receiver_y: Reals | None = None
+    _origin: Origin = field(default=Origin(), repr=False)
+
+    def __post_init__(self) -> None:
+        time, values = self._even(self._reals("time").ravel()), self._reals("values")
+        if values.shape[:1] != time.shape or not values.size:
+            raise self.error(
+                f"there are {len(time)} times, and the values have shape {values.shape}. Put "
+                "time along their first axis."
+            )
+        arrays = {"time": time, "values": values.reshape(len(time), -1)}
+        given = [name for name in POSITIONS if getattr(self, name) is not None]
+        for name in POSITIONS if given else ():
+            if name not in given:
+                raise self.error(f"{given[0]} is given and {name} is not. Give all four positions.")
+            position = self._reals(name)
+            try:
+                arrays[name] = np.broadcast_to(position, values.shape[1:] or 1).ravel()
+            except ValueError:
+                raise self.error(
+                    f"{name} has shape {position.shape}, and the traces {values.shape[1:] or 1}. "
+                    "Give one position a trace, or one for all."
+                ) from None
+        for name, array in arrays.items():
+            object.__setattr__(self, name, array)
+
+    def __len__(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
+    def step(self) -> float:
+        return float(self.time[1] - self.time[0])
+
+    @property
+    def duration(self) -> float:
+        return self.step * len(self.time)
+
+    @property
+    def positions(self) -> Reals:
+        """One row for each of ``POSITIONS``."""
+        return np.stack([getattr(self, name) for name in POSITIONS])
+
+    def select(self, columns: Indices | NDArray[np.bool_]) -> "Traces":
+        return self.at(self.positions[:, columns], self.values[:, columns])
+
+    def at(self, positions: Reals, values: Reals) -> "Traces":
+        places: dict[str, Any] = dict(zip(POSITIONS, positions, strict=True))
+        return replace(self, values=values, **places)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self._origin.name}: {message}")
+
+    def _reals(self, name: str) -> Reals:
+        array = np.asarray(getattr(self, name))
+        if array.dtype.kind not in "iuf":
+            raise self.error(f"{name} must hold real numbers, and holds {array.dtype.name}.")
+        if not np.isfinite(array).all():
+            raise self.error(
+                f"{name} holds NaN or infinity. A trace needs every sample, so remove the traces "
+                "that are incomplete or that diverged."
+            )
+        return array.astype(np.float64)
+
+    def _even(self, time: Reals) -> Reals:
+        if len(time) < _FEWEST_SAMPLES:
+            raise self.error(f"a trace needs {_FEWEST_SAMPLES} samples or more, not {len(time)}.")
+        even, step = np.linspace(time[0], time[-1], len(time), retstep=True)
+        if step <= 0 or np.abs(time - even).max() > _JITTER * step:
+            raise self.error(
+                "the times do not rise in even steps. Give every sample, with enough digits in "
+                "its time, or resample the traces."
+            )
+        return even
+
+
+def joined(parts: Sequence[Traces]) -> list[Traces]:
+    """Put traces with the same times and grid side by side, so that they share one band."""
+    groups: dict[tuple[object, ...], list[Traces]] = {}
+    for part in parts:
+        groups.setdefault((part.time.tobytes(), part._origin.cell), []).append(part)
+    return [_side_by_side(group) for group in groups.values()]
+
+
+def _side_by_side(group: Sequence[Traces]) -> Traces:
+    first, last = group[0]._origin, group[-1]._origin
+    name = first.name if len(group) == 1 else f"{first.name} to {last.name}"
+    notes = tuple(dict.fromkeys(note for part in group for note in part._origin.notes))
+    return replace(group[0], _origin=replace(first, name=name, notes=notes)).at(
+        np.hstack([part.positions for part in group]), np.hstack([part.values for part in group])
+    )
