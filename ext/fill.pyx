@@ -8,7 +8,7 @@ ctypedef fused real:
 
 include "table.pxi"
 include "antennas.pxi"
-include "muller.pxi"
+include "nystrom.pxi"
 include "pulses.pxi"
 include "frechet.pxi"
 include "fixed_field.pxi"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.constants import speed_of_light
+from scipy.integrate import trapezoid
 
 from roughinv.forward.models import forward_model
 from roughinv.forward.scene import split_by_frequency
@@ -60,6 +61,39 @@ def measurements(case, profile=HILLS):
 
 def first_scene(case):
     return split_by_frequency(case, planned_survey(case))[0]
+
+
+def radiated_power(keys):
+    """A beam's shares that go up, that cross the ground, and that reach the far field below."""
+    wide = Profile(-18.0, 18.0, 0.0, lambda x: 2 * HILLS.elevation(x), 0.02)
+    case = small_case(sources=[{"kind": "tapered", "width": 4.0}], surface={"length": 36.0}, **keys)
+    scene = first_scene(case)
+    solution = forward_model(case).plan(scene, wide, 1e-5).solve(wide)
+    spacing, nodes, (phi, psi) = solution.solver.grid.spacing, solution.nodes, solution.traces[0].T
+
+    angle = np.linspace(-np.pi / 2, np.pi / 2, 801)
+
+    def amplitude(k, sign, ratio):
+        xi, beta = k * spacing * np.sin(angle)[:, None], sign * k * spacing * np.cos(angle)[:, None]
+        outgoing = np.exp(-1j * (xi * solution.solver.grid.x / spacing + beta * nodes.y))
+        density = -1j * (beta - xi * nodes.slope) * phi - ratio * psi
+        return (outgoing * density) @ solution.solver.window
+
+    def power(far, ratio):
+        return trapezoid(np.abs(far) ** 2, angle) / (8 * np.pi * ratio)
+
+    up, below = amplitude(K, 1, 1.0), 0.0
+    if scene.admittance is None:
+        below = power(
+            amplitude(scene.lower_wavenumber.real, -1, scene.ratio.real), scene.ratio.real
+        )
+    elif scene.admittance == 0:
+        # Waves along hard ground outlast the window. Adding the mirrored direction, whose
+        # amplitude must be minus the beam's own, cancels the integrand wherever it is flat.
+        beam = 4.0 * np.sqrt(np.pi) * np.exp(-((2.0 * K * np.sin(angle)) ** 2))
+        up += amplitude(K, -1, 1.0) - 2j * K * np.cos(angle) * beam
+    incident = K * 4.0 * np.sqrt(np.pi / 2) * (1 - 1 / (2 * (K * 4.0) ** 2))
+    return np.array([power(up, 1.0), -np.vdot(phi, psi).imag, below]) / incident
 
 
 def distance(found, expected):

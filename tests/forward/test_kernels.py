@@ -68,7 +68,7 @@ def test_the_impedance_matrix_matches_numpy(precision, bound):
     correction = np.pad(correction_weights(), (0, GRID.count))[offset]
     expected = muller_in_numpy(*media, nodes, lambda n, z: 0.25j * hankel1(n, z))
     expected += correction * muller_in_numpy(*media, nodes, lambda n, z: jv(n, z) / (2 * np.pi))
-    matrix = Transmission(*media, window, 5.0, 1e-12).impedance_matrix(nodes, precision)
+    matrix = Transmission(*media, GRID.count, 5.0, 1e-12).impedance_matrix(nodes, window, precision)
     blocks = matrix.reshape(GRID.count, 2, GRID.count, 2).transpose(1, 3, 0, 2)
     assert distance(blocks[..., offset > 0], (expected * window)[..., offset > 0]) < bound
 

@@ -6,19 +6,17 @@ from physics import (
     BEAM,
     FLAT,
     FREQUENCY,
-    HILLS,
     LINE,
     PLANE,
     K,
     distance,
     fields,
-    first_scene,
+    radiated_power,
     small_case,
 )
 from scipy.constants import epsilon_0
 from scipy.special import erf, hankel1
 
-from roughinv.forward.unbounded import UnboundedModel
 from roughinv.model.profile import Profile
 
 MEDIA = {
@@ -97,26 +95,10 @@ def test_reciprocity(name, polarization):
 @each_polarization
 @pytest.mark.parametrize("name", ["dry", "magnetic"])
 def test_energy_is_conserved_without_loss(name, polarization):
-    beam = {"kind": "tapered", "width": 4.0}
-    wide = Profile(-18.0, 18.0, 0.0, lambda x: 2 * HILLS.elevation(x), 0.02)
-    case = small_case(1e-3, lower={**MEDIA[name], "conductivity": 0.0}, polarization=polarization,
-                      sources=[beam], surface={"length": 36.0})  # fmt: skip
-    scene = first_scene(case)
-    solution = UnboundedModel().plan(scene, wide, 1e-5).solve(wide)
-    grid, nodes, (phi, psi) = solution.solver.grid, solution.nodes, solution.traces[0].T
-
-    def radiated(k, sign, ratio):
-        angle = np.linspace(-np.pi / 2, np.pi / 2, 801)[:, None]
-        xi, beta = k * grid.spacing * np.sin(angle), sign * k * grid.spacing * np.cos(angle)
-        outgoing = np.exp(-1j * (xi * nodes.x + beta * nodes.y))
-        far = (outgoing * (-1j * (beta - xi * nodes.slope) * phi - ratio * psi)).sum(axis=1)
-        return np.sum(np.abs(far) ** 2) * (np.pi / 800) / (8 * np.pi * ratio)
-
-    reflected = radiated(K, 1, 1.0)
-    transmitted = radiated(scene.lower_wavenumber.real, -1, scene.ratio.real)
-    incident = K * 4.0 * np.sqrt(np.pi / 2) * (1 - 1 / (2 * (K * 4.0) ** 2))
-    assert reflected > 0.005 * incident
-    assert reflected + transmitted == pytest.approx(incident, rel=1e-4)
+    keys = {"lower": {**MEDIA[name], "conductivity": 0.0}, "polarization": polarization}
+    reflected, _, transmitted = radiated_power(keys)
+    assert reflected > 0.005
+    assert reflected + transmitted == pytest.approx(1, abs=1e-4)
 
 
 def test_sources_share_one_solve_without_mixing():

@@ -21,8 +21,11 @@ def evaluate(out: Reals, r: Reals, table: _Table) -> None: ...
 def antenna_traces(
     out: _Pairs, x: Reals, y: Reals, slope: Reals, antenna_x: Reals, antenna_y: Reals, green: _Table
 ) -> None: ...
-def muller(
+def nystrom(
     out: _Pairs,
+    stride: int,
+    unknowns: int,
+    reach: int,
     y: Reals,
     slope: Reals,
     weight: Reals,

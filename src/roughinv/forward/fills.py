@@ -49,11 +49,11 @@ def _empty_traces(nodes: Nodes, x: Reals, y: Reals, precision: Precision) -> Fie
     return np.empty((len(x), len(nodes.x), 2), dtype=precision)
 
 
-def _with_diagonal(columns: Fields, diagonal: Complexes) -> Fields:
-    count = len(diagonal)
-    each = np.arange(count)
-    columns.reshape(count, 2, count, 2)[each, :, each, :] = diagonal.transpose(0, 2, 1)
-    return columns.T
+def _set_diagonal(entries: Fields, stride: int, diagonal: Complexes) -> None:
+    """Put (node, row, column) blocks in a matrix whose columns start ``stride`` apart."""
+    count, size, _ = diagonal.shape
+    own = size * np.arange(count)[:, None] + np.arange(size)
+    entries[own[:, :, None] + stride * own[:, None, :]] = diagonal
 
 
 def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Precision) -> Fields:
@@ -72,28 +72,40 @@ def rising_traces(
     return traces
 
 
-def muller_matrix(
+def nystrom_matrix(
     nodes: Nodes,
     window: Reals,
     tables: tuple[Table, Table],
     correction: Reals,
     diagonal: Complexes,
     precision: Precision,
+    reach: int | None,
 ) -> Fields:
-    """The column-major matrix whose unknowns alternate; ``diagonal`` is (node, 2, 2)."""
-    count = len(nodes.x)
-    if len(window) != count:
+    """Column-major, with each node's unknowns together; in band storage if ``reach`` is given."""
+    count, unknowns, _ = diagonal.shape
+    if not count == len(window) == len(nodes.x):
         raise ValueError("the window does not match the nodes")
-    columns = np.empty((2 * count, 2 * count), dtype=precision)
-    fill.muller(_pairs(columns), nodes.y, nodes.slope, window, *tables, correction)
-    return _with_diagonal(columns, diagonal)
+    size = count * unknowns
+    if reach is None:
+        columns, stride, offset = np.empty((size, size), dtype=precision), size, 0
+    else:
+        offset = unknowns * (reach + 1) - 1
+        columns, stride = np.zeros((size, 2 * offset + 1), dtype=precision), 2 * offset
+    entries = columns.reshape(-1)[offset:]
+    fill.nystrom(
+        _pairs(entries), 2 * stride, unknowns, count if reach is None else reach,
+        nodes.y, nodes.slope, window, *tables, correction,
+    )  # fmt: skip
+    _set_diagonal(entries, stride, diagonal)
+    return columns.T
 
 
 def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: Precision) -> Fields:
-    """The paper's matrix, laid out as ``muller_matrix`` is."""
+    """The paper's matrix, laid out as ``nystrom_matrix`` is."""
     columns = np.empty((2 * len(nodes.x), 2 * len(nodes.x)), dtype=precision)
     fill.pulses(_pairs(columns), nodes.y, nodes.slope, kernels)
-    return _with_diagonal(columns, diagonal)
+    _set_diagonal(columns.reshape(-1), len(columns), diagonal)
+    return columns.T
 
 
 def frechet_matrix(

@@ -20,6 +20,8 @@ class Scene:
     lower_wavenumber: complex
     ratio: complex
     """ρ in ∂ₙu₂ = ρ ∂ₙu₁."""
+    admittance: complex | None
+    """For impenetrable ground; the lower wavenumber is then the fastest along it."""
     span: tuple[float, float]
     level: float
     sources: tuple[Source, ...]
@@ -48,11 +50,24 @@ class Scene:
 
 
 def _media(case: Case, frequency: float) -> dict[str, Any]:
+    k1 = case.upper.wavenumber(frequency)
+    admittance = case.lower.admittance(case.polarization == "TM" and not case.upper.is_fluid)
+    if admittance is not None:
+        # A reactive boundary guides a surface wave, which the grid must resolve.
+        guided = admittance.imag < 0 and admittance.real < -2 * admittance.imag
+        k2 = abs(k1) * max(1.0, abs(1 - admittance**2) ** 0.5) if guided else k1
+        return {
+            "upper_wavenumber": k1,
+            "lower_wavenumber": k2,
+            "ratio": 0j,
+            "admittance": admittance,
+        }
     upper, lower = (m.flux_weight(frequency, case.polarization) for m in (case.upper, case.lower))
     return {
-        "upper_wavenumber": case.upper.wavenumber(frequency),
+        "upper_wavenumber": k1,
         "lower_wavenumber": case.lower.wavenumber(frequency),
         "ratio": lower / upper,
+        "admittance": None,
     }
 
 

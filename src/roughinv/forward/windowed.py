@@ -14,11 +14,11 @@ from roughinv.forward.dense import Factorization
 from roughinv.forward.fills import Nodes, antenna_traces, frechet_matrix
 from roughinv.forward.green import green
 from roughinv.forward.grid import Grid
+from roughinv.forward.grounds import equations_for
 from roughinv.forward.resolution import Relief, working_spacing
 from roughinv.forward.scene import Scene
 from roughinv.forward.spectral import Sommerfeld, vertical_wavenumber
 from roughinv.forward.tables import tabulate
-from roughinv.forward.transmission import Transmission, shape_weights
 from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
 from roughinv.model.profile import Profile
@@ -35,11 +35,11 @@ class WindowedSolver:
         self.window = grid.window()
         self._waves = waves_of(scene.sources, scene.upper_wavenumber)
         self._receivers = grid.scaled(scene.receiver_x, scene.receiver_y)
-        k1, k2 = scene.upper_wavenumber * grid.spacing, scene.lower_wavenumber * grid.spacing
+        k1 = scene.upper_wavenumber * grid.spacing
         # The tables leave room for the surface to grow.
         self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
         accuracy = grid.tolerance / 300
-        self.equations = Transmission(k1, k2, scene.ratio, self.window, self._tallest, accuracy)
+        self.equations = equations_for(scene, grid.spacing, grid.count, self._tallest, accuracy)
         x, y = grid.scaled(*scene.antennas)
         farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
         self._green = tabulate(lambda r: green(k1, r), 1 / 16, farthest, abs(k1), accuracy)
@@ -47,7 +47,10 @@ class WindowedSolver:
         flat, (traces, reflected) = grid.flat(), self._flat_solution(accuracy)
         incident = self._incident(flat)
         self.incident_size = float(np.sqrt(np.mean(np.abs(incident[..., 0]) ** 2)))
-        self._source_defect = self.equations.apply_flat(traces) - incident
+        select = self.equations.select
+        self._source_defect = self.equations.apply_flat(select(traces), self.window) - select(
+            incident
+        )
         radiated = self._radiate(traces, self._line_traces(flat, *self._receivers))
         self._receiver_defect = reflected - radiated
 
@@ -64,8 +67,10 @@ class WindowedSolver:
 
     def solve(self, profile: Profile) -> "WindowedSolution":
         nodes = self.grid.sample(profile)
-        system = Factorization(self.equations.impedance_matrix(nodes, self.precision))
-        traces = system.solve((self._incident(nodes) + self._source_defect).astype(self.precision))
+        equations = self.equations
+        system = Factorization(equations.impedance_matrix(nodes, self.window, self.precision))
+        right = equations.select(self._incident(nodes)) + self._source_defect
+        traces = equations.traces(nodes, system.solve(right.astype(self.precision)))
         receivers = self._line_traces(nodes, *self._receivers)
         fields = self._radiate(traces, receivers) + self._receiver_defect
         return WindowedSolution(fields, self, nodes, system, traces, receivers)
@@ -128,10 +133,10 @@ class WindowedSolution:
     def jacobian(self, basis: SplineBasis) -> Complexes:
         """The exact derivative: each receiver acts as a source, on the same factorization."""
         equations, grid, scene = self.solver.equations, self.solver.grid, self.solver.scene
-        weights = shape_weights(equations.k1, equations.k2, equations.ratio, self.nodes)
+        weights, window = equations.shape_weights(self.nodes) / grid.spacing, self.solver.window
         return frechet_matrix(
-            equations.shape_factors(self.traces) * (weights / grid.spacing),
-            equations.shape_factors(self.system.solve(self.receivers)),
+            equations.shape_factors(equations.select(self.traces), window) * weights,
+            equations.shape_factors(self.system.solve(equations.select(self.receivers)), window),
             scene.source,
             scene.receiver,
             grid.sample_basis(basis),

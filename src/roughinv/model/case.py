@@ -87,3 +87,20 @@ class Case(Spec):
     inversion: Inversion = Inversion()
     data: DataOptions = DataOptions()
     study: Study = Study()
+
+    @model_validator(mode="after")
+    def _check_media(self) -> "Case":
+        upper, lower = self.upper, self.lower
+        if upper.boundary:
+            raise ValueError("upper.boundary: waves must travel above; move the key to [lower]")
+        if lower.boundary is None and upper.is_fluid != lower.is_fluid:
+            raise ValueError("for sound, give speed and density in both [upper] and [lower]")
+        if upper.is_fluid and lower.boundary == "conductor":
+            raise ValueError('lower.boundary: for sound, give "soft", "hard" or "impedance"')
+        if lower.boundary and "paper" in (self.forward.model, self.inversion.method):
+            raise ValueError("lower.boundary: the paper's model and method need two media")
+        if (lower.boundary or lower.is_fluid) and set(self.inversion.estimate) - {"gain"}:
+            raise ValueError(
+                'inversion.estimate: this ground has no permittivity; keep only "gain"'
+            )
+        return self
