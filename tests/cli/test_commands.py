@@ -88,7 +88,7 @@ def test_a_poor_fit_is_written_and_explained_with_each_remark_once(cli, monkeypa
     def troubled(case, data, *rest):
         for _ in range(2):
             warnings.warn("[b]coarse[/b]", roughinv.AccuracyWarning, stacklevel=1)
-        found = reconstruct(case, replace(data, notes=("merged", "merged")), progress)
+        found = reconstruct(case, replace(data, notes=("merged", "merged")), *rest)
         return replace(found, status=Status.POOR_FIT, message="It stalled.")
 
     monkeypatch.setattr(realization, "reconstruct", troubled)

@@ -10,20 +10,23 @@ from collections.abc import Sequence
 
 import click
 
+from roughinv.cli.doctor import doctor
 from roughinv.cli.example import example
 from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
 from roughinv.cli.results import export, info, plot
 from roughinv.cli.solve import invert, run, simulate
 from roughinv.model.errors import InputError
-from roughinv.study.pools.launcher import Launch, detect_launch, join_world
+from roughinv.study.pools.cores import core_share, loading_blas
+from roughinv.study.pools.launcher import Launch, abort, detect_launch, join_world
 
 
 @click.group(
-    commands=[simulate, invert, run, export, plot, info, example],
+    commands=[simulate, invert, run, export, plot, info, example, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="roughinv", message="%(prog)s %(version)s")
-def program() -> None:
+@click.pass_context
+def program(context: click.Context) -> None:
     """Recover a rough interface from waves scattered at many frequencies.
 
     To start: roughinv example fem-te
@@ -31,6 +34,8 @@ def program() -> None:
     Exit status: 0 done; 2 bad input; 3 the result was written but does not fit the data;
     1 anything else.
     """
+    if isinstance(context.obj, InputError) and context.invoked_subcommand != "doctor":
+        raise context.obj
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -44,9 +49,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _on_ranks(arguments, launch) if launch else _command(arguments, None)
     except (Exception, KeyboardInterrupt) as error:
-        if launch and launch.rank:
-            # Rank 0 has the same error. Ending first could get it killed before it speaks.
-            return 0
         click.echo(explain(error), err=True)
         return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
     finally:
@@ -54,10 +56,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _on_ranks(arguments: Sequence[str] | None, launch: Launch) -> int:
-    world = join_world(launch)
-
-    from roughinv.study.pools.mpi import lead
-
+    try:
+        world = join_world(launch)
+    except InputError as error:
+        # The others end well, or the launcher could kill the speaker before it speaks.
+        return _command(arguments, error) if launch.speaks else 0
+    if world is None:
+        return _command(arguments, None)
+    try:
+        with loading_blas(core_share(world)):
+            from roughinv.study.pools.mpi import lead
+    except BaseException as error:
+        abort(world, error, explain(error))
     outcome = lead(world, lambda pool: _command(arguments, pool), explain)
     if isinstance(outcome, InputError):
         raise outcome
@@ -65,12 +75,13 @@ def _on_ranks(arguments: Sequence[str] | None, launch: Launch) -> int:
 
 
 def _command(arguments: Sequence[str] | None, ranks: object) -> int:
+    """``ranks`` is their pool, the error that kept them from forming one, or None."""
     try:
         return int(program.main(arguments, "roughinv", standalone_mode=False, obj=ranks) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
     except click.UsageError as error:
         click.echo(explain(error), err=True)
-    except click.Abort as abort:
-        raise abort.__cause__ or KeyboardInterrupt() from None
+    except click.Abort as stop:
+        raise stop.__cause__ or KeyboardInterrupt() from None
     return BAD_INPUT

@@ -88,10 +88,14 @@ def invert(
     from roughinv import load_case, read_data
     from roughinv.cli.summaries import result_report
     from roughinv.io.hdf5_file import HDF5_SUFFIXES
+    from roughinv.io.output import check_output
     from roughinv.study.driver import invert_to_file
 
     case = load_case(case_path, overrides)
-    check_name(output, HDF5_SUFFIXES, case_path, case.surface.path, *data_paths)
+    inputs = case_path, case.surface.path, case.data.background, *data_paths
+    check_name(output, HDF5_SUFFIXES, *inputs)
+    if not resume:
+        check_output(output, force)
     data = read_data(*data_paths, case=case)
     with _workers(jobs) as workers:
         runs = invert_to_file(case, data, output, force, resume, *workers)

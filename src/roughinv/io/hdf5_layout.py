@@ -1,6 +1,6 @@
 """The empty layout of a file, and one run's slice of it as plain arrays.
 
-Under the mpio driver every rank calls ``create_layout`` with the same arguments. ``put_run``
+Under the mpio driver every rank calls ``create_layout`` with the same arguments. ``put_runs``
 changes no metadata, so each rank then calls it alone. That is why shapes are fixed, nothing
 is compressed, and no string has a variable length.
 """
@@ -27,8 +27,13 @@ def create_layout(
     case: Case,
     variations: Sequence[Case],
     realizations: int,
+    prefill: bool = True,
 ) -> None:
-    """Create every dataset, with no run written yet."""
+    """Create every dataset, with no run written yet.
+
+    A caller that will put every run can spare ``prefill``, in which one rank writes the whole
+    file once over.
+    """
     file.attrs["format_version"] = np.int32(schema.FORMAT_VERSION)
     _label(
         file,
@@ -51,24 +56,39 @@ def create_layout(
     for variable in schema.VARIABLES:
         if kind == "result" or variable.in_data:
             shape = tuple(len(scales[axis]) for axis in variable.dims)
-            dataset = _create(file, variable, shape, cases.itemsize)
+            dataset = _create(file, variable, shape, cases.itemsize, prefill)
             for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
                 dimension.attach_scale(scales[axis_name])
     file[schema.CASE.path][...] = cases
 
 
 def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) -> None:
-    """Write a run's variables in the order given, each at the start of its padded axes."""
-    for path, value in values.items():
-        dataset = file[path]
-        array = np.asarray(value)
-        if dataset.dtype.kind == "S":
-            array = _encode(array.tolist(), dataset.dtype)
-        if not array.size:
+    put_runs(file, index, [values])
+
+
+def put_runs(file: h5py.File, first: tuple[int, int], runs: Sequence[Mapping[str, Any]]) -> None:
+    """Write consecutive realizations, each at the start of its padded axes.
+
+    Every variable takes one contiguous write, padding and all.
+    """
+    variation, realization = first
+    # The status goes last, so that runs that are cut short still read as not run.
+    for variable in sorted(schema.VARIABLES, key=lambda variable: variable is schema.STATUS):
+        if variable is schema.CASE or (dataset := file.get(path := variable.path)) is None:
             continue
-        if any(need > room for need, room in zip(array.shape, dataset.shape[2:], strict=True)):
-            raise ValueError(f"{path} has shape {array.shape}, beyond the layout {dataset.shape}")
-        dataset[(*index, *map(slice, array.shape))] = array
+        block = np.full((len(runs), *dataset.shape[2:]), dataset.fillvalue, dataset.dtype)
+        for number, run in enumerate(runs):
+            array = np.asarray(run.get(path, ()))
+            if not array.size:
+                continue
+            if block.dtype.kind == "S":
+                array = _encode(array.tolist(), block.dtype)
+            if any(need > room for need, room in zip(array.shape, block.shape[1:], strict=True)):
+                raise ValueError(
+                    f"{path} has shape {array.shape}, beyond the layout {dataset.shape}"
+                )
+            block[number, ...][tuple(slice(length) for length in array.shape)] = array
+        dataset[variation, realization : realization + len(runs)] = block
 
 
 def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
@@ -82,11 +102,17 @@ def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
 
 
 def _create(
-    file: h5py.File, variable: schema.Variable, shape: tuple[int, ...], text_width: int = 0
+    file: h5py.File,
+    variable: schema.Variable,
+    shape: tuple[int, ...],
+    text_width: int = 0,
+    prefill: bool = True,
 ) -> h5py.Dataset:
     dtype = np.dtype(f"S{text_width}" if variable.dtype == "S" else variable.dtype)
     fill = {"f": np.nan, "c": complex(np.nan, np.nan), "i": variable.fill}.get(dtype.kind)
-    dataset = file.create_dataset(variable.path, shape, dtype, fillvalue=fill)
+    dataset = file.create_dataset(
+        variable.path, shape, dtype, fillvalue=fill, fill_time="ifset" if prefill else "never"
+    )
     _label(dataset, long_name=variable.description)
     if variable.units:
         _label(dataset, units=variable.units)

@@ -5,6 +5,7 @@ a checksum), a JSON label, and the raw bytes of its arrays. A torn last record i
 """
 
 import json
+import math
 import os
 import struct
 import zlib
@@ -16,6 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from roughinv.io.output import sync_folder
+
 _FRAME = struct.Struct("<QQI")
 SUFFIX = ".log"
 
@@ -26,6 +29,8 @@ class Entry:
 
     path: Path
     offset: int
+    size: int
+    """The bytes of its arrays."""
 
     def read(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         """Its label and its arrays."""
@@ -36,7 +41,7 @@ class Entry:
             body = stream.read(body_size)
         arrays, offset = {}, 0
         for name, dtype, shape in layout:
-            count = int(np.prod(shape))
+            count = math.prod(shape)
             arrays[name] = np.frombuffer(body, dtype, count, offset).reshape(shape)
             offset += arrays[name].nbytes
         return label, arrays
@@ -53,7 +58,9 @@ def append(path: Path, label: Mapping[str, Any], values: Mapping[str, Any]) -> E
         stream.write(_FRAME.pack(len(head), len(body), zlib.crc32(head + body)) + head + body)
         stream.flush()
         os.fsync(stream.fileno())
-    return Entry(path, offset)
+    if not offset:
+        sync_folder(path.parent)
+    return Entry(path, offset, len(body))
 
 
 def scan(folder: Path) -> Iterator[tuple[dict[str, Any], Entry]]:
@@ -67,4 +74,4 @@ def scan(folder: Path) -> Iterator[tuple[dict[str, Any], Entry]]:
                     break
                 record = stream.read(head_size + body_size)
                 if zlib.crc32(record) == checksum:
-                    yield json.loads(record[:head_size])[0], Entry(path, offset)
+                    yield json.loads(record[:head_size])[0], Entry(path, offset, body_size)

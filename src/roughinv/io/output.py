@@ -36,8 +36,38 @@ def atomic_output(path: AnyPath, overwrite: bool, folder: Path | None = None) ->
             with suppress(OSError):
                 shutil.copymode(target, temporary)
             temporary.replace(target)
+            sync_folder(target.parent)
         finally:
             temporary.unlink(missing_ok=True)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name in the folder survive a power cut, where the system can."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def supports_locks(folder: Path) -> bool | None:
+    """Whether files there take both HDF5's and MPI-IO's kind of lock. None if it cannot tell."""
+    try:
+        import fcntl
+
+        probe = _create_in(folder)
+    except (ImportError, OSError):
+        return None
+    try:
+        for lock in fcntl.flock, fcntl.lockf:
+            with probe.open("wb") as stream:
+                lock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        return False
+    finally:
+        probe.unlink()
+    return True
 
 
 def _target(path: AnyPath, overwrite: bool) -> Path:

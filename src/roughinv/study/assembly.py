@@ -1,8 +1,8 @@
-"""The one result file, put together from a checkpoint's runs. No rank holds more than one."""
+"""The one result file, put together from a checkpoint's runs. No rank holds more than a few."""
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,47 +10,72 @@ from typing import Any
 import h5py
 
 from roughinv.io.hdf5_file import LIBRARY_VERSIONS, streamed_file
-from roughinv.io.hdf5_layout import create_layout, put_run
+from roughinv.io.hdf5_layout import create_layout, put_runs
 from roughinv.io.hdf5_sizes import Sizes, largest
-from roughinv.io.output import atomic_output
+from roughinv.io.journal import Entry
+from roughinv.io.output import atomic_output, supports_locks
+from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.study.checkpoint import Checkpoint, Index, StoredRun
 from roughinv.study.plan import Plan
 from roughinv.study.pools.protocol import Pool
 
+# HDF5 takes longer over a write than over one run's bytes, and file systems like large writes.
+_BLOCK_BYTES = 16e6
+_Block = tuple[Index, list[Entry]]
 
-def writer_name() -> str:
-    """ROUGHINV_WRITER=serial is the way out where MPI-IO does not work on a file system."""
-    parallel = h5py.get_config().mpi and os.environ.get("ROUGHINV_WRITER") != "serial"
-    return "mpio" if parallel else "serial"
+
+def choose_writer(folder: Path, ranks: int) -> tuple[str, str]:
+    """The writer's name, and the reason for it."""
+    if not h5py.get_config().mpi:
+        return "serial", "h5py was built without MPI"
+    if os.environ.get("ROUGHINV_WRITER", "").lower() == "serial":
+        return "serial", "ROUGHINV_WRITER asks for it"
+    if not supports_locks(folder):
+        return "serial", "MPI-IO may need file locks, and the folder gives none"
+    if ranks == 1:
+        return "serial", "there is one rank; more would use mpio"
+    return "mpio", "h5py was built with MPI"
 
 
 @dataclass(frozen=True)
-class _Contents:
+class _Layout:
     path: Path
-    plan: Plan
+    case: Case
+    variations: list[Case]
     sizes: Sizes
-    runs: list[tuple[Index, StoredRun]]
 
-    def fill(self, file: h5py.File, rank: int = 0, ranks: int = 1) -> None:
-        cases = [member.case for member in self.plan.members]
-        create_layout(file, self.sizes, "result", self.plan.case, cases, self.plan.shape[1])
+    def fill(self, file: h5py.File, blocks: Sequence[_Block]) -> None:
+        realizations = self.case.study.realizations
+        create_layout(
+            file, self.sizes, "result", self.case, self.variations, realizations, prefill=False
+        )
         # Independent transfers: a rank with no run just takes part in the layout and the close.
-        for index, run in self.runs[rank::ranks]:
-            put_run(file, index, run.entry.read()[1])
+        for first, entries in blocks:
+            put_runs(file, first, [entry.read()[1] for entry in entries])
 
-    def write_collectively(self, comm: Any) -> None:
+    def fill_collectively(self, comm: Any, blocks: Sequence[_Block]) -> None:
         try:
             file = h5py.File(self.path, "w", driver="mpio", comm=comm, libver=LIBRARY_VERSIONS)
-            self.fill(file, comm.rank, comm.size)
+            self.fill(file, blocks)
+            # Each node has its own cache, and the checkpoint is about to go.
+            file.flush()
             file.close()
-        except OSError as error:
+        except (OSError, RuntimeError, ValueError) as error:
             # Not bad input, which would wait for the other ranks. They may be stuck in HDF5.
             raise RuntimeError(
-                f"MPI-IO could not write the result ({error}). If the disk is not full, set "
-                "ROUGHINV_WRITER=serial and use --resume."
+                f"MPI-IO could not write the result ({error}). If the disk or your quota is full, "
+                "free some space; otherwise set ROUGHINV_WRITER=serial. Then use --resume."
             ) from error
-        comm.Barrier()
+
+
+def _blocks(runs: Mapping[Index, StoredRun], shape: Index, ranks: int) -> Iterator[_Block]:
+    fitting = int(_BLOCK_BYTES / max(run.entry.size for run in runs.values()))
+    length = max(1, min(fitting, len(runs) // ranks))
+    for variation in range(shape[0]):
+        for first in range(0, shape[1], length):
+            realizations = range(first, min(first + length, shape[1]))
+            yield (variation, first), [runs[variation, r].entry for r in realizations]
 
 
 def assemble(
@@ -66,20 +91,20 @@ def assemble(
         scrap.unlink(missing_ok=True)
     # Made inside the checkpoint, where a killed job's half-written file is cleared away.
     with atomic_output(output, overwrite, checkpoint.folder) as temporary:
-        contents = _Contents(temporary, plan, sizes, sorted(runs.items()))
-        if writer_name() == "mpio" and pool.size > 1:
-            _require_space(output, checkpoint.folder)
-            if pool.collectively(contents.write_collectively):
+        layout = _Layout(temporary, plan.case, [member.case for member in plan.members], sizes)
+        blocks = list(_blocks(runs, plan.shape, pool.size))
+        if choose_writer(checkpoint.folder, pool.size)[0] == "mpio":
+            _require_space(output, checkpoint.folder, sum(r.entry.size for r in runs.values()))
+            if pool.collectively(layout.fill_collectively, blocks):
                 return
         with streamed_file(temporary) as file:
-            contents.fill(file)
+            layout.fill(file, blocks)
 
 
-def _require_space(output: Path, folder: Path) -> None:
-    """MPI-IO fails obscurely on a full disk. The result is about as large as its checkpoint."""
-    needed = sum(path.stat().st_size for path in folder.iterdir())
+def _require_space(output: Path, folder: Path, needed: int) -> None:
+    """MPI-IO fails obscurely on a full disk, and takes the job down with it."""
     if shutil.disk_usage(folder).free < needed:
         raise InputError(
-            f"{output}: the disk is full: the result needs about {needed / 1e6:,.0f} MB. Free "
+            f"{output}: the disk is full: the result needs at least {needed / 1e6:,.1f} MB. Free "
             "some space."
         )

@@ -7,7 +7,7 @@ import platform
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -16,7 +16,7 @@ from typing import Any
 from roughinv.io import journal
 from roughinv.io.hdf5_runs import run_values
 from roughinv.io.hdf5_sizes import Sizes, run_sizes
-from roughinv.io.output import atomic_output, explained
+from roughinv.io.output import atomic_output, explained, sync_folder
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.runs import Failure, Outcome
@@ -83,7 +83,7 @@ class Checkpoint:
         return found
 
     def _append(self, label: Mapping[str, Any], values: Mapping[str, Any]) -> journal.Entry:
-        name = f"{self.job}-{platform.node()}-{os.getpid()}{journal.SUFFIX}"
+        name = f"roughinv-{self.job}-{platform.node()}-{os.getpid()}{journal.SUFFIX}"
         with explained(self.folder):
             return journal.append(self.folder / name, label, values)
 
@@ -102,20 +102,32 @@ def has_checkpoint(output: Path) -> bool:
 def checkpointed(output: Path, plan: Plan, force: bool, resume: bool) -> Iterator[Checkpoint]:
     """The folder is removed on success, and on a failure that leaves nothing worth keeping."""
     folder, identity = _folder(output), _identity(plan)
+    clear_scraps(output)
     with explained(folder):
         _prepare(folder, identity, force, resume)
     try:
         yield Checkpoint(folder, plan.room)
     except BaseException as error:
         if next(journal.scan(folder), None) is None:
-            shutil.rmtree(folder, ignore_errors=True)
+            _remove(folder)
         else:
             error.add_note(f"Finished work is kept in {folder}. Continue it with --resume.")
         raise
-    # The marker goes last: until then, a job that is killed here can still be resumed.
-    for log in folder.glob(f"*{journal.SUFFIX}"):
-        log.unlink(missing_ok=True)
+    _remove(folder)
+
+
+def _remove(folder: Path) -> None:
+    # The marker goes first, so that a job killed here leaves scraps and not half a checkpoint.
+    (folder / _IDENTITY).unlink(missing_ok=True)
     shutil.rmtree(folder, ignore_errors=True)
+
+
+def clear_scraps(output: Path) -> None:
+    """Remove what a job left that was killed while it made or removed its folder."""
+    folder = _folder(output)
+    with suppress(OSError):
+        if all(path.name.lstrip(".").startswith("roughinv-") for path in folder.iterdir()):
+            shutil.rmtree(folder)
 
 
 def _prepare(folder: Path, identity: dict[str, Any], force: bool, resume: bool) -> None:
@@ -128,18 +140,18 @@ def _prepare(folder: Path, identity: dict[str, Any], force: bool, resume: bool) 
                 f"{folder} holds the work of an unfinished job. Continue it with --resume, or "
                 "start again with --force."
             )
-        shutil.rmtree(folder)
-    elif folder.exists() and not (folder.is_dir() and _only_scraps(folder)):
+        _remove(folder)
+    if folder.exists():
         raise InputError(f"{folder} is in the way of this job's checkpoints. Move it.")
-    folder.mkdir(exist_ok=True)
-    with atomic_output(marker, overwrite=True) as temporary:
-        temporary.write_text(json.dumps(identity), encoding="utf-8")
+    folder.mkdir()
+    sync_folder(folder.parent)
+    try:
+        with atomic_output(marker, overwrite=True) as temporary:
+            temporary.write_text(json.dumps(identity), encoding="utf-8")
+    except BaseException:
+        _remove(folder)
+        raise
     return None
-
-
-def _only_scraps(folder: Path) -> bool:
-    """Whether a job was killed while it made the folder."""
-    return all(path.name.startswith(".roughinv-") for path in folder.iterdir())
 
 
 def _identity(plan: Plan) -> dict[str, Any]:

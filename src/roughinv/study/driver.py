@@ -17,7 +17,7 @@ from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.runs import HeldRuns, Runs
 from roughinv.study import realization
 from roughinv.study.assembly import assemble
-from roughinv.study.checkpoint import Checkpoint, checkpointed, has_checkpoint
+from roughinv.study.checkpoint import Checkpoint, checkpointed, clear_scraps, has_checkpoint
 from roughinv.study.job import StudyJob
 from roughinv.study.plan import Plan, plan_simulation, plan_study
 from roughinv.study.pools.protocol import Bench, OneTask, Pool
@@ -129,6 +129,7 @@ def _is_finished(case: Case, output: Path, force: bool, resume: bool) -> bool:
     with open_file(output) as file:
         if stored_case(file, output).model_dump_json() != case.model_dump_json():
             raise _another_job(output, "case")
+    clear_scraps(output)
     return True
 
 

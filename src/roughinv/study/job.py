@@ -54,6 +54,9 @@ class StudyJob:
         inverts: bool = True,
     ) -> None:
         earlier = checkpoint.recover(plan) if checkpoint else Recovered()
+        if not inverts:
+            # The folder may be that of a run with the same case and output.
+            earlier.runs.clear()
         self.context = _Context(plan, checkpoint)
         self.runs: dict[Index, Any] = dict(earlier.runs)
         self._plan, self._workers, self._progress, self._inverts = plan, workers, progress, inverts

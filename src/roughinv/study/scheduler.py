@@ -71,7 +71,7 @@ class Scheduler:
             # The cost grows with frequency.
             surface.waiting.extend(n for n in range(len(scenes))[::-1] if n not in surface.solved)
         # Batches spare the coordinator while much is left, and shrink to balance the end.
-        size = max(1, len(scenes) * (len(self._upcoming) - 1) // (2 * self._workers))
+        size = max(1, len(scenes) * (len(self._upcoming) - 1) // self._workers)
         batch = tuple(surface.waiting.popleft() for _ in range(min(size, len(surface.waiting))))
         if not surface.waiting:
             self._upcoming.popleft()

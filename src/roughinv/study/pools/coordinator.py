@@ -1,17 +1,33 @@
 """Hands a job's tasks to whichever worker is free, over any kind of channel."""
 
+import math
+import warnings
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from functools import partial
+from typing import Protocol
 
 from roughinv.model.errors import InputError
 from roughinv.model.reconstruction import Progress
-from roughinv.study.pools.messages import Begin, Message, Raised, Report, Returned, Run, Share
-from roughinv.study.pools.protocol import Bench, Job, Task
+from roughinv.study.pools.messages import (
+    Answer,
+    Begin,
+    Gather,
+    Message,
+    Raised,
+    Report,
+    Returned,
+    Run,
+    Share,
+    Warned,
+)
+from roughinv.study.pools.protocol import Job, Task
+from roughinv.study.pools.worker import run_pieces
 
 
 class Switchboard(Protocol):
+    """A send may block until it is received, so only a worker that waits is ever sent to."""
+
     @property
     def size(self) -> int: ...
 
@@ -20,28 +36,13 @@ class Switchboard(Protocol):
     def receive(self) -> tuple[int, Message]: ...
 
 
-@dataclass(frozen=True)
-class _Piece:
-    function: Callable[[Any], Any]
-    item: Any
-
-    def __call__(self, bench: Bench) -> Any:
-        return self.function(self.item)
-
-
 @dataclass
-class _Batch:
-    """The pieces that one worker has shared."""
+class _Team:
+    """A worker that has shared pieces of its task, and the idle ones that took some."""
 
-    share: Share
-    waiting: list[int]
-    answers: dict[int, Returned | Raised] = field(default_factory=dict)
-
-    def outcome(self) -> Returned | Raised:
-        """What a loop over the items would have given: the values, or the first error."""
-        answers = [answer for _, answer in sorted(self.answers.items())]
-        values = [answer.value for answer in answers if isinstance(answer, Returned)]
-        return next((a for a in answers if isinstance(a, Raised)), Returned(values))
+    owner: int
+    busy: int
+    answers: dict[int, Answer] = field(default_factory=dict)
 
 
 class Coordinator:
@@ -50,8 +51,7 @@ class Coordinator:
         # Worker 0 may share its process with this coordinator, so it is the last to be asked.
         self._idle = deque(reversed(range(board.size)))
         self._tasks: dict[int, Task] = {}
-        self._batches: dict[int, _Batch] = {}
-        self._pieces: dict[int, tuple[_Batch, int]] = {}
+        self._teams: dict[int, _Team] = {}
         self._refusal: InputError | None = None
 
     def run(self) -> None:
@@ -66,42 +66,58 @@ class Coordinator:
             raise self._refusal
 
     def _hand_out(self) -> None:
-        for owner, batch in list(self._batches.items()):
-            if batch.waiting and owner not in self._pieces:
-                self._send_piece(owner, batch)
-            elif len(batch.answers) == len(batch.share.items):
-                self._board.send(owner, self._batches.pop(owner).outcome())
         while self._idle and not self._refusal and (task := self._job.next_task()):
             worker = self._idle.popleft()
             self._tasks[worker] = task
             self._board.send(worker, Run(task))
-        for batch in self._batches.values():
-            while self._idle and batch.waiting:
-                self._send_piece(self._idle.popleft(), batch)
-
-    def _send_piece(self, worker: int, batch: _Batch) -> None:
-        number = batch.waiting.pop()
-        self._pieces[worker] = batch, number
-        self._board.send(worker, Run(_Piece(batch.share.function, batch.share.items[number])))
 
     def _take(self, worker: int, message: Message) -> None:
-        if isinstance(message, Report):
-            self._progress(message.activity, message.done, message.total)
-        elif isinstance(message, Share):
-            self._batches[worker] = _Batch(message, list(range(len(message.items))))
-        elif isinstance(message, Returned | Raised):
-            if worker in self._pieces:
-                batch, number = self._pieces.pop(worker)
-                batch.answers[number] = message
-            else:
-                self._conclude(self._tasks.pop(worker), message)
-            if worker not in self._tasks:
+        match message:
+            case Report(activity, done, total):
+                self._progress(activity, done, total)
+            case Warned(text, category):
+                warnings.warn(text, category, stacklevel=1)
+            case Share():
+                self._form_team(worker, message)
+            case Gather():
+                self._leave_team(worker, {})
+            case Returned(value):
                 self._idle.append(worker)
+                if worker in self._teams:
+                    self._leave_team(worker, value)
+                else:
+                    self._job.finished(self._tasks.pop(worker), value)
+            case Raised(error):
+                if not isinstance(error, InputError):
+                    raise error
+                self._refusal = self._refusal or error
+                del self._tasks[worker]
 
-    def _conclude(self, task: Task, answer: Returned | Raised) -> None:
-        if isinstance(answer, Returned):
-            self._job.finished(task, answer.value)
-        elif isinstance(answer.error, InputError):
-            self._refusal = self._refusal or answer.error
-        else:
-            raise answer.error
+    def _form_team(self, owner: int, share: Share) -> None:
+        """One message to each member, however many pieces: the coordinator is the bottleneck."""
+        fair = math.ceil(self._board.size / len(self._tasks))
+        size = max(1, min(fair, 1 + len(self._idle), len(share.items)))
+        *lent, kept = _deal(len(share.items), size)
+        self._board.send(owner, Returned(kept))
+        if lent:
+            self._teams[owner] = team = _Team(owner, size)
+        for numbers in lent:
+            helper, items = self._idle.popleft(), {n: share.items[n] for n in numbers}
+            self._teams[helper] = team
+            self._board.send(helper, Run(partial(run_pieces, share.function, items)))
+
+    def _leave_team(self, worker: int, answers: dict[int, Answer]) -> None:
+        team = self._teams.pop(worker)
+        team.answers |= answers
+        team.busy -= 1
+        if not team.busy:
+            self._board.send(team.owner, Returned(team.answers))
+
+
+def _deal(count: int, hands: int) -> list[list[int]]:
+    """Back and forth from the costliest piece, so that the hands cost about the same."""
+    dealt: list[list[int]] = [[] for _ in range(hands)]
+    for turn, number in enumerate(reversed(range(count))):
+        lap, seat = divmod(turn, hands)
+        dealt[seat if lap % 2 else -1 - seat].append(number)
+    return dealt

@@ -1,8 +1,13 @@
 """Whether an MPI launcher started this process, and whether mpi4py's library belongs to it."""
 
+import math
 import os
+import signal
+import sys
+import time
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from roughinv.model.errors import InputError
 
@@ -12,30 +17,42 @@ _LAUNCHERS = (
     ("MVAPICH's mpirun", "MV2_COMM_WORLD_SIZE", "MV2_COMM_WORLD_RANK"),
     ("a PMI launcher (MPICH, Intel MPI or srun)", "PMI_SIZE", "PMI_RANK"),
     ("srun", "SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+    ("Cray's mpiexec", None, "PALS_RANKID"),
+    ("a PMIx launcher", None, "PMIX_RANK"),
+    ("MPICH's mpiexec", None, "PMI_ID"),
 )
 
 
 @dataclass(frozen=True)
 class Launch:
     launcher: str
-    size: int
+    size: int | None
+    """None if the launcher does not tell."""
     rank: int
+
+    @property
+    def speaks(self) -> bool:
+        """Whether to explain a failure to join. Without a size, rank 0 cannot see one."""
+        return self.rank == (0 if self.size else 1)
 
 
 def detect_launch() -> Launch | None:
     """None for a lone process, and where ROUGHINV_MPI=0 asks for independent copies."""
     if os.environ.get("ROUGHINV_MPI") == "0":
         return None
-    for name, *variables in _LAUNCHERS:
-        size, rank = (os.environ.get(variable, "") for variable in variables)
+    for name, size_variable, rank_variable in _LAUNCHERS:
+        size, rank = _number(size_variable), _number(rank_variable)
+        if rank is None or (size_variable and size is None):
+            continue
         # An interactive shell on an allocation inherits the step's size but is one process.
-        if size.isdecimal() and rank.isdecimal() and not (name == "srun" and _interactive()):
-            return Launch(name, int(size), int(rank)) if int(size) > 1 else None
+        alone = size == 1 or (name == "srun" and "SLURM_PTY_PORT" in os.environ)
+        return None if alone else Launch(name, size, rank)
     return None
 
 
-def _interactive() -> bool:
-    return "SLURM_PTY_PORT" in os.environ
+def _number(variable: str | None) -> int | None:
+    text = os.environ.get(variable, "") if variable else ""
+    return int(text) if text.isdecimal() else None
 
 
 def mpi_library() -> str | None:
@@ -52,10 +69,15 @@ def mpi_library() -> str | None:
 
 
 def join_world(launch: Launch) -> Any:
-    """Start MPI and return its world, which must be the ranks that were launched."""
-    started = f"{launch.size} copies were started by {launch.launcher}"
+    """Start MPI and return its world, which must be the ranks that were launched.
+
+    None if this may be the only process, and there is no other to join.
+    """
+    started = f"{launch.size or 'Several'} copies were started by {launch.launcher}"
     library = mpi_library()
     if library is None:
+        if not (launch.size or launch.rank):
+            return None
         raise InputError(
             f"{started}, but mpi4py is missing or finds no MPI library, so each would do the "
             "whole job. Install mpi4py, or run one copy with -j."
@@ -66,12 +88,39 @@ def join_world(launch: Launch) -> Any:
         "if it is there). To run independent copies on purpose, set ROUGHINV_MPI=0."
     )
     # Starting another MPI under this launcher can crash before anything is explained.
-    if launch.launcher.startswith("Open MPI") and not library.startswith("Open MPI"):
+    if launch.launcher.startswith("Open MPI") and not _is_open_mpi(library):
         raise mismatch
     from mpi4py import MPI
 
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)
-    if MPI.COMM_WORLD.size != launch.size:
+    world = MPI.COMM_WORLD
+    if world.size < (launch.size or launch.rank + 1):
         raise mismatch
-    return MPI.COMM_WORLD
+    return world if world.size > 1 else None
+
+
+def _is_open_mpi(text: str) -> bool:
+    return "Open MPI" in text or "OpenRTE" in text
+
+
+def same_family(library: str, launcher_version: str) -> bool | None:
+    """Whether a launcher suits a library, from what it says to --version. None if unknown."""
+    if _is_open_mpi(launcher_version):
+        return _is_open_mpi(library)
+    return not _is_open_mpi(library) if "HYDRA" in launcher_version else None
+
+
+def abort(comm: Any, error: BaseException, message: str) -> NoReturn:
+    """End every rank. If several have an error, as after a signal, the lowest gets to say so."""
+    # A launcher ends the other ranks with SIGTERM, and they have nothing to add.
+    with suppress(ValueError):
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if comm.rank:
+        # Rank 0 may be slow to see a signal, and has the most to say about it.
+        time.sleep((5 if isinstance(error, KeyboardInterrupt) else 2) + math.log2(comm.rank))
+    print(message, file=sys.stderr, flush=True)
+    # A launcher drops what it has not yet forwarded.
+    time.sleep(0.2)
+    comm.Abort(1)
+    raise SystemExit(1)

@@ -28,10 +28,23 @@ class Stop:
 
 @dataclass(frozen=True)
 class Share:
-    """From a worker: pieces of its task. It runs some, until it gets their list or an error."""
+    """From a worker: pieces of its task. The reply lists those that it is to run itself."""
 
     function: Callable[[Any], Any]
     items: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Gather:
+    """From a worker that has run its own pieces. The reply holds the answers to the rest."""
+
+
+@dataclass(frozen=True)
+class Warned:
+    """From a worker: a warning that its task gave."""
+
+    text: str
+    category: type[Warning]
 
 
 @dataclass(frozen=True)
@@ -53,4 +66,5 @@ class Raised:
     error: Exception
 
 
-Message = Begin | Run | Stop | Share | Report | Returned | Raised
+Answer = Returned | Raised
+Message = Begin | Run | Stop | Share | Gather | Warned | Report | Answer

@@ -4,20 +4,21 @@ Only main threads call MPI, so any library that allows MPI_THREAD_FUNNELED will 
 """
 
 import queue
-import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 from roughinv.model.errors import InputError
 from roughinv.model.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
+from roughinv.study.pools.cores import core_share
+from roughinv.study.pools.launcher import abort
 from roughinv.study.pools.messages import Message, Stop
-from roughinv.study.pools.protocol import Job, Pool
-from roughinv.study.pools.worker import Worker, capped_threads, usable_cores
+from roughinv.study.pools.protocol import Collective, Job, Pool
+from roughinv.study.pools.worker import Worker, capped_threads
 
 Value = TypeVar("Value")
 Communicator = Any
@@ -27,7 +28,12 @@ _PAUSE = 5e-4
 
 @dataclass(frozen=True)
 class _Collective:
-    function: Callable[[Communicator], None]
+    function: Collective
+    items: Sequence[Any]
+
+    def join(self, comm: Communicator) -> list[Any] | None:
+        answers: list[Any] | None = comm.gather(self.function(comm, self.items))
+        return answers
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class _LineToRoot:
             if not self.comm.Iprobe(0):
                 time.sleep(_PAUSE)
             elif isinstance(message := self.comm.recv(source=0), _Collective):
-                message.function(self.comm)
+                message.join(self.comm)
             else:
                 order: Message = message
                 return order
@@ -65,16 +71,15 @@ class RankPool:
 
     def __init__(self, comm: Communicator) -> None:
         self._comm, self.size, self._own = comm, int(comm.size), _LineInRoot()
-        threading.Thread(target=Worker(self._own).serve, daemon=True).start()
+        threading.Thread(target=Worker(self._own, remote=False).serve, daemon=True).start()
 
     def run(self, job: Job, progress: Progress) -> None:
         Coordinator(job, self, progress).run()
 
-    def collectively(self, function: Callable[[Communicator], None]) -> bool:
+    def collectively(self, function: Collective, items: Sequence[Any] = ()) -> list[Any] | None:
         for rank in range(1, self.size):
-            self._comm.send(_Collective(function), rank)
-        function(self._comm)
-        return True
+            self._comm.send(_Collective(function, items[rank :: self.size]), rank)
+        return _Collective(function, items[:: self.size]).join(self._comm)
 
     def send(self, worker: int, message: Message) -> None:
         if worker:
@@ -98,16 +103,6 @@ class RankPool:
     def stop(self) -> None:
         for worker in range(self.size):
             self.send(worker, Stop())
-
-
-def core_share(comm: Communicator) -> int:
-    """This rank's cores, divided by the ranks on its node that may use them too."""
-    from mpi4py import MPI
-
-    node, own = comm.Split_type(MPI.COMM_TYPE_SHARED), usable_cores()
-    rivals = sum(bool(own & cores) for cores in node.allgather(own))
-    node.Free()
-    return max(1, len(own) // rivals)
 
 
 def describe_fault(error: BaseException) -> str:
@@ -137,19 +132,6 @@ def lead(
                     outcome = error
                 pool.stop()
     except BaseException as error:
-        _abort(comm, error, explain)
+        abort(comm, error, explain(error))
     private.Free()
     return outcome
-
-
-def _abort(
-    comm: Communicator, error: BaseException, explain: Callable[[BaseException], str]
-) -> NoReturn:
-    if comm.rank and isinstance(error, KeyboardInterrupt):
-        # Every rank gets the signal, and rank 0 says so and aborts.
-        time.sleep(5)
-    print(explain(error), file=sys.stderr, flush=True)
-    # A launcher drops what it has not yet forwarded.
-    time.sleep(0.2)
-    comm.Abort(1)
-    raise SystemExit(1)

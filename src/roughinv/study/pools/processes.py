@@ -2,31 +2,62 @@
 
 import multiprocessing
 import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from typing import Any
 
 from roughinv.model.errors import InputError
 from roughinv.model.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
+from roughinv.study.pools.cores import usable_cores
 from roughinv.study.pools.messages import Message
-from roughinv.study.pools.protocol import Job, Pool, SerialPool
-from roughinv.study.pools.worker import Worker, capped_threads, usable_cores
+from roughinv.study.pools.protocol import Collective, Job, Pool, SerialPool
+from roughinv.study.pools.worker import Worker, capped_threads
 
 MAX_JOBS = 1024
-_LOST = "a worker process died, perhaps for lack of memory"
+_LOST = (
+    "A worker process died. It may have run out of memory; or a script passed jobs= outside "
+    "`if __name__ == '__main__':`."
+)
 
 
 class ProcessPool:
-    def __init__(self, lines: list[Connection]) -> None:
-        self._lines, self.size = lines, len(lines)
+    """The children start with the first job, so that a refusal need not wait for them."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._lines: list[Connection] = []
+        self._children: list[BaseProcess] = []
 
     def run(self, job: Job, progress: Progress) -> None:
-        Coordinator(job, self, progress).run()
+        # Forking would copy BLAS's threads in an unknown state.
+        context = multiprocessing.get_context("spawn")
+        while len(self._children) < self.size:
+            near, far = context.Pipe()
+            child = context.Process(target=_serve, args=(far, self.size), daemon=True)
+            child.start()
+            far.close()
+            self._lines.append(near)
+            self._children.append(child)
+        try:
+            Coordinator(job, self, progress).run()
+        except BaseException:
+            # Or they would still be writing to a checkpoint that the caller clears up.
+            self.close()
+            raise
 
-    def collectively(self, function: Callable[[Any], None]) -> bool:
-        return False
+    def close(self) -> None:
+        while self._children:
+            child = self._children.pop()
+            child.kill()
+            child.join()
+        while self._lines:
+            self._lines.pop().close()
+
+    def collectively(self, function: Collective, items: Sequence[Any] = ()) -> None:
+        return None
 
     def send(self, worker: int, message: Message) -> None:
         try:
@@ -49,24 +80,9 @@ def local_pool(jobs: int) -> Iterator[Pool]:
         raise InputError(f"jobs is {jobs}. Give a number of processes from 1 to {MAX_JOBS}.")
     if jobs == 1:
         yield SerialPool()
-        return
-    # Forking would copy BLAS's threads in an unknown state.
-    context = multiprocessing.get_context("spawn")
-    lines, children = [], []
-    try:
-        for _ in range(jobs):
-            near, far = context.Pipe()
-            child = context.Process(target=_serve, args=(far, jobs), daemon=True)
-            child.start()
-            far.close()
-            lines.append(near)
-            children.append(child)
-        yield ProcessPool(lines)
-    finally:
-        for child, line in zip(children, lines, strict=True):
-            child.kill()
-            child.join()
-            line.close()
+    else:
+        with closing(ProcessPool(jobs)) as pool:
+            yield pool
 
 
 def _serve(line: Connection, jobs: int) -> None:

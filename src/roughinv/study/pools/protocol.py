@@ -1,6 +1,6 @@
 """What a pool of workers runs, and the pool of one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -20,6 +20,8 @@ class Bench:
 
 
 Task = Callable[[Bench], Any]
+Collective = Callable[[Any, Sequence[Any]], Any]
+"""Takes a communicator, and this rank's part of some items."""
 
 
 class Job(Protocol):
@@ -39,8 +41,8 @@ class Pool(Protocol):
 
     def run(self, job: Job, progress: Progress) -> None: ...
 
-    def collectively(self, function: Callable[[Any], None]) -> bool:
-        """Call ``function(communicator)`` on every MPI rank. False if there are none."""
+    def collectively(self, function: Collective, items: Sequence[Any] = ()) -> list[Any] | None:
+        """Call the function on every MPI rank, and list the answers. None if there are no ranks."""
 
 
 class SerialPool:
@@ -51,8 +53,8 @@ class SerialPool:
         while task := job.next_task():
             job.finished(task, task(bench))
 
-    def collectively(self, function: Callable[[Any], None]) -> bool:
-        return False
+    def collectively(self, function: Collective, items: Sequence[Any] = ()) -> None:
+        return None
 
 
 class OneTask:

@@ -1,16 +1,21 @@
 """A worker's side of the conversation with its coordinator."""
 
-import os
 import pickle
 import traceback
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import Protocol
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
+from typing import Any, Protocol
 
 from roughinv.forward.threads import blas_threads, limited_threads
+from roughinv.model.errors import AccuracyWarning
 from roughinv.model.spread import Item, Value
+from roughinv.study.pools.cores import chosen_threads
 from roughinv.study.pools.messages import (
+    Answer,
     Begin,
+    Gather,
     Message,
     Raised,
     Report,
@@ -18,15 +23,9 @@ from roughinv.study.pools.messages import (
     Run,
     Share,
     Stop,
+    Warned,
 )
 from roughinv.study.pools.protocol import Bench
-
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "BLIS_NUM_THREADS",
-)
 
 
 class Line(Protocol):
@@ -37,22 +36,17 @@ class Line(Protocol):
     def recv(self) -> Message: ...
 
 
-def usable_cores() -> set[int]:
-    if hasattr(os, "sched_getaffinity"):
-        return os.sched_getaffinity(0)
-    return set(range(os.cpu_count() or 1))
-
-
 def capped_threads(share: int) -> AbstractContextManager[None]:
     """Hold BLAS to a worker's share of the cores, unless the user chose a number."""
-    if any(os.environ.get(name) for name in THREAD_VARIABLES):
+    if chosen_threads():
         return nullcontext()
     return limited_threads(max(1, min(share, blas_threads())))
 
 
 class Worker:
-    def __init__(self, line: Line) -> None:
-        self._line = line
+    def __init__(self, line: Line, remote: bool = True) -> None:
+        """A ``remote`` worker has a process of its own, which must print nothing."""
+        self._line, self._remote = line, remote
         self._bench = Bench(None, self._spread, self._report)
 
     def serve(self) -> None:
@@ -60,25 +54,52 @@ class Worker:
             if isinstance(message, Begin):
                 self._bench = Bench(message.context, self._spread, self._report)
             elif isinstance(message, Run):
-                self._run(message)
+                with self._passing_warnings() if self._remote else nullcontext():
+                    answer = _attempt(partial(message.task, self._bench))
+                self._line.send(answer)
 
-    def _run(self, order: Run) -> None:
-        try:
-            answer: Message = Returned(order.task(self._bench))
-        except Exception as error:
-            answer = Raised(_portable(error))
-        self._line.send(answer)
+    @contextmanager
+    def _passing_warnings(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", AccuracyWarning)
+            yield
+        for text, category in dict.fromkeys((str(w.message), w.category) for w in caught):
+            self._line.send(Warned(text, category))
 
     def _spread(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
-        self._line.send(Share(function, items))
-        while isinstance(message := self._line.recv(), Run):
-            self._run(message)
-        if isinstance(message, Returned):
-            return list(message.value)
-        raise message.error if isinstance(message, Raised) else SystemExit(1)
+        kept = self._ask(Share(function, items))
+        answers = run_pieces(function, {number: items[number] for number in kept})
+        if len(kept) < len(items):
+            answers |= self._ask(Gather())
+        values = []
+        # What a loop over the items would have given: the values, or the first error.
+        for _, answer in sorted(answers.items()):
+            if isinstance(answer, Raised):
+                raise answer.error
+            values.append(answer.value)
+        return values
+
+    def _ask(self, question: Share | Gather) -> Any:
+        self._line.send(question)
+        if not isinstance(reply := self._line.recv(), Returned):
+            raise SystemExit(1)
+        return reply.value
 
     def _report(self, activity: str, done: int, total: int) -> None:
         self._line.send(Report(activity, done, total))
+
+
+def run_pieces(
+    function: Callable[[Any], Any], items: Mapping[int, Any], _: Bench | None = None
+) -> dict[int, Answer]:
+    return {number: _attempt(partial(function, item)) for number, item in items.items()}
+
+
+def _attempt(work: Callable[[], Any]) -> Answer:
+    try:
+        return Returned(work())
+    except Exception as error:
+        return Raised(_portable(error))
 
 
 def _portable(error: Exception) -> Exception:
