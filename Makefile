@@ -2,11 +2,18 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/$(PIP)
 # Folders are listed too, so that deleting a file counts as a change.
 SOURCES := pyproject.toml meson.build $(shell find src ext -name __pycache__ -prune -o -print)
 
-.PHONY: demo test lint
+# One BLAS thread each, because the workers already fill the cores.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
+PYTEST := pytest -q -n auto --maxprocesses 8
+# test-mpio takes Debian's libhdf5-openmpi-dev, openmpi-bin and pkg-config.
+MPIO := .venv-mpio
+
+.PHONY: demo test test-mpio lint
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -15,10 +22,14 @@ demo: $(VENV)/package.stamp
 	$(BIN)/roughinv invert demo/te.toml demo/te.csv -o demo/te.h5 --force
 	$(BIN)/roughinv plot demo/te.h5 -o demo/te.png --force
 
-# One BLAS thread each, because the workers already fill the cores.
-test: $(VENV)/package.stamp $(VENV)/test.txt
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 \
-		$(BIN)/pytest -q -n auto --maxprocesses 8
+test: $(VENV)/package.stamp $(VENV)/test.txt $(VENV)/mpi.txt $(VENV)/mpich.txt
+	$(ONE_THREAD) $(BIN)/$(PYTEST)
+
+# Open MPI and parallel HDF5. Here a test that lacks either fails, where otherwise it is skipped.
+# The mpich wheel's mpiexec is the foreign launcher.
+test-mpio: $(MPIO)/package.stamp $(VENV)/mpich.txt
+	$(ONE_THREAD) REQUIRE_MPIO=1 PATH="$$PATH:$(abspath $(BIN))" \
+		$(MPIO)/bin/$(PYTEST) tests/study tests/test_imports.py
 
 # cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
 # those are also checked as one module.
@@ -44,3 +55,15 @@ $(VENV)/%.txt: pyproject.toml $(VENV)/venv.stamp
 	@$(BIN)/python -c 'import sys, tomllib; project = tomllib.load(sys.stdin.buffer)["project"]; \
 		print(*project["optional-dependencies"]["$*"], sep="\n")' < $< > $@
 	$(INSTALL) -r $@
+
+# With build isolation, pip would compile h5py's build requirements too.
+$(MPIO)/h5py.stamp:
+	$(PYTHON) -m venv $(MPIO)
+	$(MPIO)/bin/$(PIP) --upgrade mpi4py numpy cython setuptools wheel pkgconfig
+	CFLAGS="-O1 -g0" CC=mpicc.openmpi HDF5_MPI=ON HDF5_PKGCONFIG_NAME=hdf5-openmpi \
+		$(MPIO)/bin/$(PIP) --no-build-isolation --no-cache-dir --no-binary h5py h5py
+	@touch $@
+
+$(MPIO)/package.stamp: $(SOURCES) $(MPIO)/h5py.stamp
+	$(MPIO)/bin/$(PIP) ".[mpi,test]"
+	@touch $@

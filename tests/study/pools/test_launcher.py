@@ -1,0 +1,77 @@
+"""Launchers, right and wrong, and what roughinv doctor says of them."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+from jobs import DEFAULT_THREADS, MPIO, launcher, library, run_job
+
+from roughinv.study.pools.cores import usable_cores
+from roughinv.study.pools.launcher import detect_launch
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+def doctor(ranks, **options):
+    job = run_job(ranks, "doctor --json", script=None, **options)
+    assert job.status == 0, job.err
+    return json.loads(job.out)
+
+
+@pytest.mark.parametrize(
+    ("variables", "size_and_rank"),
+    [
+        ("", None),
+        ("SLURM_NTASKS=8 SLURM_PROCID=0", None),
+        ("SLURM_STEP_NUM_TASKS=8 SLURM_PROCID=3 PMIX_RANK=3", (8, 3)),
+        ("SLURM_STEP_NUM_TASKS=8 SLURM_PROCID=0 SLURM_PTY_PORT=1 PMIX_RANK=0", None),
+        ("SLURM_STEP_NUM_TASKS=2 SLURM_PROCID=1 PMI_SIZE=8 PMI_RANK=5", (8, 5)),
+        ("OMPI_COMM_WORLD_SIZE=1 OMPI_COMM_WORLD_RANK=0 PMIX_RANK=0", None),
+        ("PALS_RANKID=2 PMI_RANK=2", (None, 2)),
+        ("PMI_SIZE=8 PMI_RANK=5 ROUGHINV_MPI=0", None),
+    ],
+)
+def test_the_innermost_launcher_counts(monkeypatch, variables, size_and_rank):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "environ", dict(pair.split("=") for pair in variables.split()))
+        launch = detect_launch()
+    assert (launch and (launch.size, launch.rank)) == size_and_rank
+
+
+def test_doctor_shows_the_ranks_and_their_share_of_the_cores():
+    facts = doctor(2, **DEFAULT_THREADS)
+    assert (facts["mpi"]["library"], facts["mpi"]["match"]) == (library(), True)
+    assert facts["mpi"]["ranks"] == 2
+    assert max(facts["blas"]["threads_per_rank"]) <= max(1, len(usable_cores()) // 2)
+    assert facts["hdf5"]["writer"] == ("mpio" if MPIO else "serial")
+
+
+@pytest.mark.skipif(len(usable_cores()) < 2, reason="needs two cores")
+def test_the_users_number_of_threads_is_kept():
+    blas = doctor(2, **DEFAULT_THREADS | {"OMP_NUM_THREADS": 2})["blas"]
+    assert (blas["threads_per_rank"], blas["set_by"]) == ([2], ["OMP_NUM_THREADS=2"])
+
+
+def test_a_foreign_launcher_is_explained_once_and_doctor_still_reports(here):
+    job = run_job(2, "run case.toml -o r.h5", script=None, foreign=True)
+    assert (job.status, job.out, job.err.count("each would run alone as rank 0")) == (2, "", 1)
+    assert not list(Path().glob("r.h5*"))
+    facts = doctor(2, foreign=True)
+    assert facts["mpi"]["match"] is False
+    assert "alone as rank 0" in facts["warnings"][0]
+
+    (here / "mpiexec").symlink_to(launcher(foreign=True))
+    assert doctor(0, PATH=f"{here}:{os.environ['PATH']}")["mpi"]["match"] is False
+
+
+def test_a_launcher_that_tells_no_size_is_checked_too():
+    launcher()
+    job = run_job(0, "run case.toml -o r.h5", script=None, PALS_RANKID=1)
+    assert (job.status, job.err.count("each would run alone as rank 0")) == (2, 1)
+
+
+def test_without_mpi4py_one_copy_runs_and_several_are_refused():
+    assert run_job(0, "run case.toml -o r.h5", script="without_mpi4py.py").status == 0
+    job = run_job(2, "run case.toml -o s.h5", script="without_mpi4py.py")
+    assert (job.status, job.err.count("mpi4py is missing")) == (2, 1)

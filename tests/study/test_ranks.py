@@ -1,0 +1,117 @@
+"""Any number of ranks or processes gives the serial run's file."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray
+from jobs import DEFAULT_THREADS, MPIO, SCRIPTS, assert_same_file, need, run_job, subjects
+
+import roughinv
+from roughinv.io.output import supports_locks
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+def ranks_of(job, kind):
+    return {rank for rank, _ in job.events(kind)}
+
+
+@pytest.mark.parametrize(
+    ("ranks", "name", "writer"),
+    [
+        (1, "study", "serial"),
+        (2, "study", "serial"),
+        (3, "mixed", "serial"),
+        (8, "case", "serial"),
+        (2, "study", "mpio"),
+        (3, "mixed", "mpio"),
+        (8, "case", "mpio"),
+    ],
+)
+def test_ranks_give_the_serial_file(serial, ranks, name, writer):
+    need(MPIO or writer == "serial", "parallel HDF5")
+    wish = "serial" if MPIO and writer == "serial" else None
+    line = f"run {name}.toml -o r.h5 --json"
+    job = run_job(ranks, line, ROUGHINV_WRITER=wish, **DEFAULT_THREADS)
+    assert job.status == (3 if name == "mixed" else 0), job.err
+    assert_same_file("r.h5", serial / f"{name}.h5")
+    assert not list(Path().glob("*.partial"))
+    # A second summary would not parse.
+    assert json.loads(job.out).get("failed", 0) == (2 if name == "mixed" else 0)
+    assert subjects(job, "computed") == sorted(set(subjects(job, "saved")))
+    assert subjects(job, "writer") == (["mpio"] * ranks if writer == "mpio" else ["fileobj"])
+    if name != "case":
+        assert ranks_of(job, "computed") == set(range(ranks))
+        assert len(ranks_of(job, "wrote")) == (ranks if writer == "mpio" else 1)
+    with xarray.open_datatree("r.h5", engine="h5netcdf") as tree:
+        assert tree["profile/height"].dims == ("variation", "realization", "x")
+
+
+def test_default_blas_threads_give_the_same_numbers(serial):
+    assert run_job(0, "run study.toml -o r.h5", **DEFAULT_THREADS).status == 0
+    assert_same_file("r.h5", serial / "study.h5")
+
+
+def test_simulate_and_invert_split_their_frequencies(serial, tiny_data):
+    job = run_job(2, "simulate case.toml -o d.h5")
+    assert (job.status, ranks_of(job, "computed")) == (0, {0, 1})
+    np.testing.assert_allclose(roughinv.read_data("d.h5").values, tiny_data.values, rtol=1e-9)
+
+    case = roughinv.load_case("case.toml")
+    roughinv.invert(case, roughinv.read_data("d.h5")).save("serial.h5")
+    job = run_job(3, "invert case.toml d.h5 -o r.h5")
+    assert (job.status, ranks_of(job, "pieces")) == (0, {0, 1, 2})
+    assert_same_file("r.h5", "serial.h5")
+
+
+def test_only_one_rank_prints_a_warning_or_a_refusal():
+    job = run_job(2, "run study.toml -o r.h5", FAULT="warn")
+    assert (job.status, job.err, job.out.count("r.h5")) == (0, "Warning: a remark\n", 1)
+    job = run_job(2, "run study.toml -o r.h5")
+    assert (job.status, job.err.count("the file exists"), job.events("computed")) == (2, 1, [])
+
+
+def test_the_api_takes_a_communicator_or_part_of_one(serial):
+    job = run_job(3, "", script="communicators.py")
+    assert (job.status, job.out, job.err) == (0, "", "")
+    for name in "world-0.h5", "world-1.h5", "world-2.h5", "alone.h5":
+        assert_same_file(name, serial / "case.h5")
+    for name in "part.h5", "part-1.h5", "part-2.h5":
+        assert_same_file(name, serial / "study.h5")
+    assert ["file exists" in path.read_text() for path in Path().glob("refusal-*")] == [True] * 3
+
+
+def test_jobs_give_the_serial_file(serial):
+    job = run_job(0, "run mixed.toml -o r.h5 -j 2")
+    assert job.status == 3, job.err
+    assert_same_file("r.h5", serial / "mixed.h5")
+    roughinv.run(roughinv.load_case("case.toml"), jobs=2).save("api.h5")
+    assert_same_file("api.h5", serial / "case.h5")
+
+
+def test_no_ranks_memory_grows_with_the_study():
+    few, many = 32, 64
+    job = run_job(2, f"{few} {many}", script="memory.py")
+    assert job.status == 0, job.err
+    one_run = Path(f"{many}.h5").stat().st_size / many
+    for before, after in json.loads(job.out):
+        assert (after - before) / (many - few) < one_run / 4
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="preloads a library")
+def test_a_file_system_without_locks_works(here, serial):
+    shim = here / "no_locks.so"
+    subprocess.run(
+        ["cc", "-shared", "-fPIC", "-o", shim, SCRIPTS / "no_locks.c", "-ldl"], check=True
+    )
+    lockless = {"LD_PRELOAD": shim, "NO_LOCKS": here}
+    assert supports_locks(here)
+    assert not json.loads(run_job(0, "doctor --json", **lockless).out)["folder"]["locks"]
+    job = run_job(2, "run case.toml -o r.h5", **lockless)
+    assert (job.status, subjects(job, "writer")) == (0, ["fileobj"])
+    assert_same_file("r.h5", serial / "case.h5")
