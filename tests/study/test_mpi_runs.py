@@ -1,0 +1,68 @@
+"""The files of mpi_runs/. No batch scheduler is at hand, so its part is played by mpiexec."""
+
+import csv
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from jobs import PATIENCE, assert_same_file, environment, launcher
+
+import roughinv
+from roughinv.study.plan import plan_study
+
+RUNS = Path(__file__).parents[2] / "mpi_runs"
+
+
+def output_of(*command, **variables):
+    """With stand-ins in ./bin for the launchers. They leave out doctor, which has its own tests."""
+    start, skip = shlex.quote(launcher()), '[ "${*: -1}" = doctor ] ||'
+    Path("bin").mkdir()
+    for name, text in {
+        "srun": f'{skip} exec {start} -n 2 "$@"',
+        "mpiexec": f'{skip} exec {start} "$@"',
+        "roughinv": f'exec {shlex.quote(sys.executable)} -m roughinv "$@"',
+    }.items():
+        Path("bin", name).write_text(f"#!/bin/bash\n{text}\n")
+        Path("bin", name).chmod(0o755)
+    variables = environment(PATH=f"{Path('bin').absolute()}:{os.environ['PATH']}", **variables)
+    return subprocess.check_output(
+        command, env=variables, stdin=subprocess.DEVNULL, text=True, timeout=PATIENCE
+    )
+
+
+@pytest.mark.parametrize(("name", "shape"), [("ensemble", (1, 4096)), ("roughness", (12, 256))])
+def test_the_cases_can_be_run(name, shape):
+    assert plan_study(roughinv.load_case(RUNS / f"{name}.toml")).shape == shape
+
+
+@pytest.mark.parametrize("script", ["study.slurm", "study.pbs"])
+def test_a_job_script_runs_its_case(here, serial, script):
+    Path("case.toml").rename("my case.toml")
+    Path("nodes").write_text("localhost\nlocalhost\n")
+    pbs = {"PBS_O_WORKDIR": here, "PBS_NODEFILE": here / "nodes", "CASE": "my case.toml"}
+    output_of("bash", RUNS / script, "my case.toml", **pbs)
+    assert_same_file("my case.h5", serial / "case.h5")
+
+
+def test_the_scaling_script_prints_a_table_and_clears_up(here):
+    table = output_of(RUNS / "scaling.sh", "case.toml", "1 2", "--set", "seed=1")
+    one, two = csv.DictReader(table.splitlines())
+    assert (one["ranks"], one["efficiency"], two["ranks"]) == ("1", "1.00", "2")
+    efficiency = float(one["seconds"]) / (2 * float(two["seconds"]))
+    assert float(two["efficiency"]) == pytest.approx(efficiency, abs=0.02)
+    assert not list(here.glob("scaling.*"))
+
+
+def test_postprocessing_agrees_with_the_library(serial):
+    command = [sys.executable, "-W", "ignore", RUNS / "postprocess.py", serial / "mixed.h5"]
+    rows = list(csv.DictReader(subprocess.check_output(command, text=True).splitlines()))
+    result = roughinv.load_result(serial / "mixed.h5")
+    medians = [float(row["median_error"] or "nan") for row in rows]
+    np.testing.assert_allclose(medians, result.errors[:, 0])
+    assert [row["failed"] for row in rows] == ["0", "1", "0", "1"]
+    for row, settings in zip(rows, result.variations, strict=True):
+        assert {key: float(row[key]) for key in settings} == settings
