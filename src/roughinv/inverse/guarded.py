@@ -4,9 +4,9 @@ import math
 
 from roughinv.inverse.noise import UNKNOWN_SHARE
 from roughinv.inverse.normal import NormalEquations
-from roughinv.inverse.prior import Prior
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
+from roughinv.inverse.start import Start
 from roughinv.inverse.sweep import Step
 from roughinv.model.arrays import Reals
 
@@ -22,9 +22,9 @@ _SMOOTHEST = 3.0
 class GuardedStepper:
     most_iterations = 12
 
-    def __init__(self, problem: Problem, prior: Prior) -> None:
-        self.problem, self.prior = problem, prior
-        self._earlier = self._present = NormalEquations.empty(problem.unknowns.size)
+    def __init__(self, problem: Problem, start: Start) -> None:
+        self.problem, self.prior = problem, start.prior
+        self._earlier, self._present = start.known, NormalEquations.empty(len(start.vector))
         self._stages_done = 0
 
     def step(self, stage: Stage, vector: Reals) -> Step:

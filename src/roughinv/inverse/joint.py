@@ -50,7 +50,7 @@ def joint_fit(
         problem = _resolving(problem, stages, vector, max(finest, _TOLERANCE_PER_NOISE * noise))
         parts = spread(partial(problem.linearize, vector=vector, share=share), stages)
         fitted = [part.prediction.values for part in parts]
-        misfit = _misfit(stages, fitted)
+        misfit = rms_misfit(stages, fitted)
         if misfit > 1.1 * last_misfit + problem.plans.tolerance:
             change = change / 2
             vector = vector - change
@@ -86,7 +86,7 @@ def _resolving(problem: Problem, stages: list[Stage], vector: Reals, tolerance: 
     return replace(problem, plans=plans)
 
 
-def _misfit(stages: list[Stage], fitted: list[Complexes]) -> float:
+def rms_misfit(stages: list[Stage], fitted: list[Complexes]) -> float:
     """The rms of the stages' relative misfits, which no frequency's gain can dominate."""
     misfits = [relative_misfit(s.measured, u) for s, u in zip(stages, fitted, strict=True)]
     return float(np.sqrt(np.mean(np.square(misfits))))

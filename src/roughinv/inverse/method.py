@@ -37,7 +37,7 @@ class Fit:
     covariance_factor: Reals | None = None
 
 
-Method = Callable[[Case, Measurements, Progress, Spread], Fit]
+Method = Callable[[Case, Measurements, Profile | None, Progress, Spread], Fit]
 
 
 def invertible_scenes(case: Case, data: Measurements) -> list[Scene]:

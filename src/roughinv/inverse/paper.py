@@ -13,9 +13,11 @@ from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Log, sweep
 from roughinv.inverse.tikhonov import TikhonovStepper
 from roughinv.inverse.unknowns import Unknowns
-from roughinv.inverse.verdict import complaint
+from roughinv.inverse.verdict import judge
+from roughinv.model.arrays import Reals
 from roughinv.model.case import Case, Inversion
 from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Progress
 from roughinv.model.splines import SplineBasis
 from roughinv.model.spread import Spread
@@ -28,7 +30,9 @@ def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis
     return SplineBasis(span[0] + margin * spacing, spacing, size, order)
 
 
-def paper_method(case: Case, data: Measurements, progress: Progress, spread: Spread) -> Fit:
+def paper_method(
+    case: Case, data: Measurements, start: Profile | None, progress: Progress, spread: Spread
+) -> Fit:
     settings = case.inversion
     forward = case.forward.model_copy(update={"model": "paper"})
     scenes = invertible_scenes(case.model_copy(update={"forward": forward}), data)
@@ -38,7 +42,7 @@ def paper_method(case: Case, data: Measurements, progress: Progress, spread: Spr
     model = TruncatedModel(forward.segments_per_wavelength, settings.derivative == "fixed-field")
     problem = Problem(Plans(model, forward.tolerance), Unknowns(case, basis, scenes[0].frequency))
     stepper, log = TikhonovStepper(problem, settings, scenes), Log(basis.size)
-    coefficients = sweep(stages, stepper, np.zeros(basis.size), log, progress)
+    coefficients = sweep(stages, stepper, _fitted_to(start, problem.unknowns), log, progress)
     predictions = [problem.predict(stage, coefficients) for stage in stages]
     advice = (
         f"That is common with the paper's method: {basis.size} splines may be too few for the "
@@ -46,10 +50,21 @@ def paper_method(case: Case, data: Measurements, progress: Progress, spread: Spr
         'inversion.basis_size, or set inversion.method = "default".'
     )
     failure = _failure(log.unconverged, stepper.diverged, settings)
-    if not failure and (unexplained := complaint(data, stages, predictions)):
-        failure = f"{unexplained} {likely_mistake(problem, stages, data.total) or advice}"
+    verdict = judge(data, stages, predictions, problem.unknowns.profile(coefficients))
+    if not failure and verdict.complaint:
+        failure = f"{verdict.complaint} {likely_mistake(problem, stages, data.total) or advice}"
     # The method makes no estimate of the noise.
     return Fit(basis, coefficients, stages, predictions, log, math.nan, failure)
+
+
+def _fitted_to(start: Profile | None, unknowns: Unknowns) -> Reals:
+    basis, surface = unknowns.basis, unknowns.case.surface
+    if start is None:
+        return np.zeros(basis.size)
+    x = np.linspace(*surface.span, 8 * basis.size + 48)
+    design = basis.combine(np.eye(basis.size), x)
+    fit = np.linalg.lstsq(design, start.height(x) - surface.level, rcond=None)
+    return np.asarray(fit[0], dtype=np.float64)
 
 
 def _failure(unconverged: list[float], diverged: list[float], settings: Inversion) -> str:

@@ -29,6 +29,10 @@ class Problem:
     plans: Plans
     unknowns: Unknowns
 
+    def afresh(self) -> "Problem":
+        """Without the plans made for other surfaces, which may be finer than need be."""
+        return Problem(Plans(self.plans.model, self.plans.tolerance), self.unknowns)
+
     def scattered(self, scene: Scene, vector: Reals) -> Complexes:
         profile = self.unknowns.profile(vector)
         solver = self.plans.solver(scene.between(self.unknowns.media(vector)), profile)

@@ -9,6 +9,7 @@ from roughinv.inverse.paper import paper_method
 from roughinv.inverse.stages import in_row_order
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Progress, Reconstruction, Status, no_progress
 from roughinv.model.spread import Spread, in_turn
 
@@ -19,12 +20,16 @@ _METHODS: dict[str, Method] = {
 
 
 def reconstruct(
-    case: Case, data: Measurements, progress: Progress = no_progress, spread: Spread = in_turn
+    case: Case,
+    data: Measurements,
+    progress: Progress = no_progress,
+    spread: Spread = in_turn,
+    start: Profile | None = None,
 ) -> Reconstruction:
     """Of ``case.surface``, only the span and the level are read."""
     started = time.perf_counter()
     with sparing_threads():
-        fit = _METHODS[case.inversion.method](case, data, progress, spread)
+        fit = _METHODS[case.inversion.method](case, data, start, progress, spread)
     return Reconstruction(
         case=case,
         data=data,

@@ -1,5 +1,11 @@
-"""Whether a result explains its data. Noise is incoherent; a wrong surface's residual is not."""
+"""Whether a result explains its data.
 
+The noise is estimated from the residual, so the residual's size alone says little. But noise
+differs from one measurement to the next, and the residual of a wrong surface does not.
+"""
+
+import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,16 +14,41 @@ from roughinv.inverse.observation import Prediction, scattered_size
 from roughinv.inverse.stages import Stage, in_row_order
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
 
-# The coherent residual allowed, relative to the field. It leaves room for an imperfect model.
+# Coherent residuals, relative to the scattered field: one not worth another attempt, and the
+# most that an imperfect model of a real survey may leave.
+_NEGLIGIBLE = 0.02
 _ALLOWED = 0.1
 _SIGMAS = 4.0
+# Noise as strong as the field leaves a misfit of 0.71.
+_NOTHING_EXPLAINED = 0.85
+# Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
+_NARROW_BAND = 1.15
 
 
-def coherent_misfit(
-    data: Measurements, stages: list[Stage], predictions: list[Prediction]
-) -> float:
-    """The relative rms of the residual that neighbouring measurements share, beyond chance."""
+@dataclass(frozen=True)
+class Verdict:
+    complaint: str
+    """Why the surface is not to be trusted; empty if it is."""
+    coherent: float
+    residual: float
+    """Both rms, relative to the scattered field."""
+
+    @property
+    def settled(self) -> bool:
+        return not self.complaint and self.coherent <= _NEGLIGIBLE
+
+    @property
+    def widening(self) -> float:
+        """What standard deviations grow by, since correlated errors do not average out."""
+        correlation = min(0.9, (self.coherent / self.residual) ** 2) if self.residual else 0.0
+        return math.sqrt((1 + correlation) / (1 - correlation))
+
+
+def judge(
+    data: Measurements, stages: list[Stage], predictions: list[Prediction], profile: Profile
+) -> Verdict:
     # Without the fitted phase, a wrong surface's residual varies slowly.
     parts: list[Any] = [
         (stage.measured - part.values)
@@ -28,23 +59,36 @@ def coherent_misfit(
     residual = in_row_order(stages, parts)
     along_array = np.lexsort((data.receiver_x, data.source, data.receiver_y, data.frequency))
     along_band = np.lexsort((data.frequency, data.receiver_x, data.receiver_y, data.source))
-    return float(
-        np.sqrt(max(_shared_power(residual, order) for order in (along_array, along_band)))
-    )
+    coherent = math.sqrt(max(_shared_power(residual, order) for order in (along_array, along_band)))
+    size = float(np.sqrt(np.mean(np.abs(residual) ** 2)))
+    return Verdict(_complaint(data, stages, profile, coherent, size), coherent, size)
 
 
 def _shared_power(residual: Complexes, order: Indices) -> float:
+    """The power that neighbours share, beyond what chance would give."""
     products = residual[order[1:]] * residual[order[:-1]].conj()
     excess = abs(products.sum()) - _SIGMAS * np.linalg.norm(products) / np.sqrt(2)
     return max(0.0, float(excess) / len(order))
 
 
-def complaint(data: Measurements, stages: list[Stage], predictions: list[Prediction]) -> str:
-    """Why the fit is poor; empty if it is not."""
-    coherent = coherent_misfit(data, stages, predictions)
-    if coherent <= _ALLOWED:
-        return ""
-    return (
-        f"The surface does not fit the data: {coherent:.0%} of the field is left unexplained and "
-        "is not noise."
-    )
+def _complaint(
+    data: Measurements, stages: list[Stage], profile: Profile, coherent: float, size: float
+) -> str:
+    if coherent > _ALLOWED:
+        return (
+            f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
+            "shared by neighbouring measurements, so it is not noise."
+        )
+    if not size < _NOTHING_EXPLAINED and not data.total:
+        return f"The surface does not fit the data: the residual is {size:.0%} of the field."
+    x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
+    if (profile.height(x) >= y).any():
+        return "The surface does not fit the survey: it rises above an antenna."
+    narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
+    tallest = np.abs(profile.elevation(profile.sample_points(2))).max()
+    if narrow and size > _NEGLIGIBLE and tallest * stages[-1].wavenumber > math.pi / 4:
+        return (
+            f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
+            "cannot be told from noise. Add frequencies."
+        )
+    return ""

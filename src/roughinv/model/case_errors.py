@@ -75,7 +75,7 @@ def _suggestion(location: _Location) -> str:
     homes = [f"in [{table}]" for table in Case.model_fields if name in _keys_of(table)]
     if name in Case.model_fields:
         homes.append("above the first table")
-    if near := get_close_matches(name, siblings, n=1, cutoff=0.8 if homes else 0.6):
+    if near := get_close_matches(name, siblings, n=1, cutoff=0.9 if homes else 0.6):
         return f"Did you mean {near[0]}?"
     mends = [f"The keys here are {', '.join(siblings)}." if siblings else "Remove it."]
     if homes and location[0] != "sources":

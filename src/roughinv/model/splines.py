@@ -1,5 +1,6 @@
 """The uniform B-splines in which an inversion expands the surface."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +37,15 @@ class SplineBasis:
         return np.power(np.sinc(wavenumber * self.spacing / (2 * np.pi)), self.degree + 1)
 
     def profile(self, coefficients: Reals, level: float) -> Profile:
-        start, stop = self.support
+        return Profile(*self.support, level, self._spline(coefficients), self.spacing / 2)
+
+    def combine(self, columns: Reals, x: Reals) -> Reals:
+        """The elevation that each column of coefficients gives, as (x, column)."""
+        return self._spline(columns)(np.clip(x, *self.support))
+
+    def _spline(self, coefficients: Reals) -> Callable[[Reals], Reals]:
         # Zero coefficients on both sides put the whole support in SciPy's base interval.
-        padded = np.pad(coefficients, self.degree)
-        knots = start + self.spacing * (np.arange(len(padded) + self.degree + 1) - self.degree)
-        return Profile(start, stop, level, BSpline(knots, padded, self.degree), self.spacing / 2)
+        zeros = np.zeros((self.degree, *coefficients.shape[1:]))
+        padded = np.concatenate([zeros, coefficients, zeros])
+        steps = np.arange(len(padded) + self.degree + 1) - self.degree
+        return BSpline(self.support[0] + self.spacing * steps, padded, self.degree)

@@ -1,0 +1,96 @@
+"""Reverse-time migration: an image that is bright where the surface is.
+
+The data are sent back from the receivers and correlated with each source's field:
+
+    I(r) = Σ conj(u_inc(r)) conj(∂G(r, receiver)/∂y) u_scattered
+
+Each frequency is divided by the same image of flat ground on its level. That removes the phase
+of the reflection and of the survey's geometry, so the real part peaks on the surface.
+"""
+
+import math
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from roughinv.forward.fills import Nodes, antenna_traces
+from roughinv.forward.green import green
+from roughinv.forward.scene import Scene
+from roughinv.forward.tables import Table, tabulate
+from roughinv.forward.waves import Lines, waves_of
+from roughinv.model.arrays import Complexes, Fields, Reals
+from roughinv.model.image import Image
+
+_POINTS_AT_ONCE = 500_000
+# The image varies as exp(iky (cos θ + cos θ′)), and this is a middling value of the sum.
+_CARRIER = 1.4
+# In radians of the highest frequency, between an image's rows.
+_PHASE_STEP = 0.35
+# Dimly lit ground is brightened up to this share of the average, and no further.
+_LEAST_LIT = 0.2
+
+
+def back_propagated(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Complexes:
+    """One frequency's image at the points (x, y)."""
+    k = scene.upper_wavenumber
+    ax, ay = scene.antennas
+    farthest = math.hypot(np.ptp(np.append(x, ax)), np.ptp(np.append(y, ay)))
+    table = tabulate(lambda r: green(k, r), 0.1 / abs(k), farthest, abs(k), 1e-4)
+    size = float(np.abs(fields).max()) or 1.0
+    by_pair = np.zeros((len(scene.sources), len(scene.receiver_x)), dtype=np.complex64)
+    np.add.at(by_pair, (scene.source, scene.receiver), fields.conj() / size)
+    image = np.empty(len(x), dtype=np.complex128)
+    for part in np.array_split(np.arange(len(x)), 1 + len(x) * len(ax) // _POINTS_AT_ONCE):
+        points = Nodes(x[part], y[part], *np.zeros((2, len(part))))
+        receivers = antenna_traces(points, scene.receiver_x, scene.receiver_y, table, np.complex64)
+        returned = (by_pair @ receivers.reshape(len(receivers), -1))[:, 1::2]
+        image[part] = np.sum(_incident(scene, points, table) * returned, axis=0).conj()
+    return image * size
+
+
+def _incident(scene: Scene, points: Nodes, table: Table) -> Fields:
+    incident = np.empty((len(scene.sources), len(points.x)), dtype=np.complex64)
+    for members, wave in waves_of(scene.sources, scene.upper_wavenumber):
+        if isinstance(wave, Lines):
+            incident[members] = antenna_traces(points, wave.x, wave.y, table, np.complex64)[..., 0]
+        else:
+            incident[members] = wave.field(points.x, points.y)[0]
+    return incident
+
+
+def _frequency_image(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Complexes:
+    """Computed at a quarter wavelength in y, which is enough once the carrier is taken out."""
+    k = scene.upper_wavenumber.real
+    coarse = np.linspace(y[0], y[-1], max(4, math.ceil(k * (y[-1] - y[0]) / 1.3)))
+    image = back_propagated(scene, fields, np.repeat(x, len(coarse)), np.tile(coarse, len(x)))
+    slow = image.reshape(len(x), -1) * np.exp(-1j * _CARRIER * k * (coarse - y[0]))
+    fine: Complexes = make_interp_spline(coarse, slow, axis=1)(y)
+    return fine * np.exp(1j * _CARRIER * k * (y - y[0]))
+
+
+class Migration:
+    """Images of any fields on one survey, scaled by that of the flat ground."""
+
+    def __init__(self, scenes: list[Scene], flat_fields: list[Complexes], x: Reals) -> None:
+        self.scenes, self.x, level = scenes, x, scenes[0].level
+        lowest = min(float(scene.antennas[1].min()) for scene in scenes) - level
+        longest, k = 2 * math.pi / scenes[0].upper_wavenumber.real, scenes[-1].upper_wavenumber.real
+        reach = min(0.85 * lowest, max(0.1 * (x[-1] - x[0]), longest / 2), 4 * longest)
+        steps = max(4, math.ceil(reach * k / _PHASE_STEP))
+        self.y = level + np.linspace(-reach, reach, 2 * steps + 1)
+        on_level = np.array(
+            [
+                back_propagated(scene, fields, x, np.full_like(x, level))
+                for scene, fields in zip(scenes, flat_fields, strict=True)
+            ]
+        )
+        # With no contrast there is nothing to scale by, and nothing to see.
+        self._scales = np.where(on_level.any(axis=1), on_level.mean(axis=1), 1)
+        lit = np.abs(on_level / self._scales[:, None]).mean(axis=0)
+        self._illumination = np.maximum(lit, _LEAST_LIT)
+
+    def image(self, fields: list[Complexes]) -> Image:
+        values = np.zeros((len(self.x), len(self.y)), dtype=np.complex128)
+        for scene, own, scale in zip(self.scenes, fields, self._scales, strict=True):
+            values += _frequency_image(scene, own, self.x, self.y) / scale
+        return Image(self.x, self.y, values / (len(fields) * self._illumination[:, None]))
