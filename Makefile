@@ -13,7 +13,7 @@ PYTEST := pytest -q -n auto --maxprocesses 8
 # test-mpio takes Debian's libhdf5-openmpi-dev, openmpi-bin and pkg-config.
 MPIO := .venv-mpio
 
-.PHONY: demo test test-mpio lint
+.PHONY: demo test test-all test-mpio lint
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -22,8 +22,9 @@ demo: $(VENV)/package.stamp
 	$(BIN)/roughinv invert demo/te.toml demo/te.csv -o demo/te.h5 --force
 	$(BIN)/roughinv plot demo/te.h5 -o demo/te.png --force
 
-test: $(VENV)/package.stamp $(VENV)/test.txt $(VENV)/mpi.txt $(VENV)/mpich.txt
-	$(ONE_THREAD) $(BIN)/$(PYTEST)
+test: SELECTION := -m "not thorough"
+test test-all: $(VENV)/package.stamp $(VENV)/test.txt $(VENV)/mpi.txt $(VENV)/mpich.txt
+	$(ONE_THREAD) $(BIN)/$(PYTEST) $(SELECTION)
 
 # Open MPI and parallel HDF5. Here a test that lacks either fails, where otherwise it is skipped.
 # The mpich wheel's mpiexec is the foreign launcher.
@@ -33,7 +34,7 @@ test-mpio: $(MPIO)/package.stamp $(VENV)/mpich.txt
 
 # cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
 # those are also checked as one module.
-lint: $(VENV)/package.stamp $(VENV)/lint.txt
+lint: $(VENV)/package.stamp $(VENV)/lint.txt $(VENV)/mpi.txt
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint ext

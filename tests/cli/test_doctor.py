@@ -2,10 +2,13 @@ import json
 
 import h5py
 import numpy as np
+import pytest
 
 from roughinv.forward.kernels import vector_path
 
 
+# The mpiexec on the PATH may be another library's.
+@pytest.mark.filterwarnings("ignore:.*cannot start")
 def test_doctor_reports_this_installation_and_leaves_nothing_behind(cli, tmp_path):
     done = cli("doctor --json")
     facts = json.loads(done.out)

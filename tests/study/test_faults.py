@@ -47,6 +47,7 @@ def test_a_job_killed_mid_study_and_mid_write_resumes_on_other_ranks(serial, sto
     assert not [*Path().glob("*.partial"), *Path().glob(".roughinv*")]
 
 
+@pytest.mark.thorough
 def test_a_lone_process_stops_cleanly_on_sigterm():
     job = Job(0, RUN, FAULT="pause mid-study")
     job.await_pause()
@@ -56,7 +57,7 @@ def test_a_lone_process_stops_cleanly_on_sigterm():
     assert "--resume" in ended.err
 
 
-@pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.parametrize("rank", [pytest.param(0, marks=pytest.mark.thorough), 1])
 def test_an_exception_on_one_rank_ends_the_job_with_its_message(rank):
     # The other rank's task never ends, so the job must not wait for it.
     job = run_job(2, RUN, FAULT=f"raise on rank {rank}")
@@ -72,6 +73,7 @@ def test_an_exception_in_the_collective_write_ends_the_job():
     assert not Path("r.h5").exists()
 
 
+@pytest.mark.thorough
 def test_a_child_that_dies_ends_the_job():
     job = run_job(0, f"{RUN} -j 2", FAULT="die")
     assert (job.status, job.err.count("worker process died")) == (1, 1)
@@ -114,6 +116,7 @@ def test_a_full_disk_is_explained_and_keeps_finished_work(serial, resize_disk):
     assert_same_file("disk/r.h5", serial / "study.h5")
 
 
+@pytest.mark.thorough
 def test_a_limit_met_only_while_writing_keeps_finished_work(serial):
     job = run_job(2, RUN, FAULT="quota")
     assert job.status == (1 if MPIO else 2)

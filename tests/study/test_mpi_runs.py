@@ -40,6 +40,7 @@ def test_the_cases_can_be_run(name, shape):
 
 
 @pytest.mark.parametrize("script", ["study.slurm", "study.pbs"])
+@pytest.mark.thorough
 def test_a_job_script_runs_its_case(here, serial, script):
     Path("case.toml").rename("my case.toml")
     Path("nodes").write_text("localhost\nlocalhost\n")
@@ -48,6 +49,7 @@ def test_a_job_script_runs_its_case(here, serial, script):
     assert_same_file("my case.h5", serial / "case.h5")
 
 
+@pytest.mark.thorough
 def test_the_scaling_script_prints_a_table_and_clears_up(here):
     table = output_of(RUNS / "scaling.sh", "case.toml", "1 2", "--set", "seed=1")
     one, two = csv.DictReader(table.splitlines())

@@ -52,6 +52,7 @@ def test_ranks_give_the_serial_file(serial, ranks, name, writer):
         assert tree["profile/height"].dims == ("variation", "realization", "x")
 
 
+@pytest.mark.thorough
 def test_default_blas_threads_give_the_same_numbers(serial):
     assert run_job(0, "run study.toml -o r.h5", **DEFAULT_THREADS).status == 0
     assert_same_file("r.h5", serial / "study.h5")
@@ -69,6 +70,7 @@ def test_simulate_and_invert_split_their_frequencies(serial, tiny_data):
     assert_same_file("r.h5", "serial.h5")
 
 
+@pytest.mark.thorough
 def test_only_one_rank_prints_a_warning_or_a_refusal():
     job = run_job(2, "run study.toml -o r.h5", FAULT="warn")
     assert (job.status, job.err, job.out.count("r.h5")) == (0, "Warning: a remark\n", 1)
@@ -94,6 +96,7 @@ def test_jobs_give_the_serial_file(serial):
     assert_same_file("api.h5", serial / "case.h5")
 
 
+@pytest.mark.thorough
 def test_no_ranks_memory_grows_with_the_study():
     few, many = 32, 64
     job = run_job(2, f"{few} {many}", script="memory.py")
@@ -104,6 +107,7 @@ def test_no_ranks_memory_grows_with_the_study():
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="preloads a library")
+@pytest.mark.thorough
 def test_a_file_system_without_locks_works(here, serial):
     shim = here / "no_locks.so"
     subprocess.run(

@@ -48,11 +48,13 @@ def test_doctor_shows_the_ranks_and_their_share_of_the_cores():
 
 
 @pytest.mark.skipif(len(usable_cores()) < 2, reason="needs two cores")
+@pytest.mark.thorough
 def test_the_users_number_of_threads_is_kept():
     blas = doctor(2, **DEFAULT_THREADS | {"OMP_NUM_THREADS": 2})["blas"]
     assert (blas["threads_per_rank"], blas["set_by"]) == ([2], ["OMP_NUM_THREADS=2"])
 
 
+@pytest.mark.thorough
 def test_a_foreign_launcher_is_explained_once_and_doctor_still_reports(here):
     job = run_job(2, "run case.toml -o r.h5", script=None, foreign=True)
     assert (job.status, job.out, job.err.count("each would run alone as rank 0")) == (2, "", 1)
@@ -65,6 +67,7 @@ def test_a_foreign_launcher_is_explained_once_and_doctor_still_reports(here):
     assert doctor(0, PATH=f"{here}:{os.environ['PATH']}")["mpi"]["match"] is False
 
 
+@pytest.mark.thorough
 def test_a_launcher_that_tells_no_size_is_checked_too():
     launcher()
     job = run_job(0, "run case.toml -o r.h5", script=None, PALS_RANKID=1)
