@@ -5,7 +5,7 @@ cdef enum:
 
 
 def frechet(
-    double[:, ::1] out, const real[:, :, ::1] of_source, const real[:, :, ::1] of_receiver,
+    real[:, ::1] out, const real[:, :, ::1] of_source, const real[:, :, ::1] of_receiver,
     const Py_ssize_t[::1] source, const Py_ssize_t[::1] receiver,
     const real[:, ::1] band, const Py_ssize_t[::1] first, real[:, ::1] work,
 ):

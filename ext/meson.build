@@ -1,13 +1,29 @@
 # Cython finds scipy.special.cython_special's .pxd on the build's Python path.
-foreach name : ['hankel', 'fill']
+cc = meson.get_compiler('c')
+common = cc.get_supported_arguments('-fno-math-errno', '-fcx-limited-range')
+
+# The fills are built once for each instruction set, and roughinv.forward.kernels picks one.
+modules = {'hankel': ['hankel', []], 'cpu': ['cpu', []], 'fill': ['fill', []]}
+vector_paths = {
+  'avx2': ['-mavx2', '-mfma'],
+  'avx512': ['-mavx512f', '-mavx512vl', '-mavx512dq', '-mfma', '-mprefer-vector-width=512'],
+}
+foreach path, flags : vector_paths
+  if host_machine.cpu_family() == 'x86_64' and cc.has_multi_arguments(flags)
+    modules += {'fill_' + path: ['fill', flags]}
+  endif
+endforeach
+
+checks = get_option('bounds_checks') ? 'True' : 'False'
+foreach name, recipe : modules
   py.extension_module(
     name,
-    name + '.pyx',
+    recipe[0] + '.pyx',
     cython_args: [
       '--module-name=roughinv._ext.' + name,
-      '-Xboundscheck=False,wraparound=False,cdivision=True,initializedcheck=False',
+      '-Xwraparound=False,cdivision=True,boundscheck=@0@,initializedcheck=@0@'.format(checks),
     ],
-    c_args: meson.get_compiler('c').get_supported_arguments('-fno-math-errno', '-fcx-limited-range'),
+    c_args: common + recipe[1],
     install: true,
     subdir: 'roughinv/_ext',
   )

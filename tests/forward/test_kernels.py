@@ -1,5 +1,7 @@
 """The compiled kernels against SciPy and short NumPy versions."""
 
+import importlib
+
 import numpy as np
 import pytest
 from physics import HILLS, distance
@@ -9,12 +11,20 @@ from scipy.special import hankel1, jv
 from roughinv.forward.fills import Band, antenna_traces, frechet_matrix
 from roughinv.forward.green import green
 from roughinv.forward.grid import Grid
+from roughinv.forward.kernels import available_paths, module_of
 from roughinv.forward.quadrature import correction_weights
 from roughinv.forward.tables import tabulate
 from roughinv.forward.transmission import Transmission
 from roughinv.model.splines import SplineBasis
 
 GRID = Grid(-2.6, 0.0, 0.07, 75, (8, 8), 5.0, 1e-9)
+
+
+@pytest.fixture(autouse=True, params=available_paths())
+def each_vector_path(request, monkeypatch):
+    build = importlib.import_module(module_of(request.param))
+    for user in ("fills", "tables"):
+        monkeypatch.setattr(f"roughinv.forward.{user}.fill", build)
 
 
 @pytest.mark.parametrize("k", [1.3, 0.02, 1.1 + 0.01j, 0.9 + 0.6j])

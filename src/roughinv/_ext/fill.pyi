@@ -45,7 +45,7 @@ def rising_traces(
     k: complex,
 ) -> None: ...
 def frechet(
-    out: Reals,
+    out: _Pairs,
     of_source: _Pairs,
     of_receiver: _Pairs,
     source: Indices,

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import fft
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.waves import Lines, waves_of
@@ -20,6 +21,8 @@ def resolvable_basis(scenes: list[Scene]) -> SplineBasis:
     fastest = _HEADROOM * max(_fastest_ripple(scene) for scene in scenes)
     # The slack keeps a case in other units from rounding to another size.
     size = max(_LEAST_SIZE, math.ceil(fastest * (stop - start) / math.pi - 1e-9))
+    # The prior takes sine transforms, which are slow at a prime length.
+    size = fft.next_fast_len(size + 1) - 1
     spacing = (stop - start) / (size + 1)
     return SplineBasis(start + spacing, spacing, size, _DEGREE)
 

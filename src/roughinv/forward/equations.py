@@ -30,6 +30,7 @@ class Equations(ABC):
     """The multiple of each of a node's unknowns that stands outside the integrals."""
 
     def __init__(self, fastest: float, count: int, tallest: float, accuracy: float) -> None:
+        self.fastest = fastest
         self._correction = correction_weights()
         far, near = math.hypot(count, tallest), math.hypot(len(self._correction), tallest)
         self.kernels = tabulate(lambda r: self._kernels(green, r), 1, far, fastest, accuracy)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv._ext import fill
+from roughinv.forward.kernels import fill
 from roughinv.forward.tables import Table
 from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
 
@@ -24,6 +24,9 @@ class Nodes:
     def __post_init__(self) -> None:
         if not self.x.shape == self.y.shape == self.slope.shape == self.bend.shape:
             raise ValueError("the node arrays differ in length")
+
+    def part(self, kept: slice) -> "Nodes":
+        return Nodes(self.x[kept], self.y[kept], self.slope[kept], self.bend[kept])
 
     @property
     def stretch(self) -> Reals:
@@ -110,7 +113,7 @@ def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: P
 
 def frechet_matrix(
     of_source: Fields, of_receiver: Fields, source: Indices, receiver: Indices, band: Band
-) -> Complexes:
+) -> Fields:
     """Σ band[p, j] of_source[source[m], j, c] of_receiver[receiver[m], j, c], as (m, p)."""
     if (
         of_source.shape[1:] != of_receiver.shape[1:]
@@ -121,9 +124,9 @@ def frechet_matrix(
     ):
         raise ValueError("the Fréchet factors do not match the measurements")
     real = of_receiver.real.dtype
-    matrix = np.empty((len(source), len(band.first)), dtype=np.complex128)
+    matrix = np.empty((len(source), len(band.first)), dtype=of_receiver.dtype)
     fill.frechet(
-        matrix.view(np.float64),
+        _pairs(matrix),
         _pairs(np.ascontiguousarray(of_source, dtype=of_receiver.dtype)),
         _pairs(np.ascontiguousarray(of_receiver)),
         source,

@@ -8,6 +8,7 @@ from scipy import fft
 from scipy.special import erfc, i0
 
 from roughinv.forward.fills import Band, Nodes
+from roughinv.forward.spectral import even_waves
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
@@ -16,6 +17,16 @@ from roughinv.model.splines import SplineBasis
 # on either side of it.
 FILTER_EDGE = 0.3
 _OVERSAMPLING = 8
+
+
+def kaiser_window(count: int, roll_off: tuple[int, int], shape: float) -> Reals:
+    """1 in the middle, with an integrated Kaiser pulse at each end."""
+    window = np.ones(count)
+    for side, nodes in zip((window, window[::-1]), roll_off, strict=True):
+        t = (2 * np.arange(nodes + 1) - nodes) / (nodes + 1)
+        rise = np.cumsum(i0(shape * np.sqrt(1 - t**2)))
+        side[:nodes] = rise[:-1] / rise[-1]
+    return window
 
 
 @dataclass(frozen=True)
@@ -40,13 +51,7 @@ class Grid:
         return (x - self.origin) / self.spacing, (y - self.level) / self.spacing
 
     def window(self) -> Reals:
-        """1 in the middle, with an integrated Kaiser pulse at each end."""
-        window = np.ones(self.count)
-        for side, nodes in zip((window, window[::-1]), self.roll_off, strict=True):
-            t = (2 * np.arange(nodes + 1) - nodes) / (nodes + 1)
-            rise = np.cumsum(i0(self.window_shape * np.sqrt(1 - t**2)))
-            side[:nodes] = rise[:-1] / rise[-1]
-        return window
+        return kaiser_window(self.count, self.roll_off, self.window_shape)
 
     def flat(self) -> Nodes:
         zero = np.zeros(self.count)
@@ -77,7 +82,7 @@ class Grid:
         width = basis.spacing / self.spacing
         spectrum = basis.damping(theta / self.spacing) * self._filter(theta)
         spectrum[1:] *= 2
-        shifted = width * spectrum * np.exp(1j * np.outer(first - centers, theta))
+        shifted = width * spectrum * even_waves(first - centers, 0.0, theta[1], period)
         return Band(fft.ifft(shifted).real[:, :-1].copy(), first)
 
     @property

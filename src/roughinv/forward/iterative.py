@@ -1,4 +1,4 @@
-"""Dense solves that iterate where that is cheaper than factorizing."""
+"""Solves that iterate where that is cheaper than factorizing."""
 
 from collections.abc import Callable
 
@@ -34,18 +34,34 @@ class PreconditionedSystem:
         products = len(matrix) // (_UNKNOWNS_A_PRODUCT * len(right))
         if products < _USUAL_PRODUCTS:
             return None
-
-        def apply(vector: Complexes) -> Complexes:
-            product = matrix @ self._near_inverse(vector).astype(matrix.dtype)
-            return np.asarray(product, dtype=np.complex128)
-
-        operator = LinearOperator(matrix.shape, matvec=apply, dtype=np.complex128)
         residual = 5e-6 if matrix.dtype == np.complex64 else 1e-12
-        solution = np.empty(right.shape, dtype=matrix.dtype)
-        for row, side in zip(solution, right.astype(np.complex128), strict=True):
-            # The second cycle mends a first one that rounding left just short.
-            found, failed = gmres(operator, side, rtol=residual, restart=products // 2, maxiter=2)
-            if failed:
-                return None
-            row[:] = self._near_inverse(np.asarray(found, dtype=np.complex128))
-        return solution
+        return iterate(
+            lambda v: matrix @ v.astype(matrix.dtype),
+            self._near_inverse,
+            right,
+            residual,
+            products // 2,
+        )
+
+
+def iterate(
+    product: Callable[[Fields], Fields],
+    near_inverse: Callable[[Complexes], Fields],
+    right: Fields,
+    residual: float,
+    most_products: int,
+) -> Fields | None:
+    """GMRES, preconditioned on the right, for each row of ``right``. None if it is too slow."""
+
+    def apply(vector: Complexes) -> Complexes:
+        return np.asarray(product(near_inverse(vector)), dtype=np.complex128)
+
+    operator = LinearOperator((right.shape[1],) * 2, matvec=apply, dtype=np.complex128)
+    solution = np.empty_like(right)
+    for row, side in zip(solution, right.astype(np.complex128), strict=True):
+        # The second cycle mends a first one that rounding left just short.
+        found, failed = gmres(operator, side, rtol=residual, restart=most_products, maxiter=2)
+        if failed:
+            return None
+        row[:] = near_inverse(np.asarray(found, dtype=np.complex128))
+    return solution

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from roughinv.forward.scene import Scene
-from roughinv.model.arrays import Complexes
+from roughinv.model.arrays import Complexes, Fields
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
@@ -15,8 +15,11 @@ class Solution(Protocol):
     def fields(self) -> Complexes:
         """The scattered field of each of the scene's measurements."""
 
-    def jacobian(self, basis: SplineBasis) -> Complexes:
+    def jacobian(self, basis: SplineBasis) -> Fields:
         """∂fields / ∂coefficients, with shape (measurement, basis function)."""
+
+    def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
+        """One good enough to steer Newton steps, and its relative error."""
 
 
 class Solver(Protocol):

@@ -14,8 +14,8 @@ from roughinv.model.profile import Profile
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
-# Fine detail may shrink the spacing that the waves need by this factor at most.
-_MOST_FOR_DETAIL = 3.0
+# Fine detail may shrink the spacing that the waves need by one of these factors.
+_FOR_DETAIL = np.geomspace(1, 3, 16)
 _MOST_FOR_TRIALS = 4.0
 # The window stops widening for waves that graze more than 1 − cos α = this.
 _LEAST_PHASE_RATE = 0.04
@@ -84,7 +84,7 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     # An antenna at distance d puts exp(−|ξ| d) into the spectrum of the surface fields.
     clearance = max(relief.clearance(x, y - scene.level), 1e-6 * for_waves)
     spacing = min(for_waves, 3.5 * clearance / -math.log(tolerance / 3))
-    finer = spacing / np.geomspace(1, _MOST_FOR_DETAIL, 16)
+    finer = spacing / _FOR_DETAIL
     enough = relief.lost_detail(scene, finer) <= tolerance
     return float(finer[enough.argmax() if enough.any() else -1])
 

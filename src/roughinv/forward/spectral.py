@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.model.arrays import Complexes
+from roughinv.model.arrays import Complexes, Reals
 
 # The integrand may grow by exp of this off the real axis, and rounding error with it.
 _GROWTH = 8.0
@@ -17,6 +17,15 @@ def vertical_wavenumber(k: complex, xi: Complexes) -> Complexes:
     # Exactly at a critical angle 1/β is needed, and the fields are continuous there.
     beta[beta == 0] = 1e-12 * k
     return np.where(beta.real + beta.imag < 0, -beta, beta)
+
+
+def even_waves(xi: Complexes | Reals, start: float, step: float, count: int) -> Complexes:
+    """exp(iξx) at even x, as (ξ, x). Products of a coarse and a fine factor save most of the exps."""
+    fine = math.isqrt(count) + 1
+    within = np.exp(1j * np.outer(xi, step * np.arange(fine)))
+    between = np.exp(1j * np.outer(xi, start + step * np.arange(0, count, fine)))
+    waves: Complexes = (between[:, :, None] * within[:, None, :]).reshape(len(xi), -1)[:, :count]
+    return waves
 
 
 @dataclass(frozen=True, eq=False)

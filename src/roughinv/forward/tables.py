@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv._ext import fill
+from roughinv.forward.kernels import fill
 from roughinv.model.arrays import Complexes, Reals
 
 _TERMS = 8

@@ -115,11 +115,15 @@ class TruncatedSolution:
     """u and ψ, as (source, segment, 2)."""
     receivers: Fields
 
-    def jacobian(self, basis: SplineBasis) -> Complexes:
+    def jacobian(self, basis: SplineBasis) -> Fields:
         solver, scene = self.solver, self.solver.scene
         factors = self._fixed_field() if solver.model.fixed_field else self._adjoint()
         band = solver.segments.sample_basis(basis)
         return frechet_matrix(*factors, scene.source, scene.receiver, band)
+
+    def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
+        """The adjoint formula is that of the continuous problem, which pulses meet at first order."""
+        return self.jacobian(basis), 1 / self.solver.model.density
 
     def _fixed_field(self) -> tuple[Fields, Fields]:
         """Appendix B: only the kernels move with the surface, not u, v or the normal."""

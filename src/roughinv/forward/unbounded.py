@@ -4,8 +4,8 @@ import numpy as np
 
 from roughinv.forward.dense import precision_for
 from roughinv.forward.grid import Grid
-from roughinv.forward.memory import require_memory
 from roughinv.forward.resolution import Relief, choose_grid, grazes, needed_spacing, working_spacing
+from roughinv.forward.routes import goes_matrix_free, require_room
 from roughinv.forward.scene import Scene
 from roughinv.forward.windowed import WindowedSolver
 from roughinv.model.arrays import Complexes
@@ -21,26 +21,17 @@ def _refined_grid(scene: Scene, relief: Relief, tolerance: float, refinements: i
     return choose_grid(scene, relief, max(tolerance / 6**refinements, 1e-12), spacing)
 
 
-def _require_memory(scene: Scene, grid: Grid, tolerance: float) -> None:
-    unknowns = 2 * grid.count
-    antennas = len(scene.receiver_x) + len(scene.sources)
-    require_memory(
-        np.dtype(precision_for(tolerance)).itemsize * unknowns * (unknowns + 6.0 * antennas),
-        f"{scene.frequency:g} Hz needs {unknowns:,} unknowns, {grid.spacing:.3g} m apart over "
-        f"{grid.count * grid.spacing:.3g} m",
-        "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
-        "frequency, shorten surface.length, or raise antennas that nearly touch the ground.",
-    )
-
-
 def _solver(scene: Scene, grid: Grid, relief: Relief, tolerance: float) -> WindowedSolver:
-    _require_memory(scene, grid, tolerance)
-    return WindowedSolver(scene, grid, relief, precision_for(tolerance))
+    precision = precision_for(tolerance)
+    require_room(scene, grid, relief, precision)
+    return WindowedSolver(scene, grid, relief, precision, goes_matrix_free(scene, grid, relief))
 
 
 class UnboundedModel:
     def check_size(self, scene: Scene, profile: Profile, tolerance: float) -> None:
-        _require_memory(scene, _refined_grid(scene, Relief.of(profile), tolerance, 1), tolerance)
+        relief = Relief.of(profile)
+        grid = _refined_grid(scene, relief, tolerance, 1)
+        require_room(scene, grid, relief, precision_for(tolerance))
 
     def plan(self, scene: Scene, profile: Profile, tolerance: float) -> WindowedSolver:
         relief = Relief.of(profile)

@@ -11,7 +11,7 @@ import numpy as np
 
 from roughinv.forward.green import green
 from roughinv.forward.scene import Scene
-from roughinv.forward.spectral import Sommerfeld, Spectrum, vertical_wavenumber
+from roughinv.forward.spectral import Sommerfeld, Spectrum, even_waves, vertical_wavenumber
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.errors import InputError
 from roughinv.model.sources import LineSource, PlaneWave, Source, TaperedWave
@@ -73,12 +73,15 @@ class Beam:
     def spectrum(self, level: float, path: Sommerfeld) -> Spectrum:
         g, carrier = self.source.width, self.k.real * self.sine
         middle = self.source.x - (level - self.source.y) * math.tan(math.asin(self.sine))
-        # exp(−t²) is below rounding beyond 6g, and its spectrum well within 18/g.
-        x, step = np.linspace(middle - 6 * g, middle + 6 * g, 145, retstep=True)
-        xi, weight = path.nodes(
-            abs(middle - path.origin) + 6 * g, carrier - 18 / g, carrier + 18 / g
+        # exp(−t²) ends at t = √decay, and its spectrum at twice that; the rest is for the chirp.
+        end = math.sqrt(path.decay) + 0.5
+        band = 2.4 * end / g
+        x, step = np.linspace(
+            middle - end * g, middle + end * g, math.ceil(3 * end**2), retstep=True
         )
-        transform = np.exp(-1j * np.outer(x - path.origin, xi)) * (weight * step / (2 * math.pi))
+        xi, weight = path.nodes(abs(middle - path.origin) + end * g, carrier - band, carrier + band)
+        waves = even_waves(-xi, x[0] - path.origin, float(step), len(x))
+        transform = waves.T * (weight * step / (2 * math.pi))
         u, _, upward = self.field(x, np.full_like(x, level))
         return Spectrum(xi, u @ transform, upward @ transform)
 

@@ -10,14 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roughinv.forward.background import flat_solution
 from roughinv.forward.dense import Factorization
 from roughinv.forward.fills import Nodes, antenna_traces, frechet_matrix
 from roughinv.forward.green import green
 from roughinv.forward.grid import Grid
 from roughinv.forward.grounds import equations_for
+from roughinv.forward.matrix_free import MatrixFreeSystem
+from roughinv.forward.patches import PATCH_ERROR, patch_jacobian
 from roughinv.forward.resolution import Relief, working_spacing
+from roughinv.forward.routes import require_dense_memory, sees_steeply
 from roughinv.forward.scene import Scene
-from roughinv.forward.spectral import Sommerfeld, vertical_wavenumber
 from roughinv.forward.tables import tabulate
 from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
@@ -26,15 +29,19 @@ from roughinv.model.splines import SplineBasis
 
 # A plan serves until a surface needs a spacing this much finer.
 _SLACK = 1.1
+# Receivers' traces are made a few at a time, so that they stay in the cache.
+_TRACES_AT_ONCE = 100_000
 
 
 class WindowedSolver:
-    def __init__(self, scene: Scene, grid: Grid, relief: Relief, precision: Precision) -> None:
+    def __init__(
+        self, scene: Scene, grid: Grid, relief: Relief, precision: Precision, matrix_free: bool
+    ) -> None:
         self.scene, self.grid, self._relief = scene, grid, relief
-        self.precision = precision
+        self.precision, self.matrix_free = precision, matrix_free
         self.window = grid.window()
+        self.receivers = grid.scaled(scene.receiver_x, scene.receiver_y)
         self._waves = waves_of(scene.sources, scene.upper_wavenumber)
-        self._receivers = grid.scaled(scene.receiver_x, scene.receiver_y)
         k1 = scene.upper_wavenumber * grid.spacing
         # The tables leave room for the surface to grow.
         self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
@@ -44,38 +51,44 @@ class WindowedSolver:
         farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
         self._green = tabulate(lambda r: green(k1, r), 1 / 16, farthest, abs(k1), accuracy)
         # The flat interface's defects, which every solve puts back.
-        flat, (traces, reflected) = grid.flat(), self._flat_solution(accuracy)
-        incident = self._incident(flat)
+        traces, reflected = flat_solution(scene, grid, self.equations, accuracy)
+        incident, select = self._incident(grid.flat()), self.equations.select
         self.incident_size = float(np.sqrt(np.mean(np.abs(incident[..., 0]) ** 2)))
-        select = self.equations.select
-        self._source_defect = self.equations.apply_flat(select(traces), self.window) - select(
-            incident
-        )
-        radiated = self._radiate(traces, self._line_traces(flat, *self._receivers))
-        self._receiver_defect = reflected - radiated
+        on_flat = self.equations.apply_flat(select(traces), self.window)
+        self._source_defect = on_flat - select(incident)
+        self._receiver_defect = reflected - self._radiate(grid.flat(), traces)
 
     def suits(self, profile: Profile) -> bool:
-        relief = Relief.of(profile)
-        return (
-            relief.range <= self._tallest * self.grid.spacing
-            and _SLACK * working_spacing(self.scene, relief, self.grid.tolerance)
-            >= self.grid.spacing
-        )
+        relief, grid = Relief.of(profile), self.grid
+        needed = working_spacing(self.scene, relief, grid.tolerance)
+        return relief.range <= self._tallest * grid.spacing and _SLACK * needed >= grid.spacing
 
     def retuned(self, scene: Scene) -> "WindowedSolver":
-        return WindowedSolver(scene, self.grid, self._relief, self.precision)
+        return WindowedSolver(scene, self.grid, self._relief, self.precision, self.matrix_free)
 
     def solve(self, profile: Profile) -> "WindowedSolution":
-        nodes = self.grid.sample(profile)
-        equations = self.equations
-        system = Factorization(equations.impedance_matrix(nodes, self.window, self.precision))
-        right = equations.select(self._incident(nodes)) + self._source_defect
-        traces = equations.traces(nodes, system.solve(right.astype(self.precision)))
-        receivers = self._line_traces(nodes, *self._receivers)
-        fields = self._radiate(traces, receivers) + self._receiver_defect
-        return WindowedSolution(fields, self, nodes, system, traces, receivers)
+        nodes, equations = self.grid.sample(profile), self.equations
+        right = (equations.select(self._incident(nodes)) + self._source_defect).astype(
+            self.precision
+        )
+        system = unknowns = None
+        if self.matrix_free:
+            settings = self.window, self.precision, self.grid.tolerance
+            unknowns = MatrixFreeSystem(equations, nodes, *settings).solve(right)
+        if unknowns is None:
+            system = self.factorize(nodes)
+            unknowns = system.solve(right)
+        traces = equations.traces(nodes, unknowns)
+        receivers = self.line_traces(nodes, *self.receivers) if system else None
+        fields = self._radiate(nodes, traces, receivers) + self._receiver_defect
+        return WindowedSolution(fields, self, nodes, traces, system, receivers)
 
-    def _line_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
+    def factorize(self, nodes: Nodes) -> Factorization:
+        if self.matrix_free:
+            require_dense_memory(self.scene, self.grid, self.precision)
+        return Factorization(self.equations.impedance_matrix(nodes, self.window, self.precision))
+
+    def line_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
         return antenna_traces(nodes, x, y, self._green, self.precision)
 
     def _incident(self, nodes: Nodes) -> Complexes:
@@ -84,41 +97,21 @@ class WindowedSolver:
         traces = np.empty((len(self.scene.sources), grid.count, 2), dtype=np.complex128)
         for members, wave in self._waves:
             if isinstance(wave, Lines):
-                traces[members] = self._line_traces(nodes, *grid.scaled(wave.x, wave.y))
+                traces[members] = self.line_traces(nodes, *grid.scaled(wave.x, wave.y))
             else:
                 u, du_dx, du_dy = wave.field(grid.x, grid.level + grid.spacing * nodes.y)
                 traces[members] = np.dstack([u, grid.spacing * (du_dy - nodes.slope * du_dx)])
         return traces
 
-    def _radiate(self, traces: Fields, receivers: Fields) -> Complexes:
+    def _radiate(self, nodes: Nodes, traces: Fields, receivers: Fields | None = None) -> Complexes:
         """∫ (φ N·∇G − ψ G) dx for each measurement."""
-        density: Fields = (traces[..., ::-1] * np.outer(self.window, [-1, 1])).astype(
-            self.precision
-        )
-        every_pair = density.reshape(len(density), -1) @ receivers.reshape(len(receivers), -1).T
+        weighted: Fields = traces[..., ::-1] * np.outer(self.window, [-1, 1])
+        density = weighted.astype(self.precision).reshape(len(traces), -1)
+        parts = 1 + len(self.receivers[0]) * len(nodes.x) // _TRACES_AT_ONCE
+        x, y = (np.array_split(values, parts) for values in self.receivers)
+        blocks = map(self.line_traces, [nodes] * parts, x, y) if receivers is None else [receivers]
+        every_pair = np.hstack([density @ b.reshape(-1, density.shape[1]).T for b in blocks])
         return np.asarray(every_pair[self.scene.source, self.scene.receiver], dtype=np.complex128)
-
-    def _flat_solution(self, accuracy: float) -> tuple[Complexes, Complexes]:
-        """The traces on the nodes, and the reflected field of each measurement."""
-        scene, grid = self.scene, self.grid
-        k1, h = scene.upper_wavenumber, grid.spacing
-        middle = float(grid.x.mean())
-        along, up = scene.receiver_x - middle, scene.receiver_y - grid.level
-        reach = max(np.hypot(along, up).max(), h * grid.count / 2)
-        least = min(k1.real, scene.lower_wavenumber.real)
-        path = Sommerfeld(middle, reach, least, -math.log(accuracy))
-        traces = np.empty((len(scene.sources), grid.count, 2), dtype=np.complex128)
-        reflected = np.empty((len(scene.sources), len(along)), dtype=np.complex128)
-        for members, wave in self._waves:
-            spectrum = wave.spectrum(grid.level, path)
-            xi = spectrum.xi
-            phi, psi = self.equations.solve_flat(h * xi, spectrum.value, h * spectrum.upward)
-            on_nodes = np.exp(1j * np.outer(xi, grid.x - middle))
-            traces[members] = np.dstack([phi @ on_nodes, psi @ on_nodes])
-            beta = vertical_wavenumber(k1, xi)
-            rising = np.exp(1j * (np.outer(xi, along) + np.outer(beta, up)))
-            reflected[members] = (phi - 1j * psi / (h * beta)) / 2 @ rising
-        return traces, reflected[scene.source, scene.receiver]
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,18 +119,33 @@ class WindowedSolution:
     fields: Complexes
     solver: WindowedSolver
     nodes: Nodes
-    system: Factorization
     traces: Fields
-    receivers: Fields
+    system: Factorization | None
+    receivers: Fields | None
+    """The last two are None on the matrix-free path."""
 
-    def jacobian(self, basis: SplineBasis) -> Complexes:
-        """The exact derivative: each receiver acts as a source, on the same factorization."""
-        equations, grid, scene = self.solver.equations, self.solver.grid, self.solver.scene
-        weights, window = equations.shape_weights(self.nodes) / grid.spacing, self.solver.window
+    def jacobian(self, basis: SplineBasis) -> Fields:
+        """Each receiver acts as a source, on the same factorization."""
+        solver, scene, receivers = self.solver, self.solver.scene, self.receivers
+        if receivers is None:
+            receivers = solver.line_traces(self.nodes, *solver.receivers)
+        system = self.system or solver.factorize(self.nodes)
+        unknowns = system.solve(solver.equations.select(receivers))
         return frechet_matrix(
-            equations.shape_factors(equations.select(self.traces), window) * weights,
-            equations.shape_factors(self.system.solve(equations.select(self.receivers)), window),
+            self._source_factors(),
+            solver.equations.shape_factors(unknowns, solver.window),
             scene.source,
             scene.receiver,
-            grid.sample_basis(basis),
+            solver.grid.sample_basis(basis),
         )
+
+    def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
+        if self.system or not sees_steeply(self.solver.scene):
+            return self.jacobian(basis), 0.0
+        band = self.solver.grid.sample_basis(basis)
+        return patch_jacobian(self, self._source_factors(), band), PATCH_ERROR
+
+    def _source_factors(self) -> Fields:
+        solver, equations = self.solver, self.solver.equations
+        factors = equations.shape_factors(equations.select(self.traces), solver.window)
+        return factors * (equations.shape_weights(self.nodes) / solver.grid.spacing)

@@ -19,6 +19,8 @@ from roughinv.model.reconstruction import Progress
 from roughinv.model.spread import Spread
 
 _SWEEP_TOLERANCE = 2e-3
+# Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
+_MOST_KEPT = 75_000_000
 _ADVICE = (
     "Check the media, the polarization, the span, the antenna positions and the data's "
     "calibration. A tall surface needs lower frequencies, or inversion.start."
@@ -32,7 +34,8 @@ def _pose(case: Case, data: Measurements) -> tuple[Problem, list[Stage]]:
     mend = "Lower the highest frequency or shorten surface.length."
     require_room_for(basis, len(stages) + 8, mend)
     plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
-    return Problem(plans, Unknowns(case, basis, scenes[len(scenes) // 2].frequency)), stages
+    unknowns = Unknowns(case, basis, scenes[len(scenes) // 2].frequency)
+    return Problem(plans, unknowns, len(data) * basis.size <= _MOST_KEPT), stages
 
 
 @sparing_threads()

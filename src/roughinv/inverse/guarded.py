@@ -4,7 +4,7 @@ import math
 
 from roughinv.inverse.noise import UNKNOWN_SHARE
 from roughinv.inverse.normal import NormalEquations
-from roughinv.inverse.problem import Problem
+from roughinv.inverse.problem import Problem, Tangent
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.start import Start
 from roughinv.inverse.sweep import Step
@@ -25,10 +25,12 @@ class GuardedStepper:
     def __init__(self, problem: Problem, start: Start) -> None:
         self.problem, self.prior = problem, start.prior
         self._earlier, self._present = start.known, NormalEquations.empty(len(start.vector))
-        self._stages_done = 0
+        self.tangents: list[Tangent | None] = []
+        """Each finished stage's last, which the joint fit may be able to use again."""
 
     def step(self, stage: Stage, vector: Reals) -> Step:
         here = self.problem.linearize(stage, vector, UNKNOWN_SHARE)
+        self._tangent = here.tangent
         # The present misfit stands in for the noise: data count for little until they are fitted.
         equations = self._earlier + here.equations / _variance(here.equations)
         full = self.prior.posterior(equations, vector).step
@@ -40,9 +42,9 @@ class GuardedStepper:
 
     def finish_stage(self, stage: Stage, vector: Reals) -> None:
         self._earlier += self._present / _variance(self._present)
-        self._stages_done += 1
+        self.tangents.append(self._tangent)
         # The evidence changes less and less, so it is consulted at stages 1, 2, 4, 8, ...
-        if self._stages_done.bit_count() == 1:
+        if len(self.tangents).bit_count() == 1:
             self.prior = self.prior.fitted(self._earlier, vector, _SMOOTHEST)
 
 

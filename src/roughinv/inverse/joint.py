@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from roughinv.forward.plans import Plans
-from roughinv.inverse.guarded import LONGEST_STEP
+from roughinv.inverse.guarded import LONGEST_STEP, GuardedStepper
 from roughinv.inverse.noise import UNKNOWN_SHARE, likeliest_share, stage_variances
 from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.observation import Prediction
 from roughinv.inverse.prior import Posterior, Prior
-from roughinv.inverse.problem import Problem
+from roughinv.inverse.problem import Problem, Tangent
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Log
 from roughinv.model.arrays import Complexes, Reals
@@ -36,19 +36,28 @@ def joint_fit(
     problem: Problem,
     stages: list[Stage],
     vector: Reals,
-    prior: Prior,
+    swept: GuardedStepper,
     log: Log,
     progress: Progress,
     spread: Spread,
 ) -> JointFit:
-    """Gauss–Newton steps, each with the noise and the prior estimated anew."""
-    finest = problem.unknowns.case.forward.tolerance
+    """Gauss–Newton steps, each with the noise and the prior estimated anew.
+
+    A stage is solved again only if the surface has moved too far for its last tangent.
+    """
+    finest, prior, tangents = problem.unknowns.case.forward.tolerance, swept.prior, swept.tangents
     share, noise = UNKNOWN_SHARE, float(np.median([misfit for *_, misfit in log.stages]))
     last_misfit, change = np.inf, np.zeros_like(vector)
     for done in range(_MOST_PASSES):
         progress("Joint fit", done, _MOST_PASSES)
         problem = _resolving(problem, stages, vector, max(finest, _TOLERANCE_PER_NOISE * noise))
-        parts = spread(partial(problem.linearize, vector=vector, share=share), stages)
+        stale = _drop_stale(problem, stages, tangents, vector)
+        solved = iter(spread(partial(problem.linearize, vector=vector, share=share), stale))
+        parts = [
+            tangent.linearize(stage, vector, share) if tangent else next(solved)
+            for stage, tangent in zip(stages, tangents, strict=True)
+        ]
+        tangents[:] = [part.tangent for part in parts]
         fitted = [part.prediction.values for part in parts]
         misfit = rms_misfit(stages, fitted)
         if misfit > 1.1 * last_misfit + problem.plans.tolerance:
@@ -57,9 +66,10 @@ def joint_fit(
             log.record(np.nan, misfit, change)
             continue
         last_misfit = misfit
-        prior, posterior, noise, gain = _linear_fit(
+        prior, posterior, noise, size = _linear_fit(
             [part.equations for part in parts], vector, prior, finest
         )
+        del parts, solved
         phase = problem.unknowns.phase(posterior.step, stages[-1].wavenumber)
         change = posterior.step / max(1.0, phase / LONGEST_STEP)
         vector = vector + change
@@ -67,11 +77,25 @@ def joint_fit(
         residuals = [stage.measured - fields for stage, fields in zip(stages, fitted, strict=True)]
         share = likeliest_share(residuals, fitted)
         # A step within the error bars leaves a next one far within them.
-        if done and gain < max(posterior.freedom, 1.0) * 2:
+        if done and size < max(posterior.freedom, 1.0) * 2:
             break
-    predictions = spread(partial(problem.predict, vector=vector), stages)
+    stale = _drop_stale(problem, stages, tangents, vector)
+    predicted = iter(spread(partial(problem.predict, vector=vector), stale))
+    predictions = [
+        Prediction.joined(tangent.predict(stage, vector)) if tangent else next(predicted)
+        for stage, tangent in zip(stages, tangents, strict=True)
+    ]
     progress("Joint fit", _MOST_PASSES, _MOST_PASSES)
     return JointFit(vector, predictions, posterior, _noise_level(stages, predictions, posterior))
+
+
+def _drop_stale(
+    problem: Problem, stages: list[Stage], tangents: list[Tangent | None], vector: Reals
+) -> list[Stage]:
+    """Free the tangents that do not hold at this vector, and list their stages."""
+    pairs = list(zip(stages, tangents, strict=True))
+    tangents[:] = [t if problem.holds(t, stage, vector) else None for stage, t in pairs]
+    return [stage for stage, tangent in zip(stages, tangents, strict=True) if tangent is None]
 
 
 def _resolving(problem: Problem, stages: list[Stage], vector: Reals, tolerance: float) -> Problem:
@@ -109,12 +133,10 @@ def _linear_fit(
     """Alternate between step, noise and prior. Also gives the step's size in variances."""
     counts = np.array([part.count for part in parts], dtype=np.float64)
     step, freedom = np.zeros_like(vector), 0.0
-    for turn in range(3):
+    for turn in range(2):
         squares = np.array([part.square_after(step) for part in parts])
         variances = stage_variances(squares, counts, freedom, least_noise)
-        total = NormalEquations.empty(len(step))
-        for part, variance in zip(parts, variances, strict=True):
-            total += part / variance
+        total = NormalEquations.weighted_sum(parts, 1 / variances)
         if turn == 1:
             prior = prior.fitted(total, vector, _SMOOTHEST)
         posterior = prior.posterior(total, vector)

@@ -65,7 +65,8 @@ def _frequency_image(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Com
     image = back_propagated(scene, fields, np.repeat(x, len(coarse)), np.tile(coarse, len(x)))
     slow = image.reshape(len(x), -1) * np.exp(-1j * _CARRIER * k * (coarse - y[0]))
     fine: Complexes = make_interp_spline(coarse, slow, axis=1)(y)
-    return fine * np.exp(1j * _CARRIER * k * (y - y[0]))
+    fine *= np.exp(1j * _CARRIER * k * (y - y[0]))
+    return fine
 
 
 class Migration:

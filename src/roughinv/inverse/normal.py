@@ -25,6 +25,15 @@ class NormalEquations:
     def of(cls, jacobian: Reals, residual: Reals, count: int) -> "NormalEquations":
         return cls(jacobian.T @ jacobian, residual @ jacobian, float(residual @ residual), count)
 
+    @classmethod
+    def weighted_sum(cls, parts: list["NormalEquations"], weights: Reals) -> "NormalEquations":
+        matrix = np.zeros_like(parts[0].matrix, order="C")
+        for part, weight in zip(parts, weights, strict=True):
+            matrix += weight * part.matrix
+        gradient = weights @ np.array([part.gradient for part in parts])
+        square = float(weights @ [part.square for part in parts])
+        return cls(matrix, gradient, square, sum(part.count for part in parts))
+
     def __add__(self, other: "NormalEquations") -> "NormalEquations":
         return NormalEquations(
             self.matrix + other.matrix,

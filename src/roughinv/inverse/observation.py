@@ -7,12 +7,13 @@ for at every trial surface and projected out of the Jacobian (variable projectio
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.inverse.normal import NormalEquations
+from roughinv.model.arrays import Complexes, Fields, Reals
+
+_ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,23 +45,22 @@ class Observation:
             gain = complex(np.vdot(shape, self.measured) / np.vdot(shape, shape))
         return Prediction(gain * shape, gain * scattered, np.full(len(shape), gain))
 
-    def rows(
-        self, prediction: Prediction, jacobian: Complexes, weight: Reals
-    ) -> tuple[Reals, Reals]:
-        """The weighted Jacobian and residual, one row for each real number measured."""
-        matrix: NDArray[Any] = jacobian * (prediction.gain * weight)[:, None]
-        residual: NDArray[Any] = (self.measured - prediction.values) * weight
-        along: NDArray[Any] = prediction.values * weight
+    def equations(self, prediction: Prediction, jacobian: Fields, weight: Reals) -> NormalEquations:
+        """Of the weighted residual, with any unknown gain projected out."""
+        scale = prediction.gain * weight
         if self.phaseless:
-            turn = np.exp(-1j * np.angle(prediction.scattered + prediction.gain * self.incident))
-            matrix, residual, along = (matrix * turn[:, None]).real, residual.real, along.real
-        if self.unknown_gain and along.any():
-            along = along / np.linalg.norm(along)
-            matrix = matrix - np.outer(along, along.conj() @ matrix)
-            residual = residual - along * np.vdot(along, residual)
-        if self.phaseless:
-            return matrix, residual
-        return np.concatenate([matrix.real, matrix.imag]), np.append(residual.real, residual.imag)
+            scale *= np.exp(-1j * np.angle(prediction.scattered + prediction.gain * self.incident))
+        residual, along = (self.measured - prediction.values) * weight, prediction.values * weight
+        # The unknowns' columns, then the residual's, then those of the gain's two parts.
+        columns = np.stack([residual, along, 1j * along], axis=1)
+        gains = self.unknown_gain * (1 if self.phaseless else 2) if along.any() else 0
+        gram = _gram(jacobian, scale, columns[:, : 1 + gains], self.phaseless)
+        size = jacobian.shape[1]
+        if gains:
+            cross = gram[size + 1 :] / np.linalg.norm(along)
+            gram -= cross.T @ cross
+        square = max(0.0, float(gram[size, size]))
+        return NormalEquations(gram[:size, :size], gram[size, :size], square, self.count)
 
     @property
     def count(self) -> int:
@@ -73,3 +73,25 @@ def scattered_size(measured: Complexes, prediction: Prediction) -> float:
     whole = float(np.linalg.norm(prediction.values))
     part = float(np.linalg.norm(prediction.scattered)) / whole if whole else 1.0
     return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, 1e-6)
+
+
+def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool) -> Reals:
+    """Re AᴴA for A = [scale · jacobian, others], or that of A's real part.
+
+    Taken a few rows at a time, since on a long surface each row is zero in most columns.
+    """
+    size = jacobian.shape[1]
+    gram = np.zeros((size + others.shape[1],) * 2)
+    for start in range(0, len(jacobian), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        used = np.flatnonzero(jacobian[rows].any(axis=0))
+        block = np.hstack([jacobian[rows][:, used] * scale[rows, None], others[rows]])
+        parts = (
+            np.ascontiguousarray(block.real) if real_only else np.vstack([block.real, block.imag])
+        )
+        if len(used) == size:
+            gram += parts.T @ parts
+        else:
+            used = np.append(used, np.arange(size, len(gram)))
+            gram[np.ix_(used, used)] += parts.T @ parts
+    return gram

@@ -72,7 +72,7 @@ class Search:
             problem = problem.afresh()
         stepper, log = GuardedStepper(problem, start), Log(problem.unknowns.basis.size)
         vector = sweep(stages, stepper, start.vector, log, progress)
-        fit = joint_fit(problem, stages, vector, stepper.prior, log, progress, spread)
+        fit = joint_fit(problem, stages, vector, stepper, log, progress, spread)
         verdict = judge(self._data, stages, fit.predictions, problem.unknowns.profile(fit.vector))
         return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from roughinv.forward.protocol import Solution
 from roughinv.forward.scene import Scene
-from roughinv.inverse.normal import NormalEquations
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
 from roughinv.inverse.sweep import Step
@@ -38,9 +37,7 @@ class TikhonovStepper:
         prediction, jacobian = seen.predict(fields), here.jacobian(self.problem.unknowns.basis)
         # Trials need the room that this solution's matrix takes.
         del here
-        equations = NormalEquations.of(
-            *seen.rows(prediction, jacobian, np.ones(len(fields))), seen.count
-        )
+        equations = seen.equations(prediction, jacobian, np.ones(len(fields)))
         matrix = equations.matrix + self.settings.tikhonov * np.eye(len(coefficients))
         change = np.asarray(np.linalg.lstsq(matrix, equations.gradient, rcond=None)[0], np.float64)
         if self.settings.step == "controlled":

@@ -66,6 +66,15 @@ class Unknowns:
 
     def phase(self, step: Reals, wavenumber: float) -> float:
         """How nonlinear a step is: k₁ max|δs|, or its like for the medium."""
-        surface = wavenumber * np.abs(self.profile(step).elevation(self.basis.centers)).max()
-        medium = np.abs(step[self.basis.size :]) * [_PROPERTIES[n][1] for n in self.properties]
-        return float(medium.max(initial=surface))
+        return max(wavenumber * float(np.abs(self._rise(step)).max()), self._medium_phase(step))
+
+    def typical_phase(self, step: Reals, wavenumber: float) -> float:
+        """Likewise, with the norm of δs in which second-order terms add up."""
+        return wavenumber * float(np.mean(self._rise(step) ** 4) ** 0.25) + self._medium_phase(step)
+
+    def _rise(self, step: Reals) -> Reals:
+        return self.profile(step).elevation(self.basis.centers)
+
+    def _medium_phase(self, step: Reals) -> float:
+        phases = np.abs(step[self.basis.size :]) * [_PROPERTIES[n][1] for n in self.properties]
+        return float(phases.max(initial=0))

@@ -10,4 +10,4 @@ Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 Fields = NDArray[np.complexfloating[Any, Any]]
 """Complex numbers in single or double precision, as the tolerance needs."""
-Precision = type[np.complex64] | type[np.complex128]
+Precision = type[np.complexfloating[Any, Any]]
