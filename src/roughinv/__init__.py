@@ -4,8 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from roughinv.api import invert, load_result, run, simulate
+    from roughinv.api import invert, load_result, migrate, run, simulate
     from roughinv.forward.mapping import ForwardMap
+    from roughinv.image import MigrationImage
     from roughinv.io.case_file import load_case
     from roughinv.io.data import read_data
     from roughinv.io.trace_files import from_traces
@@ -31,6 +32,7 @@ __all__ = [
     "LineSource",
     "Measurements",
     "Medium",
+    "MigrationImage",
     "Noise",
     "PlaneWave",
     "Receivers",
@@ -44,6 +46,7 @@ __all__ = [
     "invert",
     "load_case",
     "load_result",
+    "migrate",
     "read_data",
     "run",
     "simulate",
@@ -51,8 +54,9 @@ __all__ = [
 
 # Each name is imported on first use, so that `roughinv --help` need not wait for NumPy.
 _EXPORTS = {
-    "api": ("invert", "load_result", "run", "simulate"),
+    "api": ("invert", "load_result", "migrate", "run", "simulate"),
     "forward.mapping": ("ForwardMap",),
+    "image": ("MigrationImage",),
     "io.case_file": ("load_case",),
     "io.data": ("read_data",),
     "io.trace_files": ("from_traces",),

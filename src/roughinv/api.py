@@ -8,13 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from roughinv.image import MigrationImage
 from roughinv.io.hdf5 import read_result
 from roughinv.io.paths import AnyPath
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
+from roughinv.model.starting import Points
 from roughinv.result import Result
-from roughinv.study import driver
+from roughinv.study import driver, realization
 from roughinv.study.collective import on_pool
 
 
@@ -28,9 +30,20 @@ def simulate(
     return on_pool(partial(driver.simulate, case, like), comm, jobs)
 
 
-def invert(case: Case, data: Measurements, *, comm: Any = None, jobs: int = 1) -> Result:
-    """Recover the surface from scattered fields. Check the result's ``status``."""
-    return Result(on_pool(partial(driver.invert, case, data), comm, jobs))
+def invert(
+    case: Case, data: Measurements, *, start: Points | None = None, comm: Any = None, jobs: int = 1
+) -> Result:
+    """Recover the surface from scattered fields. Check the result's ``status``.
+
+    ``start`` is a profile to try first, as (x, height), in place of ``inversion.start``.
+    """
+    return Result(on_pool(partial(driver.invert, case, data, start=start), comm, jobs))
+
+
+def migrate(case: Case, data: Measurements) -> MigrationImage:
+    """A quick image that is bright along the surface, made without inverting."""
+    image, truth = realization.migrate(case, data)
+    return MigrationImage(image.x, image.y, image.values, truth)
 
 
 def run(

@@ -1,6 +1,7 @@
 """The public view of a finished inversion."""
 
 from dataclasses import replace
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -89,6 +90,28 @@ class Result:
     def height(self, x: ArrayLike) -> Reals:
         """The surface's y at any x, in metres, in the antennas' coordinates."""
         return self._run.profile.height(x)
+
+    def std(self, x: ArrayLike) -> Reals:
+        """The standard deviation of ``height(x)``, in metres; NaN for the paper's method."""
+        x, uncertainty = np.asarray(x, dtype=np.float64), self._run.uncertainty
+        return uncertainty.std(x) if uncertainty else np.full(x.shape, np.nan)
+
+    def samples(self, x: ArrayLike, count: int, seed: int = 0) -> Reals:
+        """The heights at x of ``count`` surfaces drawn from the posterior, one a row."""
+        for name, number, least in (("count", count, 1), ("seed", seed, 0)):
+            if not isinstance(number, Integral) or number < least:
+                raise InputError(f"{name} is {number!r}. Give a whole number, {least} or more.")
+        if (uncertainty := self._run.uncertainty) is None:
+            raise InputError(
+                'This result has no posterior to sample. Invert with inversion.method = "default".'
+            )
+        x = np.asarray(x, dtype=np.float64)
+        return self.height(x) + uncertainty.departures(x, count, seed)
+
+    @property
+    def roughness(self) -> dict[str, Estimate]:
+        """``rms_height``, ``correlation_length`` and ``rms_slope``, with ``value`` and ``std``."""
+        return dict(self._run.roughness)
 
     @property
     def error(self) -> float:

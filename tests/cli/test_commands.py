@@ -8,6 +8,7 @@ import pytest
 import xarray
 
 import roughinv
+from roughinv.io.data import write_data
 from roughinv.model.reconstruction import Status
 from roughinv.study import realization
 
@@ -42,6 +43,36 @@ def test_export_holds_the_surface(cli, tiny_result):
     table = np.genfromtxt("p.csv", delimiter=",", names=True)
     assert table["x_m"][[0, -1]].tolist() == [-1.5, 1.5]
     np.testing.assert_allclose(table["height_m"], tiny_result.height(table["x_m"]), atol=1e-9)
+    np.testing.assert_allclose(table["std_m"], tiny_result.std(table["x_m"]), atol=1e-9)
+
+
+@pytest.mark.filterwarnings("default:.*does not fit")
+def test_the_papers_method_states_no_uncertainty(cli):
+    done = cli("run case.toml -o r.h5 --set inversion.method=paper --json")
+    height = json.loads(done.out, parse_constant=pytest.fail)["roughness"]["rms_height"]
+    assert (height["value"] > 0, height["std"]) == (True, None)
+    cli("export r.h5 -o p.csv")
+    assert Path("p.csv").read_text().splitlines()[0] == "x_m,height_m"
+
+
+def test_the_summary_and_info_give_all_that_was_fitted(cli, tiny_case, tiny_data):
+    write_data("d.h5", replace(tiny_data, values=3j * tiny_data.values), tiny_case, False)
+    estimate = """--set 'inversion.estimate=["gain", "permittivity", "conductivity"]'"""
+    summary = summary_of(cli(f"invert case.toml d.h5 -o r.h5 {estimate} --json"))
+    for told in (summary, summary_of(cli("info r.h5 --json"))):
+        for name, true in {"permittivity": 4, "conductivity": 0.01}.items():
+            assert abs(told[name]["value"] - true) < 3 * told[name]["std"]
+        assert told["gain"]["magnitude"]["median"] == pytest.approx(3, rel=0.1)
+        assert told["gain"]["phase_deg"]["median"] == pytest.approx(90, abs=5)
+        assert told["roughness"]["rms_slope"] == pytest.approx(summary["roughness"]["rms_slope"])
+
+
+def test_migrate_writes_a_figure_and_keeps_an_old_one(cli):
+    cli("simulate case.toml -o d.csv")
+    assert summary_of(cli("migrate case.toml d.csv -o f.svg --json"))["y_m"]["max"] > 0.1
+    assert "True surface" in Path("f.svg").read_text(encoding="utf-8")
+    assert "--force" in cli("migrate case.toml d.csv -o f.svg").err
+    assert ".png" in cli("migrate case.toml d.csv -o f.h5").err
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import matplotlib
 import numpy as np
 import pytest
 
+from roughinv import Medium
 from roughinv.model.reconstruction import Status
 from roughinv.plot.figure import reconstruction_figure
 from roughinv.plot.style import quantity
@@ -29,6 +30,24 @@ def test_the_curves_are_the_results_in_the_labelled_units(tiny_result):
     assert lines["Misfit"].axes.get_xlabel() == "Frequency (MHz)"
     assert lines["Misfit"].get_xdata().tolist() == [200, 300, 400]
     assert np.isin(lines["Fitted"].get_ydata(), tiny_result.fitted.real).all()
+
+
+@pytest.mark.parametrize("known", [True, False])
+def test_the_band_fills_a_panel_with_or_without_a_truth(one_frequency, known):
+    data = one_frequency.data if known else replace(one_frequency.data, truth=None)
+    figure = reconstruction_figure(replace(one_frequency, data=data))
+    (band,) = (shape for axes in figure.axes for shape in axes.collections)
+    x, edge = band.get_paths()[0].vertices.T
+    assert band.axes.get_ylabel().endswith("(mm)")
+    np.testing.assert_allclose(abs(edge), 1960 * one_frequency.uncertainty.std(x), atol=1e-9)
+    assert np.ptp(edge) > 0.3 * np.ptp(band.axes.get_ylim())
+
+
+def test_sound_is_called_pressure(one_frequency):
+    water = Medium(speed=1480, density=1000)
+    case = one_frequency.case.model_copy(update={"upper": water, "lower": water})
+    figure = reconstruction_figure(replace(one_frequency, case=case))
+    assert figure.axes[-2].get_title("left").startswith("(c) Scattered pressure")
 
 
 def test_a_notebook_can_show_it_and_no_setting_changes(tiny_result):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -17,6 +19,11 @@ def test_like_replaces_the_cases_survey(tiny_case, tiny_data):
     data = roughinv.simulate(tiny_case.model_copy(update=bare), like=tiny_data.select(rows))
     np.testing.assert_array_equal(data.receiver_x, tiny_data.receiver_x[rows])
     np.testing.assert_allclose(data.values, tiny_data.values[rows], rtol=0.015)
+
+
+def test_phaseless_data_lose_any_phase(tiny_case, tiny_data):
+    used = realization.chosen(tiny_case, replace(tiny_data, phaseless=True))
+    np.testing.assert_array_equal(used.values, abs(tiny_data.values))
 
 
 def test_realizations_differ(tiny_case, tiny_data):

@@ -13,6 +13,7 @@ import click
 from roughinv.cli.doctor import doctor
 from roughinv.cli.example import example
 from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
+from roughinv.cli.migrate import migrate
 from roughinv.cli.results import export, info, plot
 from roughinv.cli.solve import invert, run, simulate
 from roughinv.model.errors import InputError
@@ -21,7 +22,7 @@ from roughinv.study.pools.launcher import Launch, abort, detect_launch, join_wor
 
 
 @click.group(
-    commands=[simulate, invert, run, export, plot, info, example, doctor],
+    commands=[simulate, invert, run, migrate, export, plot, info, example, doctor],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="roughinv", message="%(prog)s %(version)s")

@@ -12,6 +12,7 @@ Command = Callable[..., Any]
 PATH = click.Path(path_type=Path, readable=False)
 
 case_argument = click.argument("case_path", metavar="CASE.toml", type=PATH)
+data_argument = click.argument("data_paths", metavar="DATA...", nargs=-1, required=True, type=PATH)
 result_argument = click.argument("result_path", metavar="RESULT.h5", type=PATH)
 set_option = click.option(
     "--set",
@@ -25,3 +26,7 @@ force_option = click.option("--force", is_flag=True, help="Replace an existing o
 
 def output_option(metavar: str, help_text: str) -> Callable[[Command], Command]:
     return click.option("-o", "--output", required=True, type=PATH, metavar=metavar, help=help_text)
+
+
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+figure_output = output_option("FIGURE.png|pdf|svg", "Where to write the figure.")

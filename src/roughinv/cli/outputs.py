@@ -3,8 +3,20 @@
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from roughinv.model.errors import InputError
+
+if TYPE_CHECKING:
+    from roughinv.model.case import Case
+
+
+def case_inputs(case: "Case") -> set[Path | None]:
+    """The files that a case names, in any of its variations."""
+    from roughinv.model.variations import variations
+
+    cases = [case, *(variation.case for variation in variations(case))]
+    return {path for c in cases for path in (c.surface.path, c.data.background, c.inversion.start)}
 
 
 def protect_inputs(output: Path, *inputs: Path | None) -> None:

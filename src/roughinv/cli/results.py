@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from roughinv.cli.options import PATH, force_option, output_option, result_argument
+from roughinv.cli.options import (
+    FIGURE_SUFFIXES,
+    PATH,
+    figure_output,
+    force_option,
+    output_option,
+    result_argument,
+)
 from roughinv.cli.outputs import check_destination
 from roughinv.cli.report import Report, reporting
 from roughinv.model.errors import InputError
@@ -31,7 +38,9 @@ _run_option = click.option(
 @force_option
 @reporting
 def export(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
-    """Write a result's surface as a table of x_m and height_m."""
+    """Write a result's surface as a table of x_m, height_m and, if computed, std_m."""
+    import numpy as np
+
     from roughinv.io.profile_table import write_profile
 
     check_destination(output, [".csv"], force, result_path)
@@ -39,19 +48,20 @@ def export(result_path: Path, output: Path, index: _Index, force: bool) -> Repor
     if result.shape != (1, 1):
         raise InputError(f"{result_path} holds a study. Choose one run, as in --run 0 0.")
     x = result.x
-    write_profile(output, x, result.height(x), overwrite=force)
+    std = result.std(x)
+    write_profile(output, x, result.height(x), std if np.isfinite(std).all() else None, force)
     return Report({"output": output, "points": len(x)})
 
 
 @click.command()
 @result_argument
-@output_option("FIGURE.png|pdf|svg", "Where to write the figure.")
+@figure_output
 @_run_option
 @force_option
 @reporting
 def plot(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
     """Draw a result's surface, misfit and fitted field, or a study's errors."""
-    check_destination(output, [".png", ".pdf", ".svg"], force, result_path)
+    check_destination(output, FIGURE_SUFFIXES, force, result_path)
     result = _load(result_path, index)
 
     from roughinv.plot.figure import save_figure

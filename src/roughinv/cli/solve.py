@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 import click
 
 from roughinv.cli.options import (
-    PATH,
     Command,
     case_argument,
+    data_argument,
     force_option,
     output_option,
     set_option,
 )
-from roughinv.cli.outputs import check_name, protect_inputs
+from roughinv.cli.outputs import case_inputs, check_name, protect_inputs
 from roughinv.cli.report import Report, reporting
 from roughinv.model.errors import InputError
 
@@ -61,7 +61,7 @@ def simulate(
     from roughinv.study.driver import simulate_to_file
 
     case = load_case(case_path, overrides)
-    protect_inputs(output, case_path, case.surface.path)
+    protect_inputs(output, case_path, *case_inputs(case))
     with _workers(jobs) as workers:
         data = simulate_to_file(case, output, force, resume, *workers)
     return data_report(output, data, case)
@@ -69,7 +69,7 @@ def simulate(
 
 @click.command()
 @case_argument
-@click.argument("data_paths", metavar="DATA...", nargs=-1, required=True, type=PATH)
+@data_argument
 @_result_output
 @_solving_options
 def invert(
@@ -92,7 +92,7 @@ def invert(
     from roughinv.study.driver import invert_to_file
 
     case = load_case(case_path, overrides)
-    inputs = case_path, case.surface.path, case.data.background, *data_paths
+    inputs = case_path, *case_inputs(case), *data_paths
     check_name(output, HDF5_SUFFIXES, *inputs)
     if not resume:
         check_output(output, force)
@@ -116,7 +116,7 @@ def run(
     from roughinv.study.driver import run_to_file
 
     case = load_case(case_path, overrides)
-    check_name(output, HDF5_SUFFIXES, case_path, case.surface.path)
+    check_name(output, HDF5_SUFFIXES, case_path, *case_inputs(case))
     with _workers(jobs) as workers:
         runs = run_to_file(case, output, force, resume, *workers)
     return result_report(output, runs)

@@ -8,6 +8,7 @@ import numpy as np
 
 from roughinv.cli.report import Report
 from roughinv.model.case import Case
+from roughinv.model.findings import findings
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Reconstruction, Status
 from roughinv.model.runs import Runs, Scores
@@ -45,7 +46,9 @@ def _run_report(output: Path, run: Reconstruction) -> Report:
         "error": run.error,
         "misfit": run.misfit,
         "noise_level": run.noise_level,
-        **{name: estimate._asdict() for name, estimate in run.estimates.items()},
+        **findings(run),
+        "field": "total" if run.data.total else "scattered",
+        "phaseless": run.data.phaseless,
         **_counts(run.data),
         "seconds": round(run.seconds, 2),
     }

@@ -17,6 +17,7 @@ from roughinv.model.spec import Spec
 from roughinv.model.variations import variations
 
 _OVERRIDE = "--set"
+_VARIED_PATHS = {"surface": "path", "inversion": "start"}
 _TABLE_LINE = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]")
 _KEY_LINE = re.compile(r"([\w\s.\"'-]+)=")
 # What a line that is not TOML may contain, and the mend; the first match is given.
@@ -65,11 +66,13 @@ def _with_varied_paths(case: Case, folder: Path) -> Case:
     variations(case)
     for key, values in vary.items():
         for number, value in enumerate(values):
-            if fold_dotted(key) == "surface.path":
+            table, _, name = fold_dotted(key).partition(".")
+            path_key = _VARIED_PATHS.get(table)
+            if name == path_key:
                 values[number] = str(_with_absolute_paths(Path(value), lambda _: folder))
-            elif fold_dotted(key) == "surface" and "path" in value:
-                path = _with_absolute_paths(Path(value["path"]), lambda _: folder)
-                values[number] = {**value, "path": str(path)}
+            elif path_key and not name and path_key in value:
+                path = _with_absolute_paths(Path(value[path_key]), lambda _: folder)
+                values[number] = {**value, path_key: str(path)}
     return case.model_copy(update={"study": case.study.model_copy(update={"vary": vary})})
 
 

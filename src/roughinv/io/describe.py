@@ -13,7 +13,7 @@ from roughinv.io.columns import KeyNeededError
 from roughinv.io.data import data_format, read_data
 from roughinv.io.field_arrays import read_field_arrays
 from roughinv.io.field_table import read_field_table
-from roughinv.io.hdf5 import read_hdf5_data, stored_case, stored_shape
+from roughinv.io.hdf5 import read_hdf5_data, read_result, stored_case, stored_shape
 from roughinv.io.hdf5_file import open_file, text_attribute
 from roughinv.io.hdf5_runs import read_measurements
 from roughinv.io.hdf5_schema import COUNTS, STATUS
@@ -21,8 +21,9 @@ from roughinv.io.paths import AnyPath
 from roughinv.io.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
 from roughinv.io.text import read_text
 from roughinv.model.data_options import DataOptions
+from roughinv.model.findings import findings
 from roughinv.model.measurements import Measurements
-from roughinv.model.reconstruction import Status
+from roughinv.model.reconstruction import Reconstruction, Status
 
 _LONGEST_LIST = 8
 _CASE_TABLE = re.compile(r"^\s*(\[\s*)?(lower|surface)\s*[]=.]", re.IGNORECASE | re.MULTILINE)
@@ -76,7 +77,8 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
         summary["format_version"] = int(file.attrs["format_version"])
         shape = stored_shape(file)
         if shape == (1, 1) and file[COUNTS["measurement"]][0, 0] > 0:
-            summary |= _measurements(read_measurements(file, 0, 0))
+            data = read_measurements(file, 0, 0)
+            summary |= {**_measurements(data), "field": "total" if data.total else "scattered"}
         if summary["kind"] == "result":
             status = file[STATUS.path][...]
             verdicts = {"not_run": STATUS.fill, **{s.name.lower(): s.value for s in Status}}
@@ -86,6 +88,9 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
                 summary[name] = _over_runs(file[name][...])
             if shape == (1, 1):
                 summary["message"] = file["message"].asstr("utf-8")[0, 0]
+            if shape == (1, 1) and status.item() in (Status.FITS, Status.POOR_FIT):
+                run = read_result(path).run(0, 0)
+                summary |= findings(run) if isinstance(run, Reconstruction) else {}
         return {**summary, "case": stored_case(file, path).model_dump(exclude_none=True)}
 
 

@@ -19,6 +19,7 @@ from roughinv.model.reconstruction import Estimate, History, Reconstruction, Sta
 from roughinv.model.runs import Failure, Outcome
 from roughinv.model.sources import Source, SourceEntry
 from roughinv.model.splines import SplineBasis
+from roughinv.model.uncertainty import Uncertainty
 
 # The variables that are an attribute of some object, stored as it is.
 _DATA = {
@@ -38,6 +39,7 @@ _RUN = {
     "message": "message",
     "seconds": "seconds",
 }
+_FACTOR = "profile/covariance_factor"
 _SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
 
 
@@ -69,6 +71,8 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         **_attributes(run.history, _HISTORY),
         **{COUNTS[axis]: count for axis, count in run_sizes(run, run.case).counts.items()},
         **_estimate_values("estimates", run.estimates),
+        **_estimate_values("roughness", run.roughness),
+        **_uncertainty_values(run.uncertainty, x),
         "data/gain": [] if run.gain is None else run.gain,
         "misfit": run.misfit,
         "error": run.error,
@@ -113,8 +117,22 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         status=status,
         gain=get_run(file, index, "data/gain"),
         estimates=_read_estimates(file, index),
+        covariance_factor=_read_factor(file, index),
         **own,
     )
+
+
+def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, Any]:
+    if uncertainty is None:
+        return {}
+    return {_FACTOR: uncertainty.factor.astype(np.float32), "profile/std": uncertainty.std(x)}
+
+
+def _read_factor(file: h5py.File, index: tuple[int, int]) -> Reals | None:
+    # The format allows a file to lack the variable.
+    if _FACTOR not in file or file[COUNTS["mode"]][index] <= 0:
+        return None
+    return np.asarray(get_run(file, index, _FACTOR), dtype=np.float64)
 
 
 def _estimate_values(group: str, estimates: Mapping[str, Estimate]) -> dict[str, float]:

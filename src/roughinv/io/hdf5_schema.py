@@ -60,6 +60,7 @@ AXES = (
     _axis("truth/sample", "Number of the point on the true profile", in_data=True),
     Variable("profile/x", ("x",), "f8", "m", "Position along the surface"),
     _axis("profile/coefficient", "Number of the B-spline"),
+    _axis("profile/mode", "Number of the column of the covariance factor"),
     _axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
     _axis("history/iteration", "Number of the Newton iteration"),
 )
@@ -70,6 +71,7 @@ COUNTS = {
     "source": "sources/source_count",
     "sample": "truth/sample_count",
     "coefficient": "profile/coefficient_count",
+    "mode": "profile/mode_count",
     "stage": "profile/stages/stage_count",
     "iteration": "history/iteration_count",
 }
@@ -123,6 +125,14 @@ VARIABLES = (
         ("profile/spline_spacing", "", "f8", "m", "Distance between centres, and between knots"),
         ("profile/spline_degree", "", "i4", "1", "Degree of the B-splines"),
         ("profile/coefficient_count", "", "i4", "1", "B-splines in this run"),
+        (
+            "profile/covariance_factor",
+            "coefficient mode",
+            "f4",
+            "m",
+            "Times its transpose, the posterior covariance of the weights",
+        ),
+        ("profile/mode_count", "", "i4", "1", "Modes in this run; 0 if there is no posterior"),
         ("profile/stages/frequency", "stage", "f8", "Hz", "Highest frequency of the stage"),
         ("profile/stages/height", "stage x", "f8", "m", "y of the profile after the stage"),
         ("profile/stages/coefficients", "stage coefficient", "f8", "m", "Weights after the stage"),
@@ -133,6 +143,9 @@ VARIABLES = (
             "estimates/permittivity", "1", "Fitted relative permittivity; NaN if not fitted"
         ),
         *_estimate("estimates/conductivity", "S/m", "Fitted conductivity; NaN if not fitted"),
+        *_estimate("roughness/rms_height", "m", "Rms height about the mean over the span"),
+        *_estimate("roughness/correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
+        *_estimate("roughness/rms_slope", "1", "Rms slope over the span"),
         ("history/frequency", "iteration", "f8", "Hz", "That of the stage; NaN in the joint fit"),
         ("history/misfit", "iteration", "f8", "1", "Relative misfit before the step"),
         ("history/step", "iteration", "f8", "m", "Largest change of a coefficient"),

@@ -51,6 +51,7 @@ def run_sizes(run: Outcome, case: Case) -> Sizes:
     sizes = data_sizes(run.data, case)
     counts = {
         "coefficient": run.basis.size,
+        "mode": 0 if run.covariance_factor is None else run.covariance_factor.shape[1],
         "stage": len(run.stages.frequency),
         "iteration": len(run.history.frequency),
     }

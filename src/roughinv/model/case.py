@@ -1,5 +1,6 @@
 """A case: everything that a case file says."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
@@ -62,6 +63,7 @@ class Inversion(Spec):
     """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
 
     method: Annotated[Literal["default", "paper"], LowerCase] = "default"
+    start: Path | None = None
     estimate: tuple[Annotated[Literal["gain", "permittivity", "conductivity"], LowerCase], ...] = ()
     basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
     spline_order: Annotated[Count, Field(ge=1, le=20)] = 3

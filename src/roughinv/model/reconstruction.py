@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,13 @@ from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile, relative_error
+from roughinv.model.roughness import ROUGHNESS, roughness_of
 from roughinv.model.splines import SplineBasis
+from roughinv.model.uncertainty import Uncertainty
+
+_ROUGHNESS_SAMPLES = 64
+_POINTS_A_SPLINE = 4
+_LEAST_POINTS = 1000
 
 Progress = Callable[[str, int, int], None]
 """Told what is being done, the steps finished, and the steps in all."""
@@ -87,6 +94,30 @@ class Reconstruction:
     @property
     def profile(self) -> Profile:
         return self.basis.profile(self.coefficients, self.case.surface.level)
+
+    @property
+    def uncertainty(self) -> Uncertainty | None:
+        factor = self.covariance_factor
+        return None if factor is None else Uncertainty(self.basis, factor)
+
+    @cached_property
+    def roughness(self) -> Mapping[str, Estimate]:
+        """That of the profile, over the span.
+
+        Posterior samples are rougher than their mean, so their spread is taken about the profile's
+        own value. It then covers the roughness that the data could not see.
+        """
+        surface = self.case.surface
+        count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
+        step = surface.length / count
+        x = surface.span[0] + step * (np.arange(count) + 0.5)
+        found = self.profile.elevation(x)[None]
+        values, spreads = roughness_of(found, step), np.full(len(ROUGHNESS), np.nan)
+        if self.uncertainty:
+            samples = found + self.uncertainty.departures(x, _ROUGHNESS_SAMPLES, seed=0)
+            spreads = np.sqrt(np.mean((roughness_of(samples, step) - values) ** 2, axis=1))
+        estimates = map(Estimate, values.ravel().tolist(), spreads.tolist())
+        return dict(zip(ROUGHNESS, estimates, strict=True))
 
     @property
     def stage_profiles(self) -> list[Profile]:

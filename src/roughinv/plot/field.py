@@ -3,18 +3,30 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from roughinv.model.arrays import Reals
 from roughinv.model.reconstruction import Reconstruction
 from roughinv.plot.cut import choose_cut
-from roughinv.plot.style import INK, VERMILION, add_legend, finish
+from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 
 
-def draw_field(magnitude: Axes, real: Axes, run: Reconstruction) -> None:
-    cut = choose_cut(run.data)
-    measured, fitted = run.data.values[cut.rows], run.fitted[cut.rows]
+def draw_field(magnitude: Axes, below: Axes, run: Reconstruction) -> None:
+    """``below`` shows the real part or, if there is no phase, what the fit leaves."""
+    data, cut = run.data, choose_cut(run.data)
+    measured, fitted = data.values[cut.rows], run.fitted[cut.rows]
     line = "-" if len(cut.rows) > 1 else "x"
-    for axes, part in ((magnitude, np.abs), (real, np.real)):
-        axes.plot(cut.position, part(measured), "o", color=INK, ms=1.8, zorder=3, label="Measured")
-        axes.plot(cut.position, part(fitted), line, color=VERMILION, lw=1.0, label="Fitted")
+
+    def compare(axes: Axes, measured: Reals, fitted: Reals) -> None:
+        axes.plot(cut.position, measured, "o", color=INK, ms=1.8, zorder=3, label="Measured")
+        axes.plot(cut.position, fitted, line, color=VERMILION, lw=1.0, label="Fitted")
+
+    compare(magnitude, np.abs(measured), np.abs(fitted))
+    if data.phaseless:
+        below.axhline(0, color=INK, lw=0.5)
+        below.plot(cut.position, np.abs(measured) - np.abs(fitted), "o", color=BLUE, ms=1.8)
+    else:
+        compare(below, measured.real, fitted.real)
     add_legend(magnitude, headroom=0.25)
-    finish(magnitude, f"(c) Scattered field at {cut.caption}", "", "Magnitude")
-    finish(real, "", cut.axis_label, "Real part")
+    kind = "Total" if data.total else "Scattered"
+    wave = "pressure" if run.case.upper.is_fluid else "field"
+    finish(magnitude, f"(c) {kind} {wave} at {cut.caption}", "", "Magnitude")
+    finish(below, "", cut.axis_label, "Residual" if data.phaseless else "Real part")

@@ -27,11 +27,11 @@ class NotebookFigure(Figure):
 
 def reconstruction_figure(run: Reconstruction) -> Figure:
     figure = NotebookFigure(figsize=(PAGE_WIDTH, 6.0), layout="constrained")
-    grid = figure.add_gridspec(4, 2, height_ratios=(2.0, 0.8, 1.15, 1.15))
-    if run.data.truth:
+    grid = figure.add_gridspec(4, 2, height_ratios=(1.8, 1.0, 1.15, 1.15))
+    if run.data.truth or run.uncertainty:
         profile = figure.add_subplot(grid[0, :])
         profile.tick_params(labelbottom=False)
-        draw_difference(figure.add_subplot(grid[1, :], sharex=profile), run, run.data.truth)
+        draw_difference(figure.add_subplot(grid[1, :], sharex=profile), run)
     else:
         profile = figure.add_subplot(grid[:2, :])
     draw_profile(profile, run)

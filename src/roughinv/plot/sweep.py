@@ -36,8 +36,10 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
     label = f"Final error, {run.error:.2g}"
     _draw(axes, x[-1:], np.array([run.error]), "*", color=INK, ms=8, zorder=3, label=label)
     _draw(axes, x, misfits, "s-", color=BLUE, label="Misfit")
-    noise = np.full(2, run.noise_level)
-    _draw(axes, x[[0, -1]], noise, ":", color=GREY, label="Estimated noise")
+    # A magnitude shows only one of the noise's two components.
+    share, label = (0.5, "Est. noise / √2") if run.data.phaseless else (1.0, "Estimated noise")
+    noise = np.full(2, run.noise_level * np.sqrt(share))
+    _draw(axes, x[[0, -1]], noise, ":", color=GREY, label=label)
     if axes.lines:
         logarithmic_y([axes])
         add_legend(axes, headroom=0.25)

@@ -162,6 +162,9 @@ def _identity(plan: Plan) -> dict[str, Any]:
         if surface.kind == "file" and surface.path:
             digest.update(surface.path.read_bytes())
         digest.update(group.case.forward.model_dump_json().encode())
+    for start in dict.fromkeys(member.case.inversion.start for member in plan.members):
+        if start and start.is_file():
+            digest.update(start.read_bytes())
     return {
         **plan.case.model_dump(mode="json"),
         "the profile's file or the command": digest.hexdigest(),

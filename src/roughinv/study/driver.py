@@ -15,6 +15,7 @@ from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.runs import HeldRuns, Runs
+from roughinv.model.starting import Points
 from roughinv.study import realization
 from roughinv.study.assembly import assemble
 from roughinv.study.checkpoint import Checkpoint, checkpointed, clear_scraps, has_checkpoint
@@ -57,14 +58,18 @@ def simulate_to_file(
     return data
 
 
-def _invert(case: Case, data: Measurements, bench: Bench) -> Reconstruction:
-    return realization.invert(case, data, bench.progress, bench.spread)
+def _invert(case: Case, data: Measurements, start: Points | None, bench: Bench) -> Reconstruction:
+    return realization.invert(case, data, bench.progress, bench.spread, start)
 
 
 def invert(
-    case: Case, data: Measurements, pool: Pool, progress: Progress = no_progress
+    case: Case,
+    data: Measurements,
+    pool: Pool,
+    progress: Progress = no_progress,
+    start: Points | None = None,
 ) -> HeldRuns:
-    job = OneTask(partial(_invert, case, data))
+    job = OneTask(partial(_invert, case, data, start))
     pool.run(job, progress)
     return HeldRuns.single(job.result)
 

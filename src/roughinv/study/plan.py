@@ -12,6 +12,7 @@ import numpy as np
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
 from roughinv.io.hdf5_sizes import Sizes, data_sizes, largest
+from roughinv.io.starting import read_start
 from roughinv.model.arrays import Indices
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements, combine, planned_survey, with_sources
@@ -90,6 +91,9 @@ def plan_study(case: Case) -> Plan:
         rows_of = dict(zip(distinct, rows, strict=True))
         members |= {n: Member(cases[n], len(groups), rows_of[sampling[n]]) for n in numbers}
         groups.append(_group(cases[numbers[0]], survey))
+        for n in numbers:
+            if cases[n].inversion.start:
+                read_start(cases[n], survey.select(members[n].rows))
     return Plan(case, groups, [members[number] for number in range(len(cases))])
 
 

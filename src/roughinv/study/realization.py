@@ -1,17 +1,24 @@
 """The work of one realization."""
 
+import warnings
 from dataclasses import replace
 
+import numpy as np
+
+from roughinv.inverse.default import migration_image
 from roughinv.inverse.reconstruct import reconstruct
 from roughinv.inverse.thinning import thinned
+from roughinv.io.starting import read_start
 from roughinv.io.truth import true_profile
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
+from roughinv.model.image import Image
 from roughinv.model.measurements import Measurements, at_frequencies, interpreted, with_sources
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.spread import Spread, in_turn
+from roughinv.model.starting import Points, starting_profile
 
 
 def known_profile(case: Case, realization: int = 0) -> Profile:
@@ -34,14 +41,46 @@ def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measure
 def chosen(case: Case, data: Measurements) -> Measurements:
     """The measurements that the case asks to use, with their sources, and thinned if dense."""
     described = interpreted(with_sources(data, case), case)
+    if described.phaseless:
+        described = replace(described, values=np.abs(described.values).astype(np.complex128))
     return thinned(case, at_frequencies(described, case.frequencies))
 
 
 def invert(
-    case: Case, data: Measurements, progress: Progress = no_progress, spread: Spread = in_turn
+    case: Case,
+    data: Measurements,
+    progress: Progress = no_progress,
+    spread: Spread = in_turn,
+    start: Points | None = None,
 ) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
     # Read before solving, so that a bad path fails at once.
     truth = data.truth or true_profile(case)
-    found = reconstruct(case, replace(chosen(case, data), truth=None), progress, spread)
+    used = replace(chosen(case, data), truth=None)
+    if start is None:
+        first = read_start(case, used)
+    else:
+        first = starting_profile(start, case.surface, used, "start")
+        # The result must not name a file that was not used.
+        inversion = case.inversion.model_copy(update={"start": None})
+        case = case.model_copy(update={"inversion": inversion})
+    found = reconstruct(case, used, progress, spread, first)
     return replace(found, data=replace(found.data, truth=truth))
+
+
+def migrate(case: Case, data: Measurements) -> tuple[Image, Profile | None]:
+    """The image, and the truth to draw on it."""
+    truth = data.truth or true_profile(case)
+    used = replace(chosen(case, data), truth=None)
+    if used.phaseless and not used.total:
+        raise InputError(
+            "Magnitudes of the scattered field hold no travel times, so they cannot be migrated. "
+            'Invert them instead, or set data.field = "total" if they include the incident field.'
+        )
+    if used.phaseless:
+        warnings.warn(
+            "Magnitudes are migrated with the phase of flat ground, which pulls the ridge towards "
+            "the flat level. Invert them for the true heights.",
+            stacklevel=3,
+        )
+    return migration_image(case, used), truth

@@ -1,0 +1,30 @@
+"""How far the true surface may lie from a recovered one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.model.arrays import Reals
+from roughinv.model.splines import SplineBasis
+
+_VALUES_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """A Gaussian of mean zero about the recovered surface."""
+
+    basis: SplineBasis
+    factor: Reals
+    """Shape (coefficient, mode). Times its transpose, the covariance of the coefficients."""
+
+    def std(self, x: Reals) -> Reals:
+        parts = np.array_split(x.ravel(), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE)
+        modes = (self.basis.combine(self.factor, part) for part in parts)
+        variance: Reals = np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in modes])
+        return np.sqrt(variance).reshape(x.shape)
+
+    def departures(self, x: Reals, count: int, seed: int) -> Reals:
+        """Random ones, as (sample, *x.shape). Neither x nor ``count`` changes a sample."""
+        draws = np.random.default_rng(seed).standard_normal((count, self.factor.shape[1]))
+        return self.basis.combine(self.factor @ draws.T, x.ravel()).T.reshape(count, *x.shape)
