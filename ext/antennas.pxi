@@ -6,17 +6,22 @@ def antenna_traces(
 ):
     """out[antenna, node] = G and N·∇G, in (real, imaginary) pairs, with N = (−slope, 1)."""
     cdef Table table = unpack(green, 4)
-    cdef Py_ssize_t a, j
-    cdef double dx, dy, along_normal
-    cdef double f[4]
+    cdef Py_ssize_t n = x.shape[0], a, tile, j
+    cdef int i, count
+    cdef double along_normal, x0, y0
+    cdef double f[4 * TILE]
+    cdef real* entry
     with nogil:
         for a in range(antenna_x.shape[0]):
-            for j in range(x.shape[0]):
-                dx = x[j] - antenna_x[a]
-                dy = y[j] - antenna_y[a]
-                look_up(&table, sqrt(dx * dx + dy * dy), 4, f)
-                along_normal = dy - dx * slope[j]
-                out[a, j, 0] = <real>f[0]
-                out[a, j, 1] = <real>f[1]
-                out[a, j, 2] = <real>(f[2] * along_normal)
-                out[a, j, 3] = <real>(f[3] * along_normal)
+            x0, y0 = antenna_x[a], antenna_y[a]
+            for tile in range((n + TILE - 1) // TILE):
+                j = tile * TILE
+                count = min(<Py_ssize_t>TILE, n - j)
+                look_up_tile(&table, count, &x[j], &y[j], x0, y0, 4, f)
+                entry = &out[a, j, 0]
+                for i in range(count):
+                    along_normal = y[j + i] - y0 - (x[j + i] - x0) * slope[j + i]
+                    entry[4 * i] = <real>f[4 * i]
+                    entry[4 * i + 1] = <real>f[4 * i + 1]
+                    entry[4 * i + 2] = <real>(f[4 * i + 2] * along_normal)
+                    entry[4 * i + 3] = <real>(f[4 * i + 3] * along_normal)

@@ -1,6 +1,6 @@
 # Cython finds scipy.special.cython_special's .pxd on the build's Python path.
 cc = meson.get_compiler('c')
-common = cc.get_supported_arguments('-fno-math-errno', '-fcx-limited-range')
+common = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
 
 # The fills are built once for each instruction set, and roughinv.forward.kernels picks one.
 modules = {'hankel': ['hankel', []], 'cpu': ['cpu', []], 'fill': ['fill', []]}

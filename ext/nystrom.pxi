@@ -2,10 +2,6 @@
 # roughinv.forward.transmission (two unknowns a node) and roughinv.forward.boundary (one).
 # at_target and at_source are d·N there, with d = target − source.
 
-cdef enum:
-    TILE = 32
-
-
 cdef inline void put_block(
     real* entry, Py_ssize_t stride, const double* f, double weight,
     double at_target, double at_source, double normals,
@@ -33,7 +29,7 @@ cdef inline void put_entry(
 
 def nystrom(
     real[::1] out, Py_ssize_t stride, int unknowns, Py_ssize_t reach,
-    const double[::1] y, const double[::1] slope, const double[::1] weight,
+    const double[::1] x, const double[::1] y, const double[::1] slope, const double[::1] weight,
     kernels, logarithms, const double[::1] correction,
 ):
     """Fill out[column * stride + 2 row] with a (real, imaginary) pair, for nodes within reach.
@@ -42,12 +38,13 @@ def nystrom(
     """
     cdef Table far = unpack(kernels, 8)
     cdef Table near = unpack(logarithms, 8)
-    cdef Py_ssize_t n = y.shape[0], i, j, ti, tj
+    cdef Py_ssize_t n = y.shape[0], i, j, ti, tj, first, last
     cdef Py_ssize_t tiles = (n + TILE - 1) // TILE
     cdef int lane
-    cdef double dx, dy, r, at_i, at_j, normals
-    cdef double f[8]
+    cdef double dx, dy, at_i, at_j, normals
+    cdef double tile[8 * TILE]
     cdef double g[8]
+    cdef double* f
     cdef real* below
     cdef real* above
     with nogil:
@@ -55,13 +52,15 @@ def nystrom(
         for tj in range(tiles):
             for ti in range(tj, min(tiles, tj + reach // TILE + 2)):
                 for j in range(tj * TILE, min((tj + 1) * TILE, n)):
-                    for i in range(max(ti * TILE, j + 1), min((ti + 1) * TILE, n, j + reach + 1)):
+                    first, last = max(ti * TILE, j + 1), min((ti + 1) * TILE, n, j + reach + 1)
+                    if first < last:
+                        look_up_tile(&far, last - first, &x[first], &y[first], x[j], y[j], 8, tile)
+                    for i in range(first, last):
                         dx = i - j
                         dy = y[i] - y[j]
-                        r = sqrt(dx * dx + dy * dy)
-                        look_up(&far, r, 8, f)
+                        f = &tile[8 * (i - first)]
                         if i - j < correction.shape[0]:
-                            look_up(&near, r, 8, g)
+                            look_up(&near, sqrt(dx * dx + dy * dy), 8, g)
                             for lane in range(8):
                                 f[lane] += correction[i - j] * g[lane]
                         at_i = dy - dx * slope[i]

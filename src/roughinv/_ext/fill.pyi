@@ -26,6 +26,7 @@ def nystrom(
     stride: int,
     unknowns: int,
     reach: int,
+    x: Reals,
     y: Reals,
     slope: Reals,
     weight: Reals,
@@ -33,7 +34,7 @@ def nystrom(
     logarithms: _Table,
     correction: Reals,
 ) -> None: ...
-def pulses(out: _Pairs, y: Reals, slope: Reals, kernels: _Table) -> None: ...
+def pulses(out: _Pairs, x: Reals, y: Reals, slope: Reals, kernels: _Table) -> None: ...
 def rising_traces(
     out: _Pairs,
     x: Reals,

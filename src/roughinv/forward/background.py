@@ -6,6 +6,7 @@ import numpy as np
 
 from roughinv.forward.equations import Equations
 from roughinv.forward.grid import Grid
+from roughinv.forward.grounds import equations_for
 from roughinv.forward.scene import Scene
 from roughinv.forward.spectral import Sommerfeld, even_waves, vertical_wavenumber
 from roughinv.forward.waves import waves_of
@@ -37,3 +38,10 @@ def flat_solution(
             rising = np.exp(1j * (np.outer(xi, along) + np.outer(beta, up)))
             reflected[members] += (phi - 1j * psi / (h * beta)) / 2 @ rising
     return traces, reflected[scene.source, scene.receiver]
+
+
+def flat_reflection(scene: Scene, accuracy: float = 1e-5) -> Complexes:
+    """The field of each measurement over flat ground."""
+    spacing = 1 / max(abs(scene.upper_wavenumber), abs(scene.lower_wavenumber))
+    grid = Grid(sum(scene.span) / 2, scene.level, spacing, 2, (0, 0), 0.0, accuracy)
+    return flat_solution(scene, grid, equations_for(scene, spacing, 2, 1.0, accuracy), accuracy)[1]

@@ -29,7 +29,7 @@ class _Boundary(Equations):
         sources = np.stack([np.ones_like(nodes.x), nodes.slope, nodes.stretch])[..., None]
         return sources, sources[:2]
 
-    def couplings(self, kernels: Complexes, dx: Reals, dy: Reals) -> Complexes:
+    def couplings(self, kernels: Fields, dx: Reals, dy: Reals) -> Fields:
         single, double, adjoint, zero = kernels
         return np.array(
             [[(double + adjoint) * dy, -double * dx, single], [-adjoint * dx, zero, zero]]

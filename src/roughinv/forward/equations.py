@@ -51,7 +51,7 @@ class Equations(ABC):
         """How sources and targets depend on their slopes, each as (channel, node, unknown)."""
 
     @abstractmethod
-    def couplings(self, kernels: Complexes, dx: Reals, dy: Reals) -> Complexes:
+    def couplings(self, kernels: Fields, dx: Reals, dy: Reals) -> Fields:
         """What the fill does, between (target channel, source channel, ...)."""
 
     @abstractmethod

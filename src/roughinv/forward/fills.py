@@ -97,7 +97,7 @@ def nystrom_matrix(
     entries = columns.reshape(-1)[offset:]
     fill.nystrom(
         _pairs(entries), 2 * stride, unknowns, count if reach is None else reach,
-        nodes.y, nodes.slope, window, *tables, correction,
+        nodes.x, nodes.y, nodes.slope, window, *tables, correction,
     )  # fmt: skip
     _set_diagonal(entries, stride, diagonal)
     return columns.T
@@ -106,7 +106,7 @@ def nystrom_matrix(
 def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: Precision) -> Fields:
     """The paper's matrix, laid out as ``nystrom_matrix`` is."""
     columns = np.empty((2 * len(nodes.x), 2 * len(nodes.x)), dtype=precision)
-    fill.pulses(_pairs(columns), nodes.y, nodes.slope, kernels)
+    fill.pulses(_pairs(columns), nodes.x, nodes.y, nodes.slope, kernels)
     _set_diagonal(columns.reshape(-1), len(columns), diagonal)
     return columns.T
 

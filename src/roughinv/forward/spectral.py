@@ -20,7 +20,7 @@ def vertical_wavenumber(k: complex, xi: Complexes) -> Complexes:
 
 
 def even_waves(xi: Complexes | Reals, start: float, step: float, count: int) -> Complexes:
-    """exp(iξx) at even x, as (ξ, x). Products of a coarse and a fine factor save most of the exps."""
+    """exp(iξx) at even x, as (ξ, x). A coarse factor times a fine one saves most of the exps."""
     fine = math.isqrt(count) + 1
     within = np.exp(1j * np.outer(xi, step * np.arange(fine)))
     between = np.exp(1j * np.outer(xi, start + step * np.arange(0, count, fine)))

@@ -42,7 +42,7 @@ class Transmission(Equations):
         sources[1, :, 0] = targets[2, :, 1] = nodes.slope
         return sources, targets
 
-    def couplings(self, kernels: Complexes, dx: Reals, dy: Reals) -> Complexes:
+    def couplings(self, kernels: Fields, dx: Reals, dy: Reals) -> Fields:
         p, q, single, adjoint = kernels
         return np.array(
             [

@@ -122,7 +122,7 @@ class TruncatedSolution:
         return frechet_matrix(*factors, scene.source, scene.receiver, band)
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
-        """The adjoint formula is that of the continuous problem, which pulses meet at first order."""
+        """The adjoint formula is the continuous problem's, which pulses meet at first order."""
         return self.jacobian(basis), 1 / self.solver.model.density
 
     def _fixed_field(self) -> tuple[Fields, Fields]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from roughinv.forward.background import flat_reflection
 from roughinv.forward.scene import Scene
 from roughinv.forward.waves import incident_at_receivers
 from roughinv.inverse.observation import Observation
-from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
 from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
@@ -37,10 +37,10 @@ def check_scale(case: Case, data: Measurements) -> None:
         )
 
 
-def likely_mistake(problem: Problem, stages: list[Stage], total: bool) -> str:
+def likely_mistake(stages: list[Stage], total: bool) -> str:
     """Whether another reading of the data is much closer to the flat ground's field."""
     squares = sum(
-        _flat_misfits(problem, scene, seen)
+        _flat_misfits(scene, seen)
         for stage in stages[:_STAGES_COMPARED]
         for scene, seen in zip(stage.scenes, stage.observations, strict=True)
     )
@@ -63,9 +63,9 @@ def likely_mistake(problem: Problem, stages: list[Stage], total: bool) -> str:
     return " ".join(mends)
 
 
-def _flat_misfits(problem: Problem, scene: Scene, seen: Observation) -> Reals:
+def _flat_misfits(scene: Scene, seen: Observation) -> Reals:
     """Squared relative misfits, by conjugation, kind of field and strength of the flat echo."""
-    scattered = problem.scattered(scene, np.zeros(problem.unknowns.size))
+    scattered = flat_reflection(scene)
     try:
         incident = incident_at_receivers(scene)
     except InputError:

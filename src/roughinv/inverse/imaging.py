@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from roughinv.forward.background import flat_reflection
 from roughinv.inverse.migration import Migration
 from roughinv.inverse.problem import Problem
 from roughinv.inverse.stages import Stage
@@ -23,7 +24,7 @@ class Imaging:
 
     @cached_property
     def _flat(self) -> list[Complexes]:
-        return self._modelled(np.zeros(self._problem.unknowns.size))
+        return [flat_reflection(scene) for scene in self._scenes]
 
     @cached_property
     def _migration(self) -> Migration:

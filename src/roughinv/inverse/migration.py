@@ -15,13 +15,15 @@ from scipy.interpolate import make_interp_spline
 
 from roughinv.forward.fills import Nodes, antenna_traces
 from roughinv.forward.green import green
+from roughinv.forward.patches import BLIND
+from roughinv.forward.routes import sees_steeply
 from roughinv.forward.scene import Scene
 from roughinv.forward.tables import Table, tabulate
 from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.image import Image
 
-_POINTS_AT_ONCE = 500_000
+_POINTS_AT_ONCE = 400
 # The image varies as exp(iky (cos θ + cos θ′)), and this is a middling value of the sum.
 _CARRIER = 1.4
 # In radians of the highest frequency, between an image's rows.
@@ -39,11 +41,15 @@ def back_propagated(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Comp
     size = float(np.abs(fields).max()) or 1.0
     by_pair = np.zeros((len(scene.sources), len(scene.receiver_x)), dtype=np.complex64)
     np.add.at(by_pair, (scene.source, scene.receiver), fields.conj() / size)
+    positions = scene.receiver_x, scene.receiver_y
     image = np.empty(len(x), dtype=np.complex128)
-    for part in np.array_split(np.arange(len(x)), 1 + len(x) * len(ax) // _POINTS_AT_ONCE):
+    # On a long survey most receivers are blind to any one stretch of ground.
+    aperture = BLIND * (scene.receiver_y - y.min()) if sees_steeply(scene) else np.inf
+    for part in np.array_split(np.arange(len(x)), 1 + len(x) // _POINTS_AT_ONCE):
         points = Nodes(x[part], y[part], *np.zeros((2, len(part))))
-        receivers = antenna_traces(points, scene.receiver_x, scene.receiver_y, table, np.complex64)
-        returned = (by_pair @ receivers.reshape(len(receivers), -1))[:, 1::2]
+        near = np.abs(scene.receiver_x - x[part].mean()) < aperture + np.ptp(x[part]) / 2
+        receivers = antenna_traces(points, *(v[near] for v in positions), table, np.complex64)
+        returned = (by_pair[:, near] @ receivers.reshape(-1, 2 * len(part)))[:, 1::2]
         image[part] = np.sum(_incident(scene, points, table) * returned, axis=0).conj()
     return image * size
 
@@ -76,7 +82,7 @@ class Migration:
         self.scenes, self.x, level = scenes, x, scenes[0].level
         lowest = min(float(scene.antennas[1].min()) for scene in scenes) - level
         longest, k = 2 * math.pi / scenes[0].upper_wavenumber.real, scenes[-1].upper_wavenumber.real
-        reach = min(0.85 * lowest, max(0.1 * (x[-1] - x[0]), longest / 2), 4 * longest)
+        reach = min(0.85 * lowest, max(0.1 * (x[-1] - x[0]), longest / 2), 3 * longest)
         steps = max(4, math.ceil(reach * k / _PHASE_STEP))
         self.y = level + np.linspace(-reach, reach, 2 * steps + 1)
         on_level = np.array(

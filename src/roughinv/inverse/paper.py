@@ -52,7 +52,7 @@ def paper_method(
     failure = _failure(log.unconverged, stepper.diverged, settings)
     verdict = judge(data, stages, predictions, problem.unknowns.profile(coefficients))
     if not failure and verdict.complaint:
-        failure = f"{verdict.complaint} {likely_mistake(problem, stages, data.total) or advice}"
+        failure = f"{verdict.complaint} {likely_mistake(stages, data.total) or advice}"
     # The method makes no estimate of the noise.
     return Fit(basis, coefficients, stages, predictions, log, math.nan, failure)
 

@@ -24,8 +24,9 @@ def brightest_ridge(score: Reals, aspect: float, stiffness: float) -> Indices:
     choices = np.empty((columns + 1, rows, len(slopes)), dtype=np.int16)
     for column, gain in enumerate(np.vstack([score, np.zeros(rows)])):
         options = total[before] - bending
-        choices[column] = options.argmax(axis=2)
-        total = np.where(outside, -np.inf, options.max(axis=2) + gain[:, None])
+        choices[column] = best = options.argmax(axis=2)
+        total = np.take_along_axis(options, best[..., None], axis=2)[..., 0] + gain[:, None]
+        total[outside] = -np.inf
     row = rows // 2
     slope = int((total[row] - bending[most]).argmax())
     path = np.empty(columns, dtype=np.intp)

@@ -1,11 +1,13 @@
 """Sweeps from one start after another, until one explains the data."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from roughinv.forward.background import flat_reflection
 from roughinv.inverse.diagnosis import likely_mistake
 from roughinv.inverse.guarded import GuardedStepper
 from roughinv.inverse.imaging import Imaging
@@ -16,16 +18,15 @@ from roughinv.inverse.start import Start, start_from_image, start_from_profile
 from roughinv.inverse.sweep import Log, sweep
 from roughinv.inverse.verdict import Verdict, judge
 from roughinv.model.arrays import Reals
-from roughinv.model.image import Image
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Progress
 from roughinv.model.spread import Spread
 
 _MOST_ATTEMPTS = 5
-# Data less like the flat ground's than this will skip a cycle from a flat start.
-_LIKE_FLAT = 0.5
-_STIFFNESSES = (0.03, 0.1, 0.01, 0.3)
+# In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
+_FLAT_START = 2.6
+_STIFFNESSES = (0.03, 0.1, 0.01)
 # Surfaces within this many radians of the lowest frequency lead to the same fit.
 _SAME_BASIN = 0.4
 
@@ -46,7 +47,7 @@ class Search:
 
     @cached_property
     def mistake(self) -> str:
-        return likely_mistake(self._problem, self._stages, self._data.total)
+        return likely_mistake(self._stages, self._data.total)
 
     @property
     def _best(self) -> Attempt:
@@ -82,36 +83,31 @@ class Search:
         flat = Start.flat(unknowns, lowest)
         if given:
             yield start_from_profile(unknowns, given, lowest)
-        if self._likeness_to_flat() > _LIKE_FLAT:
+        if self._tallest_phase() < _FLAT_START:
             yield flat
-        first, *others = self._ridges(self._imaging.of_data())
-        yield first
-        for other in others:
-            width = 2 / self._stages[-1].wavenumber
-            yield self._ridges(self._imaging.corrected_by(self._best.fit.vector, width))[0]
+        image, highest = self._imaging.of_data(), self._stages[-1].wavenumber
+        yield start_from_image(unknowns, image, highest, _STIFFNESSES[0])
+        for stiffness in _STIFFNESSES[1:]:
+            corrected = self._imaging.corrected_by(self._best.fit.vector, 2 / highest)
+            yield start_from_image(unknowns, corrected, highest, _STIFFNESSES[0])
             if self._best.verdict.complaint:
-                yield other
-        if self._best.verdict.complaint:
-            yield flat
+                yield start_from_image(unknowns, image, highest, stiffness)
+                yield flat
 
-    def _ridges(self, image: Image) -> list[Start]:
-        """Ridges of several stiffnesses, those that fit the lowest frequencies best first."""
-        problem, highest = self._problem.afresh(), self._stages[-1].wavenumber
-        low = self._stages[: len(self._stages) // 3 + 1 : len(self._stages) // 9 + 1]
-        starts = [start_from_image(problem.unknowns, image, highest, s) for s in _STIFFNESSES]
-        return sorted(
-            starts,
-            key=lambda s: rms_misfit(low, [problem.predict(t, s.vector).values for t in low]),
-        )
+    def _tallest_phase(self) -> float:
+        """About 2k₁ max|s| at the lowest frequency, from the echo's likeness to flat ground's.
 
-    def _likeness_to_flat(self) -> float:
-        stage = self._stages[0]
-        flat = self._problem.predict(stage, np.zeros(self._problem.unknowns.size))
-        if self._data.phaseless:
-            return 1.0
-        measured = stage.measured - flat.values + flat.scattered
+        A Gaussian surface's likeness is exp(−2k₁²h²), and n independent heights reach h √(2 ln n).
+        """
+        scene, seen = self._stages[0].scenes[0], self._stages[0].observations[0]
+        flat = seen.predict(flat_reflection(scene))
+        measured = seen.measured - flat.values + flat.scattered
         size = np.linalg.norm(measured) * np.linalg.norm(flat.scattered)
-        return float(np.vdot(flat.scattered, measured).real / size) if size else 1.0
+        if seen.phaseless or not size:
+            return 0.0
+        likeness = np.clip(np.vdot(flat.scattered, measured).real / size, 1e-3, 1)
+        heights = max(4.0, np.ptp(scene.span) * abs(scene.upper_wavenumber) / (2 * math.pi))
+        return 2 * math.sqrt(-math.log(likeness) * math.log(heights))
 
     def _alike(self, one: Reals, other: Reals) -> bool:
         return self._problem.unknowns.phase(one - other, self._stages[0].wavenumber) < _SAME_BASIN

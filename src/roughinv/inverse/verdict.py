@@ -25,6 +25,7 @@ _SIGMAS = 4.0
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
 _NARROW_BAND = 1.15
+_SKIPPED_CYCLE = 0.15
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _complaint(
         return "The surface does not fit the survey: it rises above an antenna."
     narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
     tallest = np.abs(profile.elevation(profile.sample_points(2))).max()
-    if narrow and size > _NEGLIGIBLE and tallest * stages[-1].wavenumber > math.pi / 4:
+    if narrow and size > _SKIPPED_CYCLE and tallest * stages[-1].wavenumber > math.pi / 4:
         return (
             f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
             "cannot be told from noise. Add frequencies."
