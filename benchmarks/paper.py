@@ -7,11 +7,10 @@ Results go to FOLDER, and those already there are kept. Figures go to docs/figur
 
 import subprocess
 import sys
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from figures import markdown_table, save_small
 
 from roughinv.examples import find_example
 from roughinv.io.hdf5 import read_result
@@ -21,7 +20,6 @@ from roughinv.plot.study_design import study_design
 from roughinv.plot.study_labels import capitalized, key_name
 
 EXPERIMENTS = ("convergence", "multifrequency", "frequency-step", "sharp", "noise", "receivers")
-FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 SOME_DO_NOT_FIT = 3
 METHODS = ("Default", "Paper's")
 # The paper shows its surfaces at 350, 800 and 900 MHz.
@@ -37,15 +35,6 @@ def run(name, folder):
         if status not in (0, SOME_DO_NOT_FIT):
             sys.exit(status)
     return read_result(result)
-
-
-def save_small(figure, path):
-    """With a palette of colours, which keeps the file small."""
-    image = BytesIO()
-    figure.savefig(image, format="png", dpi=150)
-    Image.open(image).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
-        path, optimize=True
-    )
 
 
 def spline_floor(runs, variation):
@@ -89,20 +78,17 @@ def table(runs, design):
             for f in CONVERGENCE_HZ
         ]
         rows.append(final_row("The end", scores))
-    header = [heading, *METHODS, "Fits"]
-    lines = [f"| {' | '.join(row)} |" for row in (header, *rows)]
-    return "\n".join([lines[0], "|---" * len(header) + "|", *lines[1:]])
+    return markdown_table([heading, *METHODS, "Fits"], rows)
 
 
 def main(folder, names):
     folder.mkdir(parents=True, exist_ok=True)
-    FIGURES.mkdir(exist_ok=True)
     for name in names:
         runs = run(name, folder)
         design = study_design(runs.case.study)
-        save_small(study_figure(runs), FIGURES / f"paper-{name}.png")
+        save_small(study_figure(runs), f"paper-{name}.png")
         floor = spline_floor(runs, design.series[-1].variations[0])
-        print(f"paper-{name}\n\n{table(runs, design)}\n\nSpline floor: {floor:#.2g}\n", flush=True)
+        print(f"paper-{name}\n\n{table(runs, design)}\nSpline floor: {floor:#.2g}\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -63,9 +63,10 @@ def test_simulate_and_invert_split_their_frequencies(serial, tiny_data):
     assert (job.status, ranks_of(job, "computed")) == (0, {0, 1})
     np.testing.assert_allclose(roughinv.read_data("d.h5").values, tiny_data.values, rtol=1e-9)
 
-    case = roughinv.load_case("case.toml")
+    case = roughinv.load_case("case.toml", ["forward.tolerance=1e-4"])
     roughinv.invert(case, roughinv.read_data("d.h5")).save("serial.h5")
-    job = run_job(3, "invert case.toml d.h5 -o r.h5")
+    # A tolerance finer than the sweep's makes the joint fit solve every frequency again.
+    job = run_job(3, "invert case.toml d.h5 -o r.h5 --set forward.tolerance=1e-4")
     assert (job.status, ranks_of(job, "pieces")) == (0, {0, 1, 2})
     assert_same_file("r.h5", "serial.h5")
 

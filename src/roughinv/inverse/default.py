@@ -1,5 +1,7 @@
 """The default method: guarded sweeps under a prior, each ending in a joint fit."""
 
+import numpy as np
+
 from roughinv.forward.basis import resolvable_basis
 from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
@@ -61,5 +63,6 @@ def default_method(
         failure=complaint and f"{complaint} {search.mistake or _ADVICE}",
         caveats=tuple(caveats(unknowns, vector, factor)),
         estimates=medium_estimates(unknowns, vector, factor),
-        covariance_factor=factor[:splines],
+        # Rounded as files store it, so that a loaded result gives the very same numbers.
+        covariance_factor=factor[:splines].astype(np.float32).astype(np.float64),
     )

@@ -51,6 +51,7 @@ def joint_fit(
     for done in range(_MOST_PASSES):
         progress("Joint fit", done, _MOST_PASSES)
         problem = _resolving(problem, stages, vector, max(finest, _TOLERANCE_PER_NOISE * noise))
+        _refresh_fields(problem, stages, tangents, vector, spread)
         stale = _drop_stale(problem, stages, tangents, vector)
         solved = iter(spread(partial(problem.linearize, vector=vector, share=share), stale))
         parts = [
@@ -87,6 +88,26 @@ def joint_fit(
     ]
     progress("Joint fit", _MOST_PASSES, _MOST_PASSES)
     return JointFit(vector, predictions, posterior, _noise_level(stages, predictions, posterior))
+
+
+def _refresh_fields(
+    problem: Problem,
+    stages: list[Stage],
+    tangents: list[Tangent | None],
+    vector: Reals,
+    spread: Spread,
+) -> None:
+    """Bring up to date the tangents that need new fields, but no new Jacobians."""
+    due = {
+        i: tangent
+        for i, (stage, tangent) in enumerate(zip(stages, tangents, strict=True))
+        if tangent
+        and problem.steers(tangent, stage, vector)
+        and not problem.holds(tangent, stage, vector)
+    }
+    solved = spread(partial(problem.scattered_fields, vector=vector), [stages[i] for i in due])
+    for (i, old), fields in zip(due.items(), solved, strict=True):
+        tangents[i] = replace(old, vector=vector, fields=fields, tolerance=problem.plans.tolerance)
 
 
 def _drop_stale(

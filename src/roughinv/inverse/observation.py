@@ -84,14 +84,15 @@ def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool
     gram = np.zeros((size + others.shape[1],) * 2)
     for start in range(0, len(jacobian), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        used = np.flatnonzero(jacobian[rows].any(axis=0))
-        block = np.hstack([jacobian[rows][:, used] * scale[rows, None], others[rows]])
+        seen = jacobian[rows].any(axis=0)
+        used = slice(int(seen.argmax()), size - int(seen[::-1].argmax()))
+        block = np.hstack([jacobian[rows, used] * scale[rows, None], others[rows]])
         parts = (
             np.ascontiguousarray(block.real) if real_only else np.vstack([block.real, block.imag])
         )
-        if len(used) == size:
-            gram += parts.T @ parts
-        else:
-            used = np.append(used, np.arange(size, len(gram)))
-            gram[np.ix_(used, used)] += parts.T @ parts
+        product, width = parts.T @ parts, used.stop - used.start
+        gram[used, used] += product[:width, :width]
+        gram[size:, used] += product[width:, :width]
+        gram[size:, size:] += product[width:, width:]
+    gram[:size, size:] = gram[size:, :size].T
     return gram

@@ -70,10 +70,9 @@ class Problem:
         solver = self.plans.solver(scene.between(self.unknowns.media(vector)), profile)
         return solver.solve(profile).fields
 
-    @sparing_threads()
     def predict(self, stage: Stage, vector: Reals) -> Prediction:
-        pairs = zip(stage.scenes, stage.observations, strict=True)
-        return Prediction.joined([seen.predict(self.scattered(s, vector)) for s, seen in pairs])
+        pairs = zip(stage.observations, self.scattered_fields(stage, vector), strict=True)
+        return Prediction.joined([seen.predict(fields) for seen, fields in pairs])
 
     @sparing_threads()
     def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
@@ -84,13 +83,25 @@ class Problem:
         found = tangent.linearize(stage, vector, share)
         return replace(found, tangent=tangent if self.keeps_tangents else None)
 
+    @sparing_threads()
+    def scattered_fields(self, stage: Stage, vector: Reals) -> list[Complexes]:
+        return [self.scattered(scene, vector) for scene in stage.scenes]
+
     def holds(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
         """Whether a tangent still gives the fields at this vector, within the tolerance."""
         if tangent is None or tangent.tolerance > self.plans.tolerance:
             return False
-        # An echo's phase turns by 2k₁δs, and the tangent misses half its square.
-        turn = 2 * self.unknowns.typical_phase(vector - tangent.vector, stage.wavenumber)
+        # The tangent misses half the square of the turn.
+        turn = self._turn(tangent, stage, vector)
         return turn * (turn / 2 + tangent.inexactness) <= self.plans.tolerance / 2
+
+    def steers(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
+        """Whether a tangent's inexact Jacobians are about as good here as new ones would be."""
+        return tangent is not None and self._turn(tangent, stage, vector) < tangent.inexactness / 2
+
+    def _turn(self, tangent: Tangent, stage: Stage, vector: Reals) -> float:
+        """How far an echo's phase, 2k₁δs, has turned since the tangent was taken."""
+        return 2 * self.unknowns.typical_phase(vector - tangent.vector, stage.wavenumber)
 
     def _solve(self, scene: Scene, vector: Reals) -> tuple[Complexes, Fields, float]:
         unknowns = self.unknowns

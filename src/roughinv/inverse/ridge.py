@@ -16,13 +16,13 @@ def brightest_ridge(score: Reals, aspect: float, stiffness: float) -> Indices:
     columns, rows = score.shape
     most = min(int(_STEEPEST * aspect) + 1, rows // 2)
     slopes = np.arange(-most, most + 1)
-    bending = stiffness * np.subtract.outer(slopes, slopes) ** 2.0
+    bending = (stiffness * np.subtract.outer(slopes, slopes) ** 2).astype(np.float32)
     before = np.arange(rows)[:, None] - slopes
     outside, before = (before < 0) | (before >= rows), before.clip(0, rows - 1)
-    total = np.full((rows, len(slopes)), -np.inf)
+    total = np.full((rows, len(slopes)), -np.inf, dtype=np.float32)
     total[rows // 2, most] = 0
     choices = np.empty((columns + 1, rows, len(slopes)), dtype=np.int16)
-    for column, gain in enumerate(np.vstack([score, np.zeros(rows)])):
+    for column, gain in enumerate(np.vstack([score, np.zeros(rows)], dtype=np.float32)):
         options = total[before] - bending
         choices[column] = best = options.argmax(axis=2)
         total = np.take_along_axis(options, best[..., None], axis=2)[..., 0] + gain[:, None]

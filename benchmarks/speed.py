@@ -1,0 +1,190 @@
+"""roughinv beside the NumPy baseline, and its cost against length, as in docs/performance.md.
+
+python benchmarks/speed.py [--threads N] [SECTION...]
+"""
+
+import argparse
+import platform
+import subprocess
+import sys
+from dataclasses import replace
+from functools import partial
+from importlib.resources import files
+
+import baseline
+import numpy as np
+from figures import markdown_table, save_small
+from measure import KINDS, best_time, in_own_process, split
+from threadpoolctl import threadpool_limits
+
+import roughinv
+import roughinv.api  # loads the BLAS libraries, so that a limit on threads reaches them
+from roughinv.forward.dense import Factorization
+from roughinv.forward.kernels import vector_path
+from roughinv.forward.resolution import Relief
+from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.unbounded import UnboundedModel
+from roughinv.forward.windowed import WindowedSolver
+from roughinv.io.truth import true_profile
+from roughinv.model.measurements import planned_survey
+
+LENGTHS = (16, 32, 64, 160)
+
+
+def convergence_case(*settings, length=16):
+    """The beam and the receivers grow with the surface."""
+    scaled = [
+        f"surface.length={length}",
+        f"sources.0.width={length / 2}",
+        f"receivers.x.start={-length * 10 / 16}",
+        f"receivers.x.stop={length * 10 / 16}",
+    ]
+    return roughinv.load_case(files("roughinv") / "examples/convergence.toml", [*scaled, *settings])
+
+
+def timed_inversion(method, case, data, x):
+    """The heights at x, and seconds by kind of work."""
+    if method == "baseline":
+        coefficients, seconds = split(partial(baseline.invert, case, data))
+        return baseline.splines(case, x) @ coefficients, seconds
+    result, seconds = split(partial(roughinv.invert, case, data))
+    return result.height(x), seconds
+
+
+def measured(method, case, data, threads):
+    """Heights, error, seconds by kind and peak memory, from a process that never sees the truth."""
+    x = np.linspace(*case.surface.span, 4001)
+    bare = case.model_copy(update={"surface": roughinv.Surface(length=case.surface.length)})
+    arguments = method, bare, replace(data, truth=None), x
+    (heights, seconds), peak = in_own_process(timed_inversion, *arguments, threads=threads)
+    return heights, distance(heights, data.truth.height(x)), seconds, peak
+
+
+def distance(found, expected):
+    return np.linalg.norm(found - expected) / np.linalg.norm(expected)
+
+
+def against_baseline(threads):
+    data, found, rows = roughinv.simulate(convergence_case()), {}, []
+    for method in "baseline", "paper", "default":
+        case = convergence_case(f"inversion.method={method.replace('baseline', 'paper')}")
+        heights, error, seconds, peak = measured(method, case, data, threads)
+        found[method] = heights, seconds.total()
+        shares = [f"{seconds[kind] / seconds.total():.0%}" for kind in KINDS]
+        speed = found["baseline"][1] / seconds.total()
+        figures = f"{seconds.total():.2f}", f"{speed:.0f}", f"{error:.2g}", f"{peak:.0f}"
+        rows.append([method, *figures, *shares])
+    print(markdown_table(["", "Seconds", "Speed", "Error", "MB", *KINDS], rows))
+    print(f"paper from baseline: {distance(found['paper'][0], found['baseline'][0]):.1e}\n")
+
+
+def over_seeds(threads):
+    cases = [convergence_case(f"seed={seed}") for seed in range(8)]
+    runs = [measured("default", case, roughinv.simulate(case), threads)[1:] for case in cases]
+    columns = zip(*((error, seconds.total(), peak) for error, seconds, peak in runs), strict=True)
+    rows = [
+        [name, f"{np.median(values):.3g}", f"{max(values):.3g}"]
+        for name, values in zip(("Error", "Seconds", "MB"), columns, strict=True)
+    ]
+    print(markdown_table(["8 seeds", "Median", "Greatest"], rows))
+
+
+def plan_at_900_megahertz(length):
+    case = convergence_case("frequencies=900e6", length=length)
+    (scene,), profile = split_by_frequency(case, planned_survey(case)), true_profile(case)
+    return partial(UnboundedModel().plan, scene, profile, case.forward.tolerance), profile
+
+
+def fill_against_factorization(_):
+    plan, profile = plan_at_900_megahertz(32)
+    solver, rows = plan(), []
+    nodes, window = solver.grid.sample(profile).part(slice(500)), solver.window[:500]
+    for precision in np.complex64, np.complex128:
+        fill = partial(solver.equations.impedance_matrix, nodes, window, precision)
+        matrices = [fill() for _ in range(15)]
+        filling = best_time(fill, 15)
+        factoring = best_time(lambda: Factorization(matrices.pop()), 15)  # noqa: B023
+        times = f"{1e3 * filling:.1f}", f"{1e3 * factoring:.1f}", f"{filling / factoring:.2f}"
+        rows.append([precision.__name__, *times])
+    print(markdown_table(["1,000 unknowns", "Fill, ms", "LU, ms", "Ratio"], rows))
+
+
+def forward_solve(length):
+    """Unknowns; seconds with the planning, as chosen and dense; and the two answers' distance."""
+    plan, profile = plan_at_900_megahertz(length)
+    solver = plan()
+    seconds = best_time(lambda: plan().solve(profile), 5)
+    dense = partial(WindowedSolver, solver.scene, solver.grid, Relief.of(profile), solver.precision)
+    expected = []
+    dense_seconds = best_time(lambda: expected.append(dense(False).solve(profile).fields), 1)
+    apart = distance(solver.solve(profile).fields, expected[0])
+    return 2 * solver.grid.count, seconds, dense_seconds, apart
+
+
+def against_length(threads):
+    rows, costs = [], []
+    for length in LENGTHS:
+        unknowns, forward, dense, apart = forward_solve(length)
+        case = convergence_case(length=length)
+        _, error, seconds, peak = measured("default", case, roughinv.simulate(case), threads)
+        costs.append((forward, dense, seconds.total()))
+        rows.append(
+            [
+                length,
+                f"{unknowns:,}",
+                f"{forward:.3f} ({forward / costs[0][0]:.1f})",
+                f"{apart:.0e}" if apart else "is dense",
+                f"{seconds.total():.1f} ({seconds.total() / costs[0][2]:.1f})",
+                f"{peak:.0f}",
+                f"{error:.2g}",
+            ]
+        )
+    header = ["Length, m", "Unknowns", "Forward, s", "From dense", "Inversion, s", "MB", "Error"]
+    print(markdown_table(header, rows))
+    draw_costs(np.transpose(costs))
+
+
+def draw_costs(costs):
+    # Imported here, to keep it out of the memory of the measured processes.
+    from matplotlib.figure import Figure
+
+    from roughinv.plot.style import SERIES_STYLES, add_legend, finish, label_plainly
+
+    axes = Figure(figsize=(5.2, 3.3), layout="constrained").subplots()
+    labels = "Forward solve at 900 MHz", "The same, with a dense matrix", "Whole inversion"
+    for seconds, label, style in zip(costs, labels, SERIES_STYLES, strict=False):
+        axes.loglog(LENGTHS, seconds, label=label, markersize=4, **style)
+    axes.set_xticks(LENGTHS)
+    for axis in axes.xaxis, axes.yaxis:
+        label_plainly(axis, np.inf)
+    finish(axes, "Cost against length", "Length of the rough span (m)", "Time (s)")
+    add_legend(axes)
+    save_small(axes.figure, "cost.png")
+
+
+def start_up(_):
+    command = [sys.executable, "-m", "roughinv", "--help"]
+    seconds = best_time(partial(subprocess.run, command, capture_output=True, check=True), 5)
+    print(f"roughinv --help: {seconds:.2f} s\n")
+
+
+SECTIONS = {
+    "baseline": against_baseline,
+    "seeds": over_seeds,
+    "fill": fill_against_factorization,
+    "length": against_length,
+    "start": start_up,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--threads", type=int, default=1, help="BLAS threads, for both sides")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
+    options = parser.parse_args()
+    if not set(options.sections) <= set(SECTIONS):
+        parser.error(f"the sections are {', '.join(SECTIONS)}")
+    print(f"{platform.machine()}, {vector_path()} fills, {options.threads} BLAS thread(s)\n")
+    with threadpool_limits(options.threads):
+        for name in options.sections or SECTIONS:
+            SECTIONS[name](options.threads)
+            sys.stdout.flush()
