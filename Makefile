@@ -12,8 +12,9 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_
 PYTEST := pytest -q -n auto --maxprocesses 8
 # test-mpio takes Debian's libhdf5-openmpi-dev, openmpi-bin and pkg-config.
 MPIO := .venv-mpio
+CHECKED := .venv-checked
 
-.PHONY: demo test test-all test-mpio lint
+.PHONY: demo test test-all test-mpio test-checked lint
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
@@ -32,6 +33,13 @@ test-mpio: $(MPIO)/package.stamp $(VENV)/mpich.txt
 	$(ONE_THREAD) REQUIRE_MPIO=1 PATH="$$PATH:$(abspath $(BIN))" \
 		$(MPIO)/bin/$(PYTEST) tests/study tests/test_imports.py
 
+# Bounds checks in every kernel, and AddressSanitizer. Python itself is not instrumented, so the
+# sanitizer is preloaded, with the C++ library whose exceptions it intercepts. This takes GCC.
+test-checked: $(CHECKED)/package.stamp
+	$(ONE_THREAD) ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+		$(CHECKED)/bin/$(PYTEST) -m "not thorough" tests/forward tests/inverse
+
 # cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
 # those are also checked as one module.
 lint: $(VENV)/package.stamp $(VENV)/lint.txt $(VENV)/mpi.txt
@@ -41,6 +49,7 @@ lint: $(VENV)/package.stamp $(VENV)/lint.txt $(VENV)/mpi.txt
 	grep -hv '^include ' ext/fill.pyx ext/*.pxi > $(VENV)/whole_fill.pyx
 	$(BIN)/cython-lint --no-pycodestyle $(VENV)/whole_fill.pyx
 	$(BIN)/mypy
+	PYTHONPATH=src $(BIN)/lint-imports --no-cache
 
 $(VENV)/venv.stamp:
 	$(PYTHON) -m venv $(VENV)
@@ -67,4 +76,10 @@ $(MPIO)/h5py.stamp:
 
 $(MPIO)/package.stamp: $(SOURCES) $(MPIO)/h5py.stamp
 	$(MPIO)/bin/$(PIP) ".[mpi,test]"
+	@touch $@
+
+$(CHECKED)/package.stamp: $(SOURCES)
+	$(PYTHON) -m venv $(CHECKED)
+	CC=gcc $(CHECKED)/bin/$(PIP) ".[test]" --config-settings=setup-args=-Dbounds_checks=true \
+		--config-settings=setup-args=-Db_sanitize=address --config-settings=setup-args=-Db_lundef=false
 	@touch $@

@@ -51,12 +51,13 @@ def timed_inversion(method, case, data, x):
     return result.height(x), seconds
 
 
-def measured(method, case, data, threads):
-    """Heights, error, seconds by kind and peak memory, from a process that never sees the truth."""
+def measured(method, case, data, threads, repeats=1):
+    """Heights, error, seconds by kind and peak memory, of the run with the median time."""
     x = np.linspace(*case.surface.span, 4001)
     bare = case.model_copy(update={"surface": roughinv.Surface(length=case.surface.length)})
     arguments = method, bare, replace(data, truth=None), x
-    (heights, seconds), peak = in_own_process(timed_inversion, *arguments, threads=threads)
+    runs = [in_own_process(timed_inversion, *arguments, threads=threads) for _ in range(repeats)]
+    (heights, seconds), peak = sorted(runs, key=lambda run: run[0][1].total())[repeats // 2]
     return heights, distance(heights, data.truth.height(x)), seconds, peak
 
 
@@ -68,7 +69,9 @@ def against_baseline(threads):
     data, found, rows = roughinv.simulate(convergence_case()), {}, []
     for method in "baseline", "paper", "default":
         case = convergence_case(f"inversion.method={method.replace('baseline', 'paper')}")
-        heights, error, seconds, peak = measured(method, case, data, threads)
+        heights, error, seconds, peak = measured(
+            method, case, data, threads, 1 if method == "baseline" else 5
+        )
         found[method] = heights, seconds.total()
         shares = [f"{seconds[kind] / seconds.total():.0%}" for kind in KINDS]
         speed = found["baseline"][1] / seconds.total()
@@ -115,9 +118,10 @@ def forward_solve(length):
     solver = plan()
     seconds = best_time(lambda: plan().solve(profile), 5)
     dense = partial(WindowedSolver, solver.scene, solver.grid, Relief.of(profile), solver.precision)
-    expected = []
-    dense_seconds = best_time(lambda: expected.append(dense(False).solve(profile).fields), 1)
-    apart = distance(solver.solve(profile).fields, expected[0])
+    expected, dense_seconds = [solver.solve(profile).fields], seconds
+    if solver.matrix_free:
+        dense_seconds = best_time(lambda: expected.append(dense(False).solve(profile).fields), 1)
+    apart = distance(solver.solve(profile).fields, expected[-1])
     return 2 * solver.grid.count, seconds, dense_seconds, apart
 
 
@@ -126,7 +130,8 @@ def against_length(threads):
     for length in LENGTHS:
         unknowns, forward, dense, apart = forward_solve(length)
         case = convergence_case(length=length)
-        _, error, seconds, peak = measured("default", case, roughinv.simulate(case), threads)
+        data, repeats = roughinv.simulate(case), 5 if length == LENGTHS[0] else 1
+        _, error, seconds, peak = measured("default", case, data, threads, repeats)
         costs.append((forward, dense, seconds.total()))
         rows.append(
             [

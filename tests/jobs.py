@@ -140,7 +140,7 @@ def assert_same_file(path, reference):
         for name in names:
             assert _labels(file[name]) == _labels(expected[name])
             if isinstance(file[name], h5py.Dataset) and name != "seconds":
-                _assert_same_values(file[name][...], expected[name][...], name)
+                assert_same_values(file[name][...], expected[name][...], name)
 
 
 def _labels(node):
@@ -148,7 +148,7 @@ def _labels(node):
     return plain, [[scale.name for scale in axis.values()] for axis in getattr(node, "dims", ())]
 
 
-def _assert_same_values(found, expected, name):
+def assert_same_values(found, expected, name):
     assert (found.shape, found.dtype) == (expected.shape, expected.dtype), name
     if expected.dtype.kind in "fc":
         scale = np.abs(expected[np.isfinite(expected)]).max(initial=0)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from roughinv.io.trace_files import from_traces
     from roughinv.io.traces import Traces
     from roughinv.model.case import Case, Forward, Inversion, Noise, Receivers
+    from roughinv.model.data_options import DataOptions
     from roughinv.model.errors import AccuracyWarning, InputError
     from roughinv.model.measurements import Measurements
     from roughinv.model.media import Medium
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AccuracyWarning",
     "Case",
+    "DataOptions",
     "Forward",
     "ForwardMap",
     "InputError",
@@ -62,6 +64,7 @@ _EXPORTS = {
     "io.trace_files": ("from_traces",),
     "io.traces": ("Traces",),
     "model.case": ("Case", "Forward", "Inversion", "Noise", "Receivers"),
+    "model.data_options": ("DataOptions",),
     "model.errors": ("AccuracyWarning", "InputError"),
     "model.measurements": ("Measurements",),
     "model.media": ("Medium",),

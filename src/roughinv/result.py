@@ -71,6 +71,8 @@ class Result:
         return np.array([self._runs.scores(v).error for v in range(self.shape[0])])
 
     def __getitem__(self, index: tuple[int, int]) -> "Result":
+        if not isinstance(index, tuple) or len(index) != len(RUN_AXES):
+            raise InputError("Give a variation and a realization, as in result[0, 0].")
         for axis, number, count in zip(RUN_AXES, index, self.shape, strict=True):
             if not 0 <= number < count:
                 raise InputError(f"There is no {axis} {number}. Choose from 0 to {count - 1}.")
@@ -96,7 +98,7 @@ class Result:
         x, uncertainty = np.asarray(x, dtype=np.float64), self._run.uncertainty
         return uncertainty.std(x) if uncertainty else np.full(x.shape, np.nan)
 
-    def samples(self, x: ArrayLike, count: int, seed: int = 0) -> Reals:
+    def samples(self, x: ArrayLike, count: int, *, seed: int = 0) -> Reals:
         """The heights at x of ``count`` surfaces drawn from the posterior, one a row."""
         for name, number, least in (("count", count, 1), ("seed", seed, 0)):
             if not isinstance(number, Integral) or number < least:
@@ -168,7 +170,7 @@ class Result:
 
         return reconstruction_figure(self._run)
 
-    def save(self, path: AnyPath, overwrite: bool = False) -> None:
+    def save(self, path: AnyPath, *, overwrite: bool = False) -> None:
         """Write an HDF5 file, whole or not at all."""
         write_result(path, self._runs, overwrite)
 

@@ -33,7 +33,7 @@ def folder_contents():
         ("info absent.csv", "absent.csv"),
         ("run case.toml -o case.toml/r.h5", "case.toml"),
         ("run case.toml -o absent/r.h5", "absent"),
-        ("run case.toml -o r.h5 --set frequencies=2e13", "memory"),
+        ("run case.toml -o r.h5 --set frequencies=2e12", "memory"),
         ("simulate case.toml -o good.csv", "--force"),
         (f"{INVERT} good.csv -o ./good.csv --force", "is an input"),
         (

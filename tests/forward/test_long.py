@@ -64,6 +64,7 @@ def test_patches_give_the_jacobian_to_their_stated_error(ground):
     assert distance(quick @ change, exact @ change) < error == PATCH_ERROR
 
 
+@pytest.mark.thorough
 def test_a_long_surface_inverts_without_a_dense_matrix(monkeypatch):
     monkeypatch.setattr("roughinv.forward.routes._CROSSOVER", 300)
     monkeypatch.setattr(WindowedSolver, "factorize", None)

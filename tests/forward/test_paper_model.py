@@ -185,4 +185,4 @@ def test_the_public_map_takes_the_model():
 
 def test_a_problem_too_large_is_refused_at_once():
     with pytest.raises(InputError, match="segments_per_wavelength"):
-        fields(paper_case(frequencies=1e6 * FREQUENCY))
+        fields(paper_case(frequencies=1e4 * FREQUENCY))

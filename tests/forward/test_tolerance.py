@@ -83,4 +83,4 @@ def test_a_receiver_inside_a_hill_is_refused():
 
 def test_a_huge_problem_is_refused_before_it_is_allocated():
     with pytest.raises(InputError, match="too large for memory"):
-        fields(small_case(frequencies=3e17))
+        fields(small_case(frequencies=3e12))

@@ -57,6 +57,7 @@ def test_a_tall_surface_is_recovered(tall):
     assert result.error < 0.01
 
 
+@pytest.mark.thorough
 def test_a_stalled_flat_start_is_retried(tall, monkeypatch):
     monkeypatch.setattr("roughinv.inverse.search._FLAT_START", np.inf)
     assert roughinv.invert(*tall).error < 0.01
@@ -82,6 +83,22 @@ def test_heavy_noise_at_one_frequency_cannot_rule_out_a_wrong_cycle():
     result = roughinv.run(random_case(0.12, frequencies=1.5 * FREQUENCY, noise={"level": 0.4}))
     assert result.status == "poor_fit"
     assert "Add frequencies" in result.message
+
+
+def test_a_large_residual_among_few_data_cannot_be_told_from_noise():
+    few = {"x": np.linspace(-5, 5, 8), "y": 2.5}
+    result = roughinv.run(random_case(0.03, receivers=few, noise={"level": 0.6}))
+    assert result.status == "poor_fit"
+    assert "only 48 measurements" in result.message
+
+
+def test_a_gentle_surface_must_explain_more_than_flat_ground_does():
+    case = random_case(0.003, noise={"level": 0.01})
+    data = roughinv.simulate(case)
+    assert roughinv.invert(case, data).status == "fits"
+    result = roughinv.invert(with_keys(case, {"lower.permittivity": 3.25}), data)
+    assert result.status == "poor_fit"
+    assert "flat ground leaves" in result.message
 
 
 def deviation(run, x):

@@ -36,7 +36,7 @@ def make_data():
         plan = planned_survey(case)
         values = np.random.default_rng(realization).normal(size=(len(plan), 2)) @ [1, 1j]
         columns = plan.frequency, plan.source, plan.receiver_x, plan.receiver_y, values
-        return Measurements(*columns, case.sources, true_profile(case, realization))
+        return Measurements(*columns, case.sources, truth=true_profile(case, realization))
 
     return make
 

@@ -106,6 +106,6 @@ def test_the_frequencies_of_the_case_are_kept_with_a_note(scan):
         ((np.arange(20), np.ones((20, 3)), 0, 1, [1, 2], 1), "one position a trace"),
     ],
 )
-def test_bad_arrays_are_refused(arguments, message):
+def test_bad_arrays_are_refused(arguments, message, tiny_case):
     with pytest.raises(InputError, match=message):
-        Traces(*arguments)
+        from_traces(tiny_case, Traces(*arguments))

@@ -28,7 +28,7 @@ def test_random_surfaces_have_the_stated_statistics(kind, correlation):
 
 def test_the_taper_is_a_tukey_window():
     x = np.linspace(-50, 50, 201)
-    narrow, wide = (random_surface(taper=taper).height(x) for taper in (1e-6, 0.25))
+    narrow, wide = (random_surface(taper=taper).height(x) for taper in (1e-4, 0.25))
     assert wide == pytest.approx(narrow * tukey(201, 0.25), abs=1e-12)
 
 

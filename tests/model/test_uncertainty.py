@@ -33,7 +33,7 @@ def test_samples_are_seeded_and_spread_as_std_says(tiny_result):
     assert (tiny_result.samples(X, 1, seed=1) != samples[0]).all()
     for count, seed in [(0, 0), (2.5, 0), (2, -1)]:
         with pytest.raises(roughinv.InputError, match="whole number"):
-            tiny_result.samples(X, count, seed)
+            tiny_result.samples(X, count, seed=seed)
 
 
 def test_the_posterior_is_stored(tiny_result, tmp_path):

@@ -28,6 +28,7 @@ def saved_runs(job):
 @pytest.mark.parametrize(
     ("stop", "ranks"), [(signal.SIGKILL, (3, 2, 0)), (signal.SIGTERM, (2, 3, 2))], ids=str
 )
+@pytest.mark.thorough
 def test_a_job_killed_mid_study_and_mid_write_resumes_on_other_ranks(serial, stop, ranks):
     jobs = []
     for count, moment in zip(ranks, ["mid-study", "mid-write"], strict=False):
@@ -96,6 +97,7 @@ def resize_disk(here):
     subprocess.run(["umount", "--lazy", here / "disk"], check=True)
 
 
+@pytest.mark.thorough
 def test_a_full_disk_is_explained_and_keeps_finished_work(serial, resize_disk):
     size, jobs = (serial / "study.h5").stat().st_size, []
     # First too small for the checkpoint; then for the checkpoint and the result together.

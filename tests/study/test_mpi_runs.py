@@ -59,6 +59,7 @@ def test_the_scaling_script_prints_a_table_and_clears_up(here):
     assert not list(here.glob("scaling.*"))
 
 
+@pytest.mark.thorough
 def test_postprocessing_agrees_with_the_library(serial):
     command = [sys.executable, "-W", "ignore", RUNS / "postprocess.py", serial / "mixed.h5"]
     rows = list(csv.DictReader(subprocess.check_output(command, text=True).splitlines()))

@@ -24,10 +24,10 @@ def ranks_of(job, kind):
 @pytest.mark.parametrize(
     ("ranks", "name", "writer"),
     [
-        (1, "study", "serial"),
+        pytest.param(1, "study", "serial", marks=pytest.mark.thorough),
         (2, "study", "serial"),
-        (3, "mixed", "serial"),
-        (8, "case", "serial"),
+        pytest.param(3, "mixed", "serial", marks=pytest.mark.thorough),
+        pytest.param(8, "case", "serial", marks=pytest.mark.thorough),
         (2, "study", "mpio"),
         (3, "mixed", "mpio"),
         (8, "case", "mpio"),
@@ -58,6 +58,7 @@ def test_default_blas_threads_give_the_same_numbers(serial):
     assert_same_file("r.h5", serial / "study.h5")
 
 
+@pytest.mark.thorough
 def test_simulate_and_invert_split_their_frequencies(serial, tiny_data):
     job = run_job(2, "simulate case.toml -o d.h5")
     assert (job.status, ranks_of(job, "computed")) == (0, {0, 1})
@@ -79,6 +80,7 @@ def test_only_one_rank_prints_a_warning_or_a_refusal():
     assert (job.status, job.err.count("the file exists"), job.events("computed")) == (2, 1, [])
 
 
+@pytest.mark.thorough
 def test_the_api_takes_a_communicator_or_part_of_one(serial):
     job = run_job(3, "", script="communicators.py")
     assert (job.status, job.out, job.err) == (0, "", "")
@@ -89,6 +91,7 @@ def test_the_api_takes_a_communicator_or_part_of_one(serial):
     assert ["file exists" in path.read_text() for path in Path().glob("refusal-*")] == [True] * 3
 
 
+@pytest.mark.thorough
 def test_jobs_give_the_serial_file(serial):
     job = run_job(0, "run mixed.toml -o r.h5 -j 2")
     assert job.status == 3, job.err

@@ -4,7 +4,6 @@ Commands import what they need when they run, so that ``--help`` loads nothing b
 """
 
 import io
-import signal
 import sys
 from collections.abc import Sequence
 
@@ -13,6 +12,7 @@ import click
 from roughinv.cli.doctor import doctor
 from roughinv.cli.example import example
 from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
+from roughinv.cli.interrupts import prompt_interrupts
 from roughinv.cli.migrate import migrate
 from roughinv.cli.results import export, info, plot
 from roughinv.cli.solve import invert, run, simulate
@@ -45,15 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A file name that the terminal cannot encode must not fail a finished job.
         sys.stdout.reconfigure(errors="backslashreplace")
     launch = detect_launch()
-    # A scheduler's SIGTERM then cleans up as Ctrl-C does.
-    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return _on_ranks(arguments, launch) if launch else _command(arguments, None)
+        with prompt_interrupts():
+            return _on_ranks(arguments, launch) if launch else _command(arguments, None)
     except (Exception, KeyboardInterrupt) as error:
         click.echo(explain(error), err=True)
         return BAD_INPUT if isinstance(error, InputError) else OTHER_FAILURE
-    finally:
-        signal.signal(signal.SIGTERM, usual)
 
 
 def _on_ranks(arguments: Sequence[str] | None, launch: Launch) -> int:

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.forward.basis import resolvable_basis
+from roughinv.forward.geometry import check_antennas
 from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Solution
-from roughinv.forward.scene import check_antennas
 from roughinv.forward.simulation import checked_scenes
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case import Case

@@ -93,7 +93,7 @@ def _lagrange(t: Reals, levels: int) -> Reals:
 def _levels_needed(equations: Equations, dx: float, relief: float, tolerance: float) -> int:
     """Tried on the nearest pair beyond the band, which varies the most."""
 
-    def entries(t: Reals) -> Complexes:
+    def entries(t: Reals) -> Fields:
         dy = relief * t
         return equations.couplings(equations.kernels(np.hypot(dx, dy)), dx + 0 * dy, dy)
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from roughinv.forward.grid import Grid
 from roughinv.forward.matrix_free import near_reach
-from roughinv.forward.memory import require_memory
 from roughinv.forward.patches import BLIND
 from roughinv.forward.resolution import Relief
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Precision
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_UNKNOWNS
+from roughinv.model.memory import require_memory
 
-MAX_UNKNOWNS = 400_000
 # With one source, iteration beats a factorization from about so many unknowns.
 _CROSSOVER = 1400
 # Numbers held for each unknown beside the band: the far symbol and the Krylov vectors.
@@ -32,7 +33,7 @@ def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
     """For a surface much longer than it is tall, and many wavelengths long, with few sources."""
     wavelengths = grid.count * grid.spacing * abs(scene.upper_wavenumber) / (2 * math.pi)
     return (
-        _CROSSOVER * math.sqrt(len(scene.sources)) < _unknowns(scene, grid) <= MAX_UNKNOWNS
+        _CROSSOVER * math.sqrt(len(scene.sources)) < _unknowns(scene, grid)
         and 10 * _reach(scene, grid, relief) < grid.count
         and wavelengths > 60
     )
@@ -59,10 +60,14 @@ def require_dense_memory(scene: Scene, grid: Grid, precision: Precision) -> None
 
 def _require(scene: Scene, grid: Grid, precision: Precision, numbers_each: float) -> None:
     unknowns = _unknowns(scene, grid)
-    require_memory(
-        np.dtype(precision).itemsize * unknowns * numbers_each,
+    problem = (
         f"{scene.frequency:g} Hz needs {unknowns:,} unknowns, {grid.spacing:.3g} m apart over "
-        f"{grid.count * grid.spacing:.3g} m",
-        "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
-        "frequency, shorten surface.length, or raise antennas that nearly touch the ground.",
+        f"{grid.count * grid.spacing:.3g} m"
     )
+    mend = (
+        "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
+        "frequency, shorten surface.length, or raise antennas that nearly touch the ground."
+    )
+    require_memory(np.dtype(precision).itemsize * unknowns * numbers_each, problem, mend)
+    if unknowns > MAX_UNKNOWNS:
+        raise InputError(f"{problem}, and the limit is {MAX_UNKNOWNS:,}. {mend}")

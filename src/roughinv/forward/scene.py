@@ -7,9 +7,8 @@ import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.case import Case
-from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
-from roughinv.model.profile import Profile
+from roughinv.model.measurements import Measurements, rows_by_frequency
+from roughinv.model.media import boundary_admittance, flux_weight
 from roughinv.model.sources import LineSource, Source
 
 
@@ -51,7 +50,7 @@ class Scene:
 
 def _media(case: Case, frequency: float) -> dict[str, Any]:
     k1 = case.upper.wavenumber(frequency)
-    admittance = case.lower.admittance(case.polarization == "TM" and not case.upper.is_fluid)
+    admittance = boundary_admittance(case.lower, case.polarization == "TM" and not case.upper.speed)
     if admittance is not None:
         # A reactive boundary guides a surface wave, which the grid must resolve.
         guided = admittance.imag < 0 and admittance.real < -2 * admittance.imag
@@ -62,7 +61,7 @@ def _media(case: Case, frequency: float) -> dict[str, Any]:
             "ratio": 0j,
             "admittance": admittance,
         }
-    upper, lower = (m.flux_weight(frequency, case.polarization) for m in (case.upper, case.lower))
+    upper, lower = (flux_weight(m, frequency, case.polarization) for m in (case.upper, case.lower))
     return {
         "upper_wavenumber": k1,
         "lower_wavenumber": case.lower.wavenumber(frequency),
@@ -94,21 +93,4 @@ def scene_of(case: Case, data: Measurements, rows: Indices) -> Scene:
 
 def split_by_frequency(case: Case, data: Measurements) -> list[Scene]:
     """Lowest frequency first."""
-    return [scene_of(case, data, rows) for rows in data.rows_by_frequency()]
-
-
-def check_antennas(scenes: list[Scene], profile: Profile) -> None:
-    """Refuse a receiver or line source that is not above the ground."""
-    for scene in scenes:
-        x, y = scene.antennas
-        ground = profile.height(x)
-        if (y <= ground).any():
-            at = int((y - ground).argmin())
-            kind, key = (
-                ("receiver", "receivers") if at < len(scene.receiver_x) else ("source", "sources")
-            )
-            raise InputError(
-                f"The {kind} at x = {x[at]:g} m, y = {y[at]:g} m is not above the ground, which "
-                f"is at y = {ground[at]:g} m there. Raise the {key} (y points up), or check "
-                "surface.level."
-            )
+    return [scene_of(case, data, rows) for rows in rows_by_frequency(data)]

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from roughinv.forward.geometry import check_antennas, check_proportions
 from roughinv.forward.models import forward_model
 from roughinv.forward.resolution import grazes
-from roughinv.forward.scene import Scene, check_antennas, split_by_frequency
+from roughinv.forward.scene import Scene, split_by_frequency
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
@@ -18,6 +19,7 @@ def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[S
     scenes = split_by_frequency(case, survey)
     check_antennas(scenes, profile)
     for scene in scenes[0], scenes[-1]:
+        check_proportions(scene)
         forward_model(case).check_size(scene, profile, case.forward.tolerance)
     return scenes
 

@@ -9,7 +9,6 @@ from roughinv.forward.dense import precision_for
 from roughinv.forward.fills import Nodes, antenna_traces, frechet_matrix, rising_traces
 from roughinv.forward.green import green
 from roughinv.forward.iterative import PreconditionedSystem
-from roughinv.forward.memory import require_memory
 from roughinv.forward.pulses import PulseEquations
 from roughinv.forward.resolution import Relief
 from roughinv.forward.scene import Scene
@@ -18,6 +17,7 @@ from roughinv.forward.tables import tabulate
 from roughinv.forward.transmission import shape_weights
 from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.arrays import Complexes, Fields, Precision
+from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 

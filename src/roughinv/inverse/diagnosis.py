@@ -32,8 +32,8 @@ def check_scale(case: Case, data: Measurements) -> None:
         raise InputError(
             f"The highest frequency is {highest:g} Hz, whose wavelength of "
             f"{2 * math.pi / wavenumber:.3g} m cannot see a span of {case.surface.length:g} m. "
-            "Are the frequencies in MHz or GHz, and read as Hz? Give them in Hz, or state the "
-            "unit in the column's name, as in frequency_mhz."
+            "Are the frequencies in MHz or GHz, and read as Hz? Give them in Hz, or rename the "
+            "column to state its unit, as in frequency_mhz."
         )
 
 

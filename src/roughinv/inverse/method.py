@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from roughinv.forward.memory import require_memory
+import numpy as np
+
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
 from roughinv.inverse.diagnosis import check_scale
@@ -15,10 +16,14 @@ from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
+from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Estimate, Progress
 from roughinv.model.splines import SplineBasis
 from roughinv.model.spread import Spread
+
+# Beyond these, sums of squared fields leave the range of floating point.
+_SIZES = 1e-100, 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,11 @@ def invertible_scenes(case: Case, data: Measurements) -> list[Scene]:
         if not data.values[scene.rows].any():
             raise InputError(
                 f"Every field at {scene.frequency:g} Hz is zero. Leave that frequency out."
+            )
+        if not _SIZES[0] < (size := np.abs(data.values[scene.rows]).max()) < _SIZES[1]:
+            raise InputError(
+                f"The fields at {scene.frequency:g} Hz reach {size:g}, beyond what can be computed "
+                "with. Check their scale, and whether they are in decibels."
             )
     check_estimates(case, scenes)
     return scenes

@@ -56,7 +56,8 @@ def back_propagated(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Comp
     # The padding takes the waves that leave sideways, which would otherwise wrap round.
     count = fft.next_fast_len(2 * len(line))
     spectrum = fft.fft(top, count)
-    beta = vertical_wavenumber(k, 2 * np.pi * fft.fftfreq(count, line[1] - line[0]) + 0j)
+    xi = 2 * np.pi * fft.fftfreq(count, line[1] - line[0])
+    beta = vertical_wavenumber(k, np.asarray(xi, dtype=np.complex128))
     image = np.empty((len(x), len(y)), dtype=np.complex128)
     for row, height in enumerate(y):
         returned = fft.ifft(spectrum * np.exp(1j * beta * (y[-1] - height)).astype(np.complex64))

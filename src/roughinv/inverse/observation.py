@@ -84,7 +84,7 @@ def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool
     gram = np.zeros((size + others.shape[1],) * 2)
     for start in range(0, len(jacobian), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        seen = jacobian[rows].any(axis=0)
+        seen = np.asarray(jacobian[rows].any(axis=0))
         used = slice(int(seen.argmax()), size - int(seen[::-1].argmax()))
         block = np.hstack([jacobian[rows, used] * scale[rows, None], others[rows]])
         parts = (

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from roughinv.forward.background import flat_reflection
 from roughinv.inverse.observation import Prediction, scattered_size
 from roughinv.inverse.stages import Stage, in_row_order
 from roughinv.model.arrays import Complexes, Indices
@@ -20,7 +21,11 @@ from roughinv.model.profile import Profile
 # most that an imperfect model of a real survey may leave.
 _NEGLIGIBLE = 0.02
 _ALLOWED = 0.1
+# The most that it may be beside the residual of flat ground.
+_UNEXPLAINED = 0.5
 _SIGMAS = 4.0
+# The largest that chance may hide.
+_UNDETECTED = 0.2
 # Noise as strong as the field leaves a misfit of 0.71.
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
@@ -50,6 +55,14 @@ class Verdict:
 def judge(
     data: Measurements, stages: list[Stage], predictions: list[Prediction], profile: Profile
 ) -> Verdict:
+    coherent, size = _residuals(data, stages, predictions)
+    return Verdict(_complaint(data, stages, profile, coherent, size), coherent, size)
+
+
+def _residuals(
+    data: Measurements, stages: list[Stage], predictions: list[Prediction]
+) -> tuple[float, float]:
+    """The coherent part and the whole."""
     # Without the fitted phase, a wrong surface's residual varies slowly.
     parts: list[Any] = [
         (stage.measured - part.values)
@@ -61,8 +74,12 @@ def judge(
     along_array = np.lexsort((data.receiver_x, data.source, data.receiver_y, data.frequency))
     along_band = np.lexsort((data.frequency, data.receiver_x, data.receiver_y, data.source))
     coherent = math.sqrt(max(_shared_power(residual, order) for order in (along_array, along_band)))
-    size = float(np.sqrt(np.mean(np.abs(residual) ** 2)))
-    return Verdict(_complaint(data, stages, profile, coherent, size), coherent, size)
+    return coherent, float(np.sqrt(np.mean(np.abs(residual) ** 2)))
+
+
+def _over_flat_ground(stage: Stage) -> Prediction:
+    pairs = zip(stage.scenes, stage.observations, strict=True)
+    return Prediction.joined([seen.predict(flat_reflection(scene)) for scene, seen in pairs])
 
 
 def _shared_power(residual: Complexes, order: Indices) -> float:
@@ -80,6 +97,14 @@ def _complaint(
             f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
             "shared by neighbouring measurements, so it is not noise."
         )
+    # A gentle surface changes the field so little that a wrong one passes the first test.
+    if coherent > _NEGLIGIBLE:
+        _, flat = _residuals(data, stages, list(map(_over_flat_ground, stages)))
+        if coherent > _UNEXPLAINED * flat:
+            return (
+                f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
+                f"not noise, and flat ground leaves only {flat:.0%}."
+            )
     if not size < _NOTHING_EXPLAINED and not data.total:
         return f"The surface does not fit the data: the residual is {size:.0%} of the field."
     x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
@@ -91,5 +116,10 @@ def _complaint(
         return (
             f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
             "cannot be told from noise. Add frequencies."
+        )
+    if size * math.sqrt(_SIGMAS / math.sqrt(2 * len(data))) > _UNDETECTED:
+        return (
+            f"The surface may not fit the data: among only {len(data)} measurements, a residual "
+            f"of {size:.0%} cannot be told from noise. Add receivers or frequencies."
         )
     return ""

@@ -13,7 +13,7 @@ from roughinv.io.column_names import Label, column_name
 from roughinv.io.columns import Columns, KeyNeededError, choose
 from roughinv.io.paths import AnyPath
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import MAX_MEASUREMENTS
+from roughinv.model.limits import MAX_MEASUREMENTS
 
 _Shape = tuple[int, ...]
 _Axes = tuple[int, ...]

@@ -1,5 +1,7 @@
 """The named arrays of a MATLAB or NumPy file. Nothing is ever unpickled."""
 
+import math
+import os
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -9,9 +11,10 @@ from typing import Any, BinaryIO
 import h5py
 import numpy as np
 from numpy.typing import NDArray
-from scipy.io import loadmat
+from scipy.io import loadmat, whosmat
 
-from roughinv.io.paths import AnyPath, open_input
+from roughinv.io.hdf5_file import unpacked_size
+from roughinv.io.paths import AnyPath, check_input_size, open_input
 from roughinv.model.errors import InputError
 
 Arrays = dict[str, NDArray[Any]]
@@ -40,8 +43,10 @@ def read_arrays(path: AnyPath) -> Arrays:
     with open_input(path) as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            found = _numpy(stream) if maker == "NumPy" else _matlab(stream)
+            found = _numpy(path, stream) if maker == "NumPy" else _matlab(path, stream)
             arrays = dict(pair for name, value in found for pair in _numbers(name, value))
+        except InputError:
+            raise
         except MemoryError:
             raise InputError(f"{path}: the arrays do not fit in memory. Save fewer.") from None
         # What the libraries raise for a damaged file depends on where the damage is.
@@ -69,8 +74,9 @@ def _maker(path: AnyPath) -> str | None:
     return {".mat": "MATLAB", ".npz": "NumPy"}.get(Path(path).suffix.lower())
 
 
-def _numpy(stream: BinaryIO) -> _Found:
+def _numpy(path: AnyPath, stream: BinaryIO) -> _Found:
     with zipfile.ZipFile(stream) as archive:
+        check_input_size(path, sum(member.file_size for member in archive.infolist()))
         for name in archive.namelist():
             if name.endswith(".npy"):
                 with archive.open(name) as member:
@@ -81,14 +87,18 @@ def _numpy(stream: BinaryIO) -> _Found:
                             raise
 
 
-def _matlab(stream: BinaryIO) -> _Found:
+def _matlab(path: AnyPath, stream: BinaryIO) -> _Found:
     # The header ends in the version, 0x0200 for the HDF5 form, and a mark of the byte order.
     is_hdf5 = stream.read(128)[124:] in (b"\x00\x02IM", b"\x02\x00MI")
     stream.seek(0)
     if is_hdf5:
         with h5py.File(stream, "r") as file:
+            check_input_size(path, unpacked_size(file))
             yield from _hdf5_members(file, "")
     else:
+        shapes = [shape for _, shape, _ in whosmat(stream)]  # type: ignore[arg-type]
+        declared = 8 * sum(math.prod(map(int, shape)) for shape in shapes)
+        check_input_size(path, max(declared, os.fstat(stream.fileno()).st_size))
         variables = loadmat(stream)  # type: ignore[arg-type]
         yield from ((name, value) for name, value in variables.items() if name[:2] != "__")
 

@@ -38,7 +38,7 @@ def load_case(path: AnyPath, overrides: Sequence[str] = ()) -> Case:
     """
     text = read_text(path)
     tables = fold_keys(_parse_toml(text, path), str(path))
-    changes = [_parse_override(override) for override in overrides]
+    changes = list(map(_parse_override, [overrides] if isinstance(overrides, str) else overrides))
     for key, value in changes:
         set_key(tables, key, value, _OVERRIDE)
 
@@ -57,7 +57,10 @@ def load_case(path: AnyPath, overrides: Sequence[str] = ()) -> Case:
         return Path() if is_overridden(key) else Path(path).parent
 
     case: Case = _with_absolute_paths(parse_case(tables, str(path), locate), folder)
-    return _with_varied_paths(case, folder("study.vary"))
+    try:
+        return _with_varied_paths(case, folder("study.vary"))
+    except InputError as error:
+        raise InputError(f"{locate('study.vary')}: {error}") from None
 
 
 def _with_varied_paths(case: Case, folder: Path) -> Case:

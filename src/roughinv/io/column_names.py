@@ -3,6 +3,7 @@
 A quantity goes by its name in the documented tables, which ends in its SI unit if it has one.
 """
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ def is_unit(name: str) -> bool:
 
 def identify(texts: Sequence[str], wanted: Sequence[str]) -> list[Label]:
     """Label each name. A quantity's documented name prevails over its synonyms."""
-    found = [_identify(text, wanted) for text in texts]
+    found = [_identify(text, tuple(wanted)) for text in texts]
     named = {label.quantity for label, is_exact in found if is_exact}
     return [
         label if is_exact or label.quantity not in named else Label(label.text)
@@ -73,7 +74,9 @@ def identify(texts: Sequence[str], wanted: Sequence[str]) -> list[Label]:
     ]
 
 
-def _identify(text: str, wanted: Sequence[str]) -> tuple[Label, bool]:
+# Recognizing a file tries its lines against several formats and separators.
+@functools.lru_cache(4096)
+def _identify(text: str, wanted: tuple[str, ...]) -> tuple[Label, bool]:
     # A variable may lie in a struct, whose name may or may not be part of its meaning.
     names = dict.fromkeys([column_name(text), column_name(text.rpartition(".")[2])])
     if text.count(".") > 1:

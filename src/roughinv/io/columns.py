@@ -100,9 +100,9 @@ def _mend(missing: str, noun: str, others: Sequence[str]) -> str:
 def data_unit_key(options: DataOptions) -> UnitKey:
     def key(quantity: str) -> tuple[str, str | None]:
         name = f"{unit_kind(quantity)}_unit"
-        return f"data.{name}" if name in DataOptions.model_fields else "", getattr(
-            options, name, None
-        )
+        if name not in DataOptions.model_fields:
+            return "", None
+        return f"data.{name}", getattr(options, name)
 
     return key
 
@@ -125,6 +125,7 @@ def in_si(table: Columns, unit_key: UnitKey) -> Columns:
                     f"{table.path}: {key} was not used for {label.text}, which has a unit."
                 )
             columns[name] = _scaled(columns[name], UNITS[kind][unit], tidy=kind != "phase")
+            table.refuse(name, np.isinf(columns[name]), f"That is too large in {unit}.")
     return replace(table, columns=columns, notes=tuple(notes))
 
 

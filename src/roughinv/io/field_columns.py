@@ -11,7 +11,8 @@ from roughinv.io.columns import VALID, Columns, data_unit_key, in_si, without_ga
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import MAX_MEASUREMENTS, Measurements
+from roughinv.model.limits import MAX_MEASUREMENTS
+from roughinv.model.measurements import Measurements
 from roughinv.model.sources import Source, line_sources
 
 COORDINATES = ("frequency_hz", "receiver_x_m", "receiver_y_m")

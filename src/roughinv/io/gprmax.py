@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from roughinv.io.hdf5_file import open_any_file
-from roughinv.io.paths import AnyPath
-from roughinv.io.traces import Origin, Traces
+from roughinv.io.hdf5_file import open_any_file, unpacked_size
+from roughinv.io.paths import AnyPath, check_input_size
+from roughinv.io.traces import Origin, Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.errors import InputError
 
@@ -43,12 +43,13 @@ def is_gprmax(path: AnyPath) -> bool:
         return False
 
 
-def read_gprmax(path: AnyPath) -> Traces:
+def read_gprmax(path: AnyPath) -> Recording:
     """The traces shot by shot, and within a shot by receiver."""
     with open_any_file(path) as file:
         names = sorted(file.get("rxs", ()), key=lambda name: (len(name), name))
         if not names:
             raise InputError(f"{path}: the file has no receivers. Add #rx to the gprMax model.")
+        check_input_size(path, unpacked_size(file["rxs"]))
         mode = _mode(path, file, file["rxs"][names[0]])
         samples = [_samples(path, file["rxs"][name], mode) for name in names]
         values = np.stack(samples, axis=-1)
@@ -68,7 +69,7 @@ def read_gprmax(path: AnyPath) -> Traces:
     note = f"gprMax's {mode.component} was read as {polarization}, with its {up} axis pointing up."
     origin = Origin(str(path), polarization, cell, len(names), (note,))
     source_x, source_y, x, y = positions or (None,) * 4
-    return Traces(time, values, source_x, source_y, x, y, origin)
+    return Recording(time, values, source_x, source_y, x, y, origin=origin)
 
 
 def _mode(path: AnyPath, file: h5py.File, receiver: h5py.Group) -> _Mode:

@@ -96,6 +96,13 @@ def open_any_file(path: AnyPath) -> Iterator[h5py.File]:
             ) from error
 
 
+def unpacked_size(group: h5py.Group) -> int:
+    """The bytes of every dataset below a group, however little the file spends on them."""
+    items: list[h5py.HLObject] = []
+    group.visititems(lambda _, item: items.append(item))
+    return sum(item.nbytes for item in items if isinstance(item, h5py.Dataset) and item.shape)
+
+
 def text_attribute(file: h5py.File, name: str) -> str:
     value = file.attrs.get(name, "")
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)

@@ -6,6 +6,7 @@ is compressed, and no string has a variable length.
 """
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
@@ -16,6 +17,7 @@ import numpy as np
 from roughinv.io import hdf5_schema as schema
 from roughinv.io.hdf5_sizes import Sizes
 from roughinv.model.case import Case
+from roughinv.model.memory import require_memory
 
 _ELLIPSIS = "..."
 
@@ -98,6 +100,9 @@ def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
         for axis in schema.BY_PATH[path].dims[2:]
     ]
     dataset = file[path]
+    count = math.prod(len(range(n)[e]) for n, e in zip(dataset.shape[2:], extents, strict=True))
+    mend = "Open the file on a larger machine."
+    require_memory(count * dataset.dtype.itemsize, f"a run's {path} must be read whole", mend)
     return (dataset.asstr("utf-8") if dataset.dtype.kind == "S" else dataset)[(*index, *extents)]
 
 

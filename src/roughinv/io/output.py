@@ -18,6 +18,14 @@ def check_output(path: AnyPath, overwrite: bool) -> None:
         _create_in(_target(path, overwrite).parent).unlink()
 
 
+def require_space(path: AnyPath, needed: int) -> None:
+    if shutil.disk_usage(Path(os.path.realpath(path)).parent).free < needed:
+        raise InputError(
+            f"{path}: the disk is full: the result needs at least {needed / 1e6:,.1f} MB. Free "
+            "some space."
+        )
+
+
 @contextmanager
 def atomic_output(path: AnyPath, overwrite: bool, folder: Path | None = None) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which becomes ``path`` if all goes well.

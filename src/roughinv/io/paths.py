@@ -7,8 +7,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_INPUT_BYTES
+from roughinv.model.memory import require_memory
 
 AnyPath = str | PathLike[str]
+# How many times its size an input takes while it is decoded.
+_COPIES = 4
 
 
 @contextmanager
@@ -17,7 +21,10 @@ def open_input(path: AnyPath) -> Iterator[BinaryIO]:
     if "\0" in str(path):
         raise InputError(f"{str(path)!r} is not a file name. Check its backslashes.")
     try:
-        with Path(path).open("rb") as stream:
+        # A file is read more than once, to recognize it, and a device may never end.
+        if (given := Path(path)).exists() and not (given.is_file() or given.is_dir()):
+            raise InputError(f"{path}: this is a device or a pipe. Save its contents as a file.")
+        with given.open("rb") as stream:
             yield stream
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
@@ -25,3 +32,14 @@ def open_input(path: AnyPath) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: this is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}).") from None
+
+
+def check_input_size(path: AnyPath, size: int) -> None:
+    """Refuse so many bytes of text or of unpacked arrays, before they are read."""
+    mend = "Save only the part to invert."
+    if size > MAX_INPUT_BYTES:
+        raise InputError(
+            f"{path}: the contents take {size / 1e9:,.1f} GB, and the limit is "
+            f"{MAX_INPUT_BYTES / 1e9:g} GB. {mend}"
+        )
+    require_memory(_COPIES * size, f"{path} must be read whole", mend)

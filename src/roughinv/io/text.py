@@ -1,8 +1,9 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import os
 
-from roughinv.io.paths import AnyPath, open_input
+from roughinv.io.paths import AnyPath, check_input_size, open_input
 from roughinv.model.errors import InputError
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -20,6 +21,7 @@ _DOS_END_OF_FILE = "\x1a"
 def read_text(path: AnyPath) -> str:
     """The text of a file in any common encoding, with "\\n" line ends and no byte-order mark."""
     with open_input(path) as stream:
+        check_input_size(path, os.fstat(stream.fileno()).st_size)
         raw = stream.read()
     if raw.startswith(_ZIP_SIGNATURE):
         raise InputError(f"{path}: this is a workbook or a zip archive. Save it as plain text.")

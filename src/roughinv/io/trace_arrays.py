@@ -6,7 +6,7 @@ from roughinv.io.array_files import read_arrays
 from roughinv.io.column_names import identify
 from roughinv.io.columns import Columns, choose, data_unit_key, in_si
 from roughinv.io.paths import AnyPath
-from roughinv.io.traces import PLACES, TIME, Origin, Traces
+from roughinv.io.traces import PLACES, TIME, Origin, Recording
 from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
 
@@ -19,7 +19,7 @@ def holds_traces(path: AnyPath) -> bool:
     return found >= set(_REQUIRED) or (bool(found & set(_REQUIRED)) and "frequency_hz" not in found)
 
 
-def read_trace_arrays(path: AnyPath, options: DataOptions) -> Traces:
+def read_trace_arrays(path: AnyPath, options: DataOptions) -> Recording:
     arrays = read_arrays(path)
     labels = identify(list(arrays), (*_REQUIRED, *PLACES))
     placed = any(label.quantity in PLACES for label in labels)
@@ -45,4 +45,4 @@ def read_trace_arrays(path: AnyPath, options: DataOptions) -> Traces:
     ]
     source_x, source_y, x, y = (table.columns.get(name) for name in PLACES)
     origin = Origin(str(path), notes=(*table.notes, *spare))
-    return Traces(time, values.swapaxes(0, axes[0]), source_x, source_y, x, y, origin)
+    return Recording(time, values.swapaxes(0, axes[0]), source_x, source_y, x, y, origin=origin)

@@ -12,7 +12,7 @@ import numpy as np
 
 from roughinv.forward.green import green
 from roughinv.io.trace_spectra import fade, padded_frequencies, signals, spectra, spectra_for
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.media import Medium
 
@@ -26,8 +26,8 @@ _UNFINISHED = 0.1
 class Background:
     """A free-space shot, paired with the traces that it serves."""
 
-    shot: Traces
-    traces: Traces
+    shot: Recording
+    traces: Recording
     medium: Medium
 
     def __post_init__(self) -> None:
@@ -70,9 +70,9 @@ class Background:
         fields = [green(self.medium.wavenumber(f), distinct)[0] for f in frequencies.tolist()]
         return np.array(fields)[:, index]
 
-    def _distance(self, traces: Traces) -> Reals:
+    def _distance(self, traces: Recording) -> Reals:
         distance: Reals = np.hypot(*_offsets(traces.positions))
-        if cell := self.shot._origin.cell:
+        if cell := self.shot.origin.cell:
             return np.maximum(distance, _SELF_DISTANCE * math.hypot(*cell))
         if not distance.all():
             raise traces.error(

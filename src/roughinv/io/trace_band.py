@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.io.trace_spectra import fade, padded_frequencies, rms, spectra, spectra_for
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.media import Medium
@@ -24,7 +24,9 @@ _TAIL = 0.05
 _SHORT = "the record is too short or too noisy"
 
 
-def choose_band(echoes: Traces, shot: Traces, path: float, case: Case) -> tuple[Reals, list[str]]:
+def choose_band(
+    echoes: Recording, shot: Recording, path: float, case: Case
+) -> tuple[Reals, list[str]]:
     """The case's frequencies or else the usable ones, with notes. ``path`` is an echo's length."""
     grid = padded_frequencies(echoes)[1:]
     strength = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
@@ -65,11 +67,11 @@ def _candidates(top: float, duration: float) -> Reals:
 
 
 def _faults(
-    echoes: Traces, frequencies: Reals, path: float, case: Case
+    echoes: Recording, frequencies: Reals, path: float, case: Case
 ) -> dict[str, NDArray[np.bool_]]:
     kept, tail = (rms(spectra(echoes, frequencies, w)) for w in (fade(echoes), 1 - fade(echoes)))
     faults = {_SHORT: (frequencies * echoes.duration < _FEWEST_PERIODS) | (tail > _TAIL * kept)}
-    if cell := echoes._origin.cell:
+    if cell := echoes.origin.cell:
         size = max(cell)
         k, lower = _wavenumbers(case.upper, frequencies), _wavenumbers(case.lower, frequencies)
         # Yee's scheme along an axis: δk/k = ((kΔ)² − (ωΔt)²) / 24.

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from scipy.constants import speed_of_light
 
 from roughinv.io.trace_spectra import FADED_SHARE
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 
@@ -18,15 +18,15 @@ _NO_ECHO = 1e-4
 _STILL_ARRIVING = 2e-3
 
 
-def check_model(traces: Traces, shot: Traces, case: Case) -> None:
+def check_model(traces: Recording, shot: Recording, case: Case) -> None:
     for part in (traces, shot):
-        if (found := part._origin.polarization) not in (None, case.polarization):
+        if (found := part.origin.polarization) not in (None, case.polarization):
             raise part.error(
                 f"the traces are {found}, and the case is {case.polarization}. Here TE means E "
                 "along the invariant axis, which gprMax calls TM. The data, the background and "
                 f'the case must agree: set polarization = "{found}".'
             )
-    cells = traces._origin.cell, shot._origin.cell
+    cells = traces.origin.cell, shot.origin.cell
     if cells[0] and cells[1] and not np.allclose(cells[0], cells[1]):
         raise shot.error(
             f"the background has cells of {cells[1]} m, and the data of {cells[0]} m. A source's "
@@ -39,7 +39,7 @@ def check_model(traces: Traces, shot: Traces, case: Case) -> None:
         )
 
 
-def check_free_space(traces: Traces, direct: Reals, shot: Traces, case: Case) -> None:
+def check_free_space(traces: Recording, direct: Reals, shot: Recording, case: Case) -> None:
     """A background that falls quiet and then rises like the data's echo has the ground in it."""
     time, size = traces.time[:, None], np.abs(direct)
     onset = _pulse(traces, direct)[0]
@@ -54,7 +54,7 @@ def check_free_space(traces: Traces, direct: Reals, shot: Traces, case: Case) ->
         )
 
 
-def check_direct_wave(echoes: Traces, direct: Reals, shot: Traces, case: Case) -> list[str]:
+def check_direct_wave(echoes: Recording, direct: Reals, shot: Recording, case: Case) -> list[str]:
     """Nothing may be left before an echo can arrive, even from halfway up to the antennas."""
     time = echoes.time[:, None]
     early = time < _pulse(echoes, direct)[0] + _echo_delay(echoes, case, rise=0.5)
@@ -70,13 +70,13 @@ def check_direct_wave(echoes: Traces, direct: Reals, shot: Traces, case: Case) -
     if case.data.field == "scattered":
         raise echoes.error(f'{found}. Remove data.field = "scattered" to have it subtracted.')
     raise echoes.error(
-        f"the background {shot._origin.name} does not match: {found}. Check that both have the "
+        f"the background {shot.origin.name} does not match: {found}. Check that both have the "
         "same pulse, gain and time zero, and check the positions and surface.level. If the "
         'direct wave is already subtracted, set data.field = "scattered".'
     )
 
 
-def holds_echo(echoes: Traces, direct: Reals, case: Case) -> NDArray[np.bool_]:
+def holds_echo(echoes: Recording, direct: Reals, case: Case) -> NDArray[np.bool_]:
     passed = _pulse(echoes, direct)[1] + _echo_delay(echoes, case)
     in_time = passed <= echoes.time[-1] - FADED_SHARE * echoes.duration
     if not in_time.any():
@@ -95,7 +95,7 @@ def holds_echo(echoes: Traces, direct: Reals, case: Case) -> NDArray[np.bool_]:
     return whole
 
 
-def check_ending(echoes: Traces) -> list[str]:
+def check_ending(echoes: Recording) -> list[str]:
     """Late echoes come from far off at a slant, and carry the surface's finest detail."""
     power = np.mean(echoes.values**2, axis=1)
     count = max(1, int(FADED_SHARE * len(power)))
@@ -109,13 +109,13 @@ def check_ending(echoes: Traces) -> list[str]:
     ]
 
 
-def _pulse(traces: Traces, direct: Reals) -> tuple[Reals, Reals]:
+def _pulse(traces: Recording, direct: Reals) -> tuple[Reals, Reals]:
     """When each direct wave begins and ends."""
     loud = np.abs(direct) >= _PULSE_EDGE * np.abs(direct).max(axis=0)
     return traces.time[loud.argmax(axis=0)], traces.time[::-1][loud[::-1].argmax(axis=0)]
 
 
-def echo_path(traces: Traces, case: Case, rise: float = 0.0) -> Reals:
+def echo_path(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
     """By way of flat ground that has risen by a share of the lower antenna's height."""
     source_x, source_y, x, y = traces.positions
     level = case.surface.level + rise * (np.minimum(source_y, y) - case.surface.level)
@@ -123,7 +123,7 @@ def echo_path(traces: Traces, case: Case, rise: float = 0.0) -> Reals:
     return path
 
 
-def _echo_delay(traces: Traces, case: Case, rise: float = 0.0) -> Reals:
+def _echo_delay(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
     source_x, source_y, x, y = traces.positions
     speed = speed_of_light / np.sqrt(case.upper.permittivity * case.upper.permeability)
     delay: Reals = (echo_path(traces, case, rise) - np.hypot(x - source_x, y - source_y)) / speed

@@ -16,28 +16,28 @@ from roughinv.io.trace_checks import (
 )
 from roughinv.io.trace_positions import positioned
 from roughinv.io.trace_spectra import fade, spectra
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.case import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.sources import line_sources
 
 
-def scattered_fields(traces: Traces, shot: Traces, case: Case) -> Measurements:
+def scattered_fields(traces: Recording, shot: Recording, case: Case) -> Measurements:
     """Remove the direct wave of the free-space ``shot``, transform, and divide by its source."""
     shot = positioned(shot, case)
-    traces = positioned(traces, case, shot._origin.cell)
+    traces = positioned(traces, case, shot.origin.cell)
     check_model(traces, shot, case)
-    traces = replace(traces, _origin=replace(traces._origin, cell=shot._origin.cell))
+    traces = replace(traces, origin=replace(traces.origin, cell=shot.origin.cell))
     background = Background(shot, traces, case.upper)
     direct = background.direct_waves()
     check_free_space(traces, direct, shot, case)
-    notes = list(traces._origin.notes)
+    notes = list(traces.origin.notes)
     if case.data.field == "scattered":
         echoes = traces
-        notes.append(f"The source was calibrated with {shot._origin.name}; nothing was subtracted.")
+        notes.append(f"The source was calibrated with {shot.origin.name}; nothing was subtracted.")
     else:
         echoes = replace(traces, values=traces.values - direct)
-        notes.append(f"{shot._origin.name} was subtracted, and calibrated the source.")
+        notes.append(f"{shot.origin.name} was subtracted, and calibrated the source.")
     if not np.allclose(*background.distances):
         notes.append("The direct wave was carried to other offsets as a line source's field.")
     notes += check_direct_wave(echoes, direct, shot, case)

@@ -13,7 +13,7 @@ from roughinv.io.trace_arrays import holds_traces, read_trace_arrays
 from roughinv.io.trace_fields import scattered_fields
 from roughinv.io.trace_positions import positioned
 from roughinv.io.trace_table import is_trace_table, read_trace_table
-from roughinv.io.traces import PLACES, Traces, joined
+from roughinv.io.traces import PLACES, Origin, Recording, Traces, joined
 from roughinv.model.case import Case
 from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
@@ -26,7 +26,7 @@ def is_trace_file(path: AnyPath) -> bool:
     return is_gprmax(path) if is_hdf5(path) else is_trace_table(path)
 
 
-def read_traces(path: AnyPath, options: DataOptions) -> Traces:
+def read_traces(path: AnyPath, options: DataOptions) -> Recording:
     if is_array_file(path):
         return read_trace_arrays(path, options)
     return read_gprmax(path) if is_hdf5(path) else read_trace_table(path, options)
@@ -43,7 +43,7 @@ def read_trace_files(paths: Sequence[AnyPath], case: Case | None) -> Measurement
             "the traces come without their positions, and the case can give those of only one "
             "file. Put all the traces in one file, or give files that have positions."
         )
-    placed = [positioned(part, case, shot._origin.cell) for part in parts]
+    placed = [positioned(part, case, shot.origin.cell) for part in parts]
     return combine([scattered_fields(traces, shot, case) for traces in joined(placed)])
 
 
@@ -52,11 +52,14 @@ def from_traces(case: Case, traces: Traces, background: Traces | None = None) ->
 
     That shot is ``background``, or else the file that the case names as ``data.background``.
     """
-    shot = _background(traces, case) if background is None else background
-    return scattered_fields(traces, shot, case)
+    scan = Recording(**vars(traces))
+    if background is None:
+        return scattered_fields(scan, _background(scan, case), case)
+    shot: dict[str, Any] = {**vars(background), "origin": Origin("background")}
+    return scattered_fields(scan, Recording(**shot), case)
 
 
-def _background(traces: Traces, case: Case) -> Traces:
+def _background(traces: Recording, case: Case) -> Recording:
     path = case.data.background
     if path is None:
         raise traces.error(
@@ -74,7 +77,7 @@ def _background(traces: Traces, case: Case) -> Traces:
 
 def describe_traces(path: AnyPath) -> dict[str, Any]:
     traces = read_traces(path, DataOptions())
-    origin = traces._origin
+    origin = traces.origin
     summary: dict[str, Any] = {
         "traces": len(traces),
         "samples": len(traces.time),

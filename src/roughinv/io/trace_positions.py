@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.case import Case
 from roughinv.model.sources import LineSource
 
@@ -12,7 +12,7 @@ _MEND = (
 )
 
 
-def positioned(traces: Traces, case: Case, cell: tuple[float, float] | None = None) -> Traces:
+def positioned(traces: Recording, case: Case, cell: tuple[float, float] | None = None) -> Recording:
     """Traces run shot by shot, and within a shot in the order of ``[receivers]``."""
     if traces.source_x is not None:
         return traces
@@ -21,7 +21,7 @@ def positioned(traces: Traces, case: Case, cell: tuple[float, float] | None = No
         raise traces.error(f"the traces come without their positions. {_MEND}")
     x, y = case.receivers.points()
     shots, left_over = divmod(len(traces), len(x))
-    recorded = traces._origin.receivers
+    recorded = traces.origin.receivers
     if left_over or recorded not in (None, len(x)):
         held = f"{recorded} traces a shot" if recorded else f"{len(traces)} traces"
         raise traces.error(f"there are {held}, and [receivers] has {len(x)} points. {_MEND}")

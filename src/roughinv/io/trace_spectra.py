@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from roughinv.io.traces import Traces
+from roughinv.io.traces import Recording
 from roughinv.model.arrays import Complexes, Reals
 
 FADED_SHARE = 0.1
 _KERNEL_SIZE = 4_000_000
 
 
-def fade(traces: Traces) -> Reals:
+def fade(traces: Recording) -> Reals:
     """A column of weights that takes the record's end smoothly to zero, so that it cannot ring."""
     left = np.linspace(1, 0, len(traces.time))[:, None]
     weights: Reals = np.sin(np.pi / 2 * np.minimum(left / FADED_SHARE, 1)) ** 2
     return weights
 
 
-def spectra(traces: Traces, frequencies: Reals, weights: Reals) -> Complexes:
+def spectra(traces: Recording, frequencies: Reals, weights: Reals) -> Complexes:
     """The weighted traces' transforms at exactly these frequencies, one row for each."""
     values = traces.step * weights * traces.values
     blocks = np.array_split(frequencies, 1 + len(frequencies) * len(values) // _KERNEL_SIZE)
@@ -30,12 +30,12 @@ def rms(values: Complexes) -> Reals:
     return size
 
 
-def padded_frequencies(traces: Traces) -> Reals:
+def padded_frequencies(traces: Recording) -> Reals:
     """Those of an FFT over twice the record, within which a delay does not wrap around."""
     return np.arange(len(traces.time) + 1) / (2 * traces.duration)
 
 
-def spectra_for(traces: Traces, like: Traces) -> Complexes:
+def spectra_for(traces: Recording, like: Recording) -> Complexes:
     """The transforms at the padded frequencies of ``like``, from its first sample's time."""
     # It is slow to import, and most commands read no traces.
     from scipy.signal import zoom_fft
@@ -49,7 +49,7 @@ def spectra_for(traces: Traces, like: Traces) -> Complexes:
     return values
 
 
-def signals(values: Complexes, like: Traces) -> Reals:
+def signals(values: Complexes, like: Recording) -> Reals:
     """The inverse of ``spectra_for``, at the times of ``like``."""
     samples: Reals = np.fft.irfft(values.conj(), axis=0)[: len(like.time)] / like.step
     return samples

@@ -10,7 +10,7 @@ from roughinv.io.paths import AnyPath
 from roughinv.io.table_header import Header, best_header, find_header
 from roughinv.io.tables import read_rows
 from roughinv.io.text import read_text
-from roughinv.io.traces import PLACES, TIME, Origin, Traces
+from roughinv.io.traces import PLACES, TIME, Origin, Recording
 from roughinv.model.data_options import DataOptions
 from roughinv.model.errors import InputError
 
@@ -27,7 +27,7 @@ def is_trace_table(path: AnyPath) -> bool:
     return bool(is_timed) and not found & set(_OTHER_TABLES)
 
 
-def read_trace_table(path: AnyPath, options: DataOptions) -> Traces:
+def read_trace_table(path: AnyPath, options: DataOptions) -> Recording:
     lines = read_text(path).split("\n")
     header = find_header(path, lines, (TIME,), _LONG[1:])
     is_long = bool(header.quantities & set(PLACES))
@@ -49,7 +49,7 @@ def _numbered(header: Header) -> Header:
     return replace(header, labels=labels)
 
 
-def _by_columns(table: Columns) -> Traces:
+def _by_columns(table: Columns) -> Recording:
     traces = {name: column for name, column in table.columns.items() if name != TIME}
     if not traces:
         raise InputError(f"{table.path}: there are only times. Give each trace a named column.")
@@ -61,10 +61,10 @@ def _by_columns(table: Columns) -> Traces:
                 "trace. Remove it."
             )
     values = np.column_stack(list(traces.values()))
-    return Traces(table.columns[TIME], values, _origin=Origin(str(table.path), notes=table.notes))
+    return Recording(table.columns[TIME], values, origin=Origin(str(table.path), notes=table.notes))
 
 
-def _by_rows(table: Columns) -> Traces:
+def _by_rows(table: Columns) -> Recording:
     places = np.column_stack([table.columns[name] for name in PLACES])
     pairs, trace = np.unique(places, axis=0, return_inverse=True)
     time, sample = np.unique(table.columns[TIME], return_inverse=True)
@@ -77,4 +77,4 @@ def _by_rows(table: Columns) -> Traces:
     values = table.columns["amplitude"][np.argsort(slot)].reshape(len(time), -1)
     source_x, source_y, x, y = pairs.T
     origin = Origin(str(table.path), notes=table.notes)
-    return Traces(time, values, source_x, source_y, x, y, origin)
+    return Recording(time, values, source_x, source_y, x, y, origin=origin)

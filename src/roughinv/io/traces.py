@@ -36,7 +36,7 @@ class Traces:
     """Real signals from line sources, in seconds and metres.
 
     The first axis of ``values`` is ``time``, which is evenly spaced. The positions are broadcast
-    against its other axes, and all are flattened. Without positions, the case gives them.
+    against its other axes. Without positions, the case gives them.
     """
 
     time: Reals
@@ -45,7 +45,13 @@ class Traces:
     source_y: Reals | None = None
     receiver_x: Reals | None = None
     receiver_y: Reals | None = None
-    _origin: Origin = field(default=Origin(), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording(Traces):
+    """Traces that have been checked, with one column each."""
+
+    origin: Origin = field(default=Origin(), kw_only=True)
 
     def __post_init__(self) -> None:
         time, values = self._even(self._reals("time").ravel()), self._reals("values")
@@ -86,15 +92,15 @@ class Traces:
         """One row for each of ``POSITIONS``."""
         return np.stack([getattr(self, name) for name in POSITIONS])
 
-    def select(self, columns: Indices | NDArray[np.bool_]) -> "Traces":
+    def select(self, columns: Indices | NDArray[np.bool_]) -> "Recording":
         return self.at(self.positions[:, columns], self.values[:, columns])
 
-    def at(self, positions: Reals, values: Reals) -> "Traces":
+    def at(self, positions: Reals, values: Reals) -> "Recording":
         places: dict[str, Any] = dict(zip(POSITIONS, positions, strict=True))
         return replace(self, values=values, **places)
 
     def error(self, message: str) -> InputError:
-        return InputError(f"{self._origin.name}: {message}")
+        return InputError(f"{self.origin.name}: {message}")
 
     def _reals(self, name: str) -> Reals:
         array = np.asarray(getattr(self, name))
@@ -119,18 +125,18 @@ class Traces:
         return even
 
 
-def joined(parts: Sequence[Traces]) -> list[Traces]:
+def joined(parts: Sequence[Recording]) -> list[Recording]:
     """Put traces with the same times and grid side by side, so that they share one band."""
-    groups: dict[tuple[object, ...], list[Traces]] = {}
+    groups: dict[tuple[object, ...], list[Recording]] = {}
     for part in parts:
-        groups.setdefault((part.time.tobytes(), part._origin.cell), []).append(part)
+        groups.setdefault((part.time.tobytes(), part.origin.cell), []).append(part)
     return [_side_by_side(group) for group in groups.values()]
 
 
-def _side_by_side(group: Sequence[Traces]) -> Traces:
-    first, last = group[0]._origin, group[-1]._origin
+def _side_by_side(group: Sequence[Recording]) -> Recording:
+    first, last = group[0].origin, group[-1].origin
     name = first.name if len(group) == 1 else f"{first.name} to {last.name}"
-    notes = tuple(dict.fromkeys(note for part in group for note in part._origin.notes))
-    return replace(group[0], _origin=replace(first, name=name, notes=notes)).at(
+    notes = tuple(dict.fromkeys(note for part in group for note in part.origin.notes))
+    return replace(group[0], origin=replace(first, name=name, notes=notes)).at(
         np.hstack([part.positions for part in group]), np.hstack([part.values for part in group])
     )

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from roughinv.model.arrays import Reals
 from roughinv.model.data_options import DataOptions
+from roughinv.model.limits import MAX_FREQUENCIES
 from roughinv.model.media import Medium
 from roughinv.model.sources import SourceEntry
 from roughinv.model.spec import (
@@ -90,18 +91,28 @@ class Case(Spec):
     data: DataOptions = DataOptions()
     study: Study = Study()
 
+    @field_validator("frequencies")
+    @classmethod
+    def _check_count(cls, values: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if values and len(values) > MAX_FREQUENCIES:
+            raise ValueError(
+                f"there are {len(values):,}, and the limit is {MAX_FREQUENCIES:,}; "
+                "use a larger step"
+            )
+        return values
+
     @model_validator(mode="after")
     def _check_media(self) -> "Case":
         upper, lower = self.upper, self.lower
         if upper.boundary:
             raise ValueError("upper.boundary: waves must travel above; move the key to [lower]")
-        if lower.boundary is None and upper.is_fluid != lower.is_fluid:
+        if lower.boundary is None and (upper.speed is None) != (lower.speed is None):
             raise ValueError("for sound, give speed and density in both [upper] and [lower]")
-        if upper.is_fluid and lower.boundary == "conductor":
+        if upper.speed and lower.boundary == "conductor":
             raise ValueError('lower.boundary: for sound, give "soft", "hard" or "impedance"')
         if lower.boundary and "paper" in (self.forward.model, self.inversion.method):
             raise ValueError("lower.boundary: the paper's model and method need two media")
-        if (lower.boundary or lower.is_fluid) and set(self.inversion.estimate) - {"gain"}:
+        if (lower.boundary or lower.speed) and set(self.inversion.estimate) - {"gain"}:
             raise ValueError(
                 'inversion.estimate: this ground has no permittivity; keep only "gain"'
             )

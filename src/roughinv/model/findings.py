@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from roughinv.model.arrays import Reals
+from roughinv.model.measurements import rows_by_frequency
 from roughinv.model.reconstruction import Estimate, Reconstruction
 
 
 def findings(run: Reconstruction) -> dict[str, Any]:
     found = {name: _plain(estimate) for name, estimate in run.estimates.items()}
     if "gain" in run.case.inversion.estimate and run.gain is not None:
-        gain = run.gain[[rows[0] for rows in run.data.rows_by_frequency()]]
+        gain = run.gain[[rows[0] for rows in rows_by_frequency(run.data)]]
         found["gain"] = {"magnitude": _over_band(np.abs(gain))}
         if not run.data.phaseless:
             found["gain"]["phase_deg"] = _over_band(np.degrees(np.unwrap(np.angle(gain))))

@@ -1,7 +1,7 @@
 """The data model: a list of (frequency, source, receiver) measurements."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,10 @@ from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case import Case
 from roughinv.model.data_options import TimeConvention
 from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_FREQUENCIES, MAX_MEASUREMENTS
 from roughinv.model.profile import Profile
 from roughinv.model.sources import Source
 
-MAX_MEASUREMENTS = 20_000_000
 _COLUMNS = {
     "frequency": np.float64,
     "source": np.intp,
@@ -39,6 +39,7 @@ class Measurements:
     receiver_y: Reals
     values: Complexes
     sources: tuple[Source, ...] = ()
+    _: KW_ONLY
     truth: Profile | None = field(default=None, repr=False)
     """The surface that a simulation used. It only ever scores a finished inversion."""
     notes: tuple[str, ...] = ()
@@ -58,7 +59,14 @@ class Measurements:
         except ValueError:
             shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _COLUMNS)
             raise InputError(f"The measurements' columns differ in shape: {shapes}.") from None
+        if columns[0].size > MAX_MEASUREMENTS:
+            raise InputError(
+                f"There are {columns[0].size:,} measurements, and the limit is "
+                f"{MAX_MEASUREMENTS:,}. Keep fewer frequencies or receivers."
+            )
         for (name, dtype), column in zip(_COLUMNS.items(), columns, strict=True):
+            if column.dtype.kind not in ("biufc" if name == "values" else "biuf"):
+                raise InputError(f"The measurements' {name} holds {column.dtype}. Give numbers.")
             _refuse(name, column, ~np.isfinite(column), "Remove it or give a finite number.")
             if name == "source":
                 _refuse(name, column, column % 1 != 0, "Give a whole number.")
@@ -82,10 +90,11 @@ class Measurements:
     def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
         return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
 
-    def rows_by_frequency(self) -> list[Indices]:
-        """The rows of each distinct frequency, lowest first."""
-        order = np.argsort(self.frequency, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(self.frequency[order])) + 1)
+
+def rows_by_frequency(data: Measurements) -> list[Indices]:
+    """The rows of each distinct frequency, lowest first."""
+    order = np.argsort(data.frequency, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(data.frequency[order])) + 1)
 
 
 def _refuse(name: str, column: NDArray[Any], bad: NDArray[np.bool_], mend: str) -> None:
@@ -94,19 +103,27 @@ def _refuse(name: str, column: NDArray[Any], bad: NDArray[np.bool_], mend: str) 
         raise InputError(f"Measurement {row} has {name} = {column.flat[row]}. {mend}")
 
 
-def planned_survey(case: Case) -> Measurements:
-    """Every frequency, source and receiver of the case combined, with zero fields."""
+def planned_count(case: Case) -> int:
+    """The length of ``planned_survey``, which is checked without making it."""
     if case.frequencies is None or not case.sources or case.receivers is None:
         missing = [key for key in ("frequencies", "sources", "receivers") if not getattr(case, key)]
         raise InputError(f"A simulation needs {' and '.join(missing)} in the case.")
-    x, y = case.receivers.points()
-    frequencies = np.unique(case.frequencies)
-    count = len(frequencies) * len(case.sources) * len(x)
+    receivers = max(len(case.receivers.x), len(case.receivers.y))
+    count = len(set(case.frequencies)) * len(case.sources) * receivers
     if count > MAX_MEASUREMENTS:
         raise InputError(
             f"frequencies, sources and receivers make {count:,} measurements, and the limit is "
             f"{MAX_MEASUREMENTS:,}. Use larger steps."
         )
+    return count
+
+
+def planned_survey(case: Case) -> Measurements:
+    """Every frequency, source and receiver of the case combined, with zero fields."""
+    planned_count(case)
+    assert case.frequencies is not None
+    assert case.receivers is not None
+    frequencies, (x, y) = np.unique(case.frequencies), case.receivers.points()
     source = np.arange(len(case.sources))[:, None]
     zero = np.zeros(1, dtype=np.complex128)
     return Measurements(frequencies[:, None, None], source, x, y, zero, case.sources)
@@ -148,9 +165,15 @@ def interpreted(data: Measurements, case: Case) -> Measurements:
 
 def at_frequencies(data: Measurements, wanted: Sequence[float] | None) -> Measurements:
     """Keep the frequencies that the case asks for; all of them if it names none."""
+    held = data.frequencies
     if wanted is None:
+        if len(held) > MAX_FREQUENCIES:
+            raise InputError(
+                f"The data have {len(held):,} frequencies, and the limit is {MAX_FREQUENCIES:,}. "
+                "Name those to use in the case's frequencies."
+            )
         return data
-    held, asked = data.frequencies, np.array(wanted)
+    asked = np.array(wanted)
     nearest = held[np.searchsorted((held[1:] + held[:-1]) / 2, asked)]
     absent = np.abs(nearest - asked) > _SAME_FREQUENCY * asked
     if absent.any():

@@ -45,11 +45,8 @@ class Medium(Spec):
             raise ValueError("impedance must not be 0, nor have a negative real part")
         return self
 
-    @property
-    def is_fluid(self) -> bool:
-        return self.speed is not None
-
     def complex_permittivity(self, frequency: float) -> complex:
+        """Relative, with the conductivity as its imaginary part."""
         loss = self.conductivity / (2 * math.pi * frequency * epsilon_0)
         return complex(self.permittivity, loss)
 
@@ -61,20 +58,22 @@ class Medium(Spec):
         index = cmath.sqrt(self.complex_permittivity(frequency) * self.permeability)
         return 2 * math.pi * frequency / speed_of_light * index
 
-    def flux_weight(self, frequency: float, polarization: str) -> complex:
-        """The w for which ∂ₙu / w is continuous across an interface."""
-        if self.density is not None:
-            return complex(self.density)
-        if polarization == "TE":
-            return complex(self.permeability)
-        return self.complex_permittivity(frequency)
 
-    def admittance(self, magnetic: bool) -> complex | None:
-        """η in ∂ₙu = −ik₁ηu: infinite where u = 0, and None if waves enter the medium."""
-        if self.impedance is not None:
-            impedance = complex(*self.impedance)
-            return impedance if magnetic else 1 / impedance
-        if self.boundary is None:
-            return None
-        vanishes = self.boundary == "soft" or (self.boundary == "conductor" and not magnetic)
-        return complex(math.inf if vanishes else 0)
+def flux_weight(medium: Medium, frequency: float, polarization: str) -> complex:
+    """The w for which ∂ₙu / w is continuous across an interface."""
+    if medium.density is not None:
+        return complex(medium.density)
+    if polarization == "TE":
+        return complex(medium.permeability)
+    return medium.complex_permittivity(frequency)
+
+
+def boundary_admittance(ground: Medium, magnetic: bool) -> complex | None:
+    """η in ∂ₙu = −ik₁ηu: infinite where u = 0, and None if waves enter the ground."""
+    if ground.impedance is not None:
+        impedance = complex(*ground.impedance)
+        return impedance if magnetic else 1 / impedance
+    if ground.boundary is None:
+        return None
+    vanishes = ground.boundary == "soft" or (ground.boundary == "conductor" and not magnetic)
+    return complex(math.inf if vanishes else 0)

@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from roughinv.model.arrays import Reals
-
-MAX_RANGE_LENGTH = 1_000_000
+from roughinv.model.limits import MAX_NUMBER, MAX_RANGE_LENGTH
 
 
 class Spec(BaseModel):
@@ -17,16 +16,18 @@ class Spec(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-def _refuse_boolean(value: Any) -> Any:
+def _check_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("give a number, not true or false")
+    if isinstance(value, int | float) and MAX_NUMBER < abs(value) < math.inf:
+        raise ValueError(f"give a number within ±{MAX_NUMBER:g}, in SI units")
     return value
 
 
-Number = Annotated[float, BeforeValidator(_refuse_boolean)]
+Number = Annotated[float, BeforeValidator(_check_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, BeforeValidator(_refuse_boolean), Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_check_number), Field(ge=0)]
 
 
 class Steps(Spec):

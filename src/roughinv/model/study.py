@@ -7,10 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from roughinv.model.limits import MAX_RUNS, MAX_VARIATIONS
 from roughinv.model.spec import Count, Spec, Steps
-
-MAX_VARIATIONS = 10_000
-MAX_RUNS = 1_000_000
 
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

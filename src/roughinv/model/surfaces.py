@@ -24,6 +24,8 @@ _REQUIRED_KEYS = {
     "flat": (),
 }
 _RANDOM_TAPER = 0.25
+_LEAST_TAPER = 1e-4
+_MAX_OFFSET = 1e9
 _MAX_CORRELATION_LENGTHS = 100_000
 # A step at the ends below this share of the tallest point is taken for rounding.
 _END_STEP = 0.01
@@ -65,6 +67,13 @@ class Surface(Spec):
         for key in _REQUIRED_KEYS[self.kind or "flat"]:
             if getattr(self, key) is None:
                 raise ValueError(f'kind = "{self.kind}" needs the key {key}')
+        if max(abs(self.center), abs(self.level)) > _MAX_OFFSET * self.length:
+            raise ValueError(
+                "center or level is so large beside length that rounding would hide the surface; "
+                "check their units, or move the origin nearer"
+            )
+        if self.taper and self.taper < _LEAST_TAPER:
+            raise ValueError(f"give a taper of at least {_LEAST_TAPER:g}")
         if self.kind in _SPECTRA:
             if self.taper == 0:
                 raise ValueError("a random surface needs a taper above 0 to meet the flat ground")
@@ -84,14 +93,14 @@ class Surface(Spec):
     def span(self) -> tuple[float, float]:
         return self.center - self.length / 2, self.center + self.length / 2
 
-    @property
-    def is_random(self) -> bool:
-        return self.kind in _SPECTRA
+
+def is_random(surface: Surface) -> bool:
+    return surface.kind in _SPECTRA
 
 
 def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
     """The true profile of every kind but "file", which needs reading first."""
-    if surface.is_random:
+    if is_random(surface):
         taper = _RANDOM_TAPER if surface.taper is None else surface.taper
         return _tapered(_random_profile(surface, rng), taper)
     if surface.kind == "polyline":

@@ -6,6 +6,8 @@ from typing import Any
 
 from roughinv.model.case import Case
 from roughinv.model.case_keys import with_keys
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_STUDY_VALUES
 from roughinv.model.study import Study
 
 
@@ -24,7 +26,22 @@ def varied_settings(case: Case) -> list[dict[str, Any]]:
 
 def variations(case: Case) -> list[Variation]:
     base = case.model_copy(update={"study": Study()})
-    return [
-        Variation(settings, with_keys(base, settings, "study.vary") if settings else base)
-        for settings in varied_settings(case)
-    ]
+    every, found, total = varied_settings(case), [], 0
+    for settings in every:
+        varied = with_keys(base, settings, "study.vary") if settings else base
+        found.append(Variation(settings, varied))
+        total += _list_entries(varied)
+        # Judged by the mean so far, so that the refusal comes at once.
+        if total * len(every) > MAX_STUDY_VALUES * len(found):
+            raise InputError(
+                f"study.vary: {len(every):,} variations of a case that lists "
+                f"{total // len(found):,} frequencies and points pass the limit of "
+                f"{MAX_STUDY_VALUES:,} in all. Split the study."
+            )
+    return found
+
+
+def _list_entries(case: Case) -> int:
+    lists = [case.frequencies, case.sources, case.surface.x]
+    lists += [case.receivers.x, case.receivers.y] if case.receivers else []
+    return sum(len(values or ()) for values in lists)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, rows_by_frequency
 from roughinv.plot.style import Unit, quantity
 
 _LEAST_POINTS = 3
@@ -31,7 +31,7 @@ def choose_cut(data: Measurements) -> Cut:
 
 
 def _across_survey(data: Measurements) -> Cut:
-    groups = data.rows_by_frequency()
+    groups = rows_by_frequency(data)
     fullest = max(map(len, groups))
     rows = next(group for group in reversed(groups) if 2 * len(group) > fullest)
     caption = quantity(data.frequency[rows[0]], "Hz")

@@ -27,6 +27,6 @@ def draw_field(magnitude: Axes, below: Axes, run: Reconstruction) -> None:
         compare(below, measured.real, fitted.real)
     add_legend(magnitude, headroom=0.25)
     kind = "Total" if data.total else "Scattered"
-    wave = "pressure" if run.case.upper.is_fluid else "field"
+    wave = "pressure" if run.case.upper.speed else "field"
     finish(magnitude, f"(c) {kind} {wave} at {cut.caption}", "", "Magnitude")
     finish(below, "", cut.axis_label, "Residual" if data.phaseless else "Real part")

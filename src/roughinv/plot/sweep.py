@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
+from roughinv.model.measurements import rows_by_frequency
 from roughinv.model.reconstruction import Reconstruction, relative_misfit
 from roughinv.plot.style import (
     BLUE,
@@ -49,7 +50,7 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
 
 def _misfits(run: Reconstruction) -> Reals:
     """The final surface's misfit at each frequency."""
-    measured, groups = run.data.values, run.data.rows_by_frequency()
+    measured, groups = run.data.values, rows_by_frequency(run.data)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.array([relative_misfit(measured[rows], run.fitted[rows]) for rows in groups])
 

@@ -1,7 +1,6 @@
 """The one result file, put together from a checkpoint's runs. No rank holds more than a few."""
 
 import os
-import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,9 +12,8 @@ from roughinv.io.hdf5_file import LIBRARY_VERSIONS, streamed_file
 from roughinv.io.hdf5_layout import create_layout, put_runs
 from roughinv.io.hdf5_sizes import Sizes, largest
 from roughinv.io.journal import Entry
-from roughinv.io.output import atomic_output, supports_locks
+from roughinv.io.output import atomic_output, require_space, supports_locks
 from roughinv.model.case import Case
-from roughinv.model.errors import InputError
 from roughinv.study.checkpoint import Checkpoint, Index, StoredRun
 from roughinv.study.plan import Plan
 from roughinv.study.pools.protocol import Pool
@@ -94,17 +92,9 @@ def assemble(
         layout = _Layout(temporary, plan.case, [member.case for member in plan.members], sizes)
         blocks = list(_blocks(runs, plan.shape, pool.size))
         if choose_writer(checkpoint.folder, pool.size)[0] == "mpio":
-            _require_space(output, checkpoint.folder, sum(r.entry.size for r in runs.values()))
+            # MPI-IO fails obscurely on a full disk, and takes the job down with it.
+            require_space(output, sum(r.entry.size for r in runs.values()))
             if pool.collectively(layout.fill_collectively, blocks):
                 return
         with streamed_file(temporary) as file:
             layout.fill(file, blocks)
-
-
-def _require_space(output: Path, folder: Path, needed: int) -> None:
-    """MPI-IO fails obscurely on a full disk, and takes the job down with it."""
-    if shutil.disk_usage(folder).free < needed:
-        raise InputError(
-            f"{output}: the disk is full: the result needs at least {needed / 1e6:,.1f} MB. Free "
-            "some space."
-        )

@@ -9,10 +9,11 @@ import numpy as np
 from roughinv.io.data import check_data_output, read_data, write_data
 from roughinv.io.hdf5 import StoredResult, read_result, stored_case, write_result
 from roughinv.io.hdf5_file import is_hdf5, open_file
-from roughinv.io.output import check_output
+from roughinv.io.output import check_output, require_space
 from roughinv.model.case import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
+from roughinv.model.memory import require_memory
 from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.runs import HeldRuns, Runs
 from roughinv.model.starting import Points
@@ -96,6 +97,7 @@ def invert_to_file(
 
 def run(case: Case, pool: Pool) -> HeldRuns:
     plan = plan_study(case)
+    require_memory(plan.least_bytes, "every run would be held", "Give run an output file.")
     runs, (variations, realizations) = _complete(plan, None, pool, no_progress).runs, plan.shape
     return HeldRuns(case, [[runs[v, r] for r in range(realizations)] for v in range(variations)])
 
@@ -113,6 +115,7 @@ def run_to_file(
     overwrite = _may_replace(output, force, resume)
     check_output(output, overwrite)
     plan = plan_study(case)
+    require_space(output, plan.least_bytes)
     with checkpointed(output, plan, force, resume) as checkpoint:
         job = _complete(plan, checkpoint, pool, progress)
         progress("Writing", 0, 1)

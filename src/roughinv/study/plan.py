@@ -15,15 +15,26 @@ from roughinv.io.hdf5_sizes import Sizes, data_sizes, largest
 from roughinv.io.starting import read_start
 from roughinv.model.arrays import Indices
 from roughinv.model.case import Case
-from roughinv.model.measurements import Measurements, combine, planned_survey, with_sources
+from roughinv.model.measurements import (
+    Measurements,
+    combine,
+    planned_count,
+    planned_survey,
+    with_sources,
+)
+from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
 from roughinv.model.study import Study
+from roughinv.model.surfaces import is_random
 from roughinv.model.variations import variations
 from roughinv.study.realization import known_profile
 
 _PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "forward"}
 # Frequencies and positions that agree to this share of their scale are the same.
 _SAME = 1e-11
+# What planning takes for each measurement, and the least that a stored run does.
+_BYTES_A_ROW = 200
+_STORED_BYTES_A_ROW = 76
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +63,12 @@ class Plan:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.members), self.case.study.realizations
+
+    @property
+    def least_bytes(self) -> int:
+        """A lower bound on the size of the result."""
+        rows = sum(len(member.rows) for member in self.members)
+        return _STORED_BYTES_A_ROW * rows * self.case.study.realizations
 
     @cached_property
     def room(self) -> Sizes:
@@ -82,6 +99,7 @@ def plan_study(case: Case) -> Plan:
     by_physics: dict[str, list[int]] = {}
     for number, varied in enumerate(cases):
         by_physics.setdefault(varied.model_dump_json(include=_PHYSICS), []).append(number)
+    _require_room([[cases[n] for n in numbers] for numbers in by_physics.values()])
     groups: list[Group] = []
     members: dict[int, Member] = {}
     for numbers in by_physics.values():
@@ -97,11 +115,21 @@ def plan_study(case: Case) -> Plan:
     return Plan(case, groups, [members[number] for number in range(len(cases))])
 
 
+def _require_room(groups: list[list[Case]]) -> None:
+    count = sum(
+        planned_count(case)
+        for cases in groups
+        for case in {(case.frequencies, case.receivers): case for case in cases}.values()
+    )
+    problem = f"the variations have {count:,} measurements"
+    require_memory(_BYTES_A_ROW * count, problem, "Split the study.")
+
+
 def _group(case: Case, survey: Measurements) -> Group:
     surface, forward = case.surface, case.forward
     truth = known_profile(case)
     # One realization that reaches an antenna is that run's failure, not the study's.
-    ground = Profile.flat(*surface.span, surface.level) if surface.is_random else truth
+    ground = Profile.flat(*surface.span, surface.level) if is_random(surface) else truth
     if forward.model == "paper":
         # Data must not come from the grid that inverts them.
         finer = {"segments_per_wavelength": 2 * forward.segments_per_wavelength}

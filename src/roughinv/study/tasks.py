@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from roughinv.forward.geometry import check_antennas
 from roughinv.forward.models import forward_model
-from roughinv.forward.scene import check_antennas
 from roughinv.forward.threads import sparing_threads
 from roughinv.model.arrays import Complexes
 from roughinv.model.errors import InputError

@@ -74,6 +74,7 @@ def test_a_launcher_that_tells_no_size_is_checked_too():
     assert (job.status, job.err.count("each would run alone as rank 0")) == (2, 1)
 
 
+@pytest.mark.thorough
 def test_without_mpi4py_one_copy_runs_and_several_are_refused():
     assert run_job(0, "run case.toml -o r.h5", script="without_mpi4py.py").status == 0
     job = run_job(2, "run case.toml -o s.h5", script="without_mpi4py.py")

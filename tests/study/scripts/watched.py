@@ -85,7 +85,7 @@ def _(run_pieces, function, items, *rest):
     return run_pieces(function, items, *rest)
 
 
-@around("_require_space", assembly)
+@around("require_space", assembly)
 def _(require_space, *arguments):
     if FAULT != "disk fills late":
         require_space(*arguments)

@@ -1,6 +1,7 @@
 """Refusal of problems that memory cannot hold, before any of it is taken."""
 
 import contextlib
+import functools
 from pathlib import Path
 
 import psutil
@@ -11,6 +12,7 @@ from roughinv.model.errors import InputError
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
+@functools.cache
 def memory_limit() -> int:
     limits = [psutil.virtual_memory().total]
     for path in _CGROUP_LIMITS:
