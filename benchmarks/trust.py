@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from figures import markdown_table, save_small
 from matplotlib.figure import Figure
+from surveys import covered
 
 import roughinv
 from roughinv.plot.style import SERIES_STYLES, add_legend, finish
@@ -29,19 +30,12 @@ def study(folder, jobs, height, noise=0.05, methods=tuple(SUCCESS)):
         "seed=1000",
         f"surface.rms_height={height}",
         f"noise.level={noise}",
-        "forward.tolerance=1e-3",
         f"study.realizations={SEEDS}",
         f'study.vary={{"inversion.method" = {list(methods)}}}',
     ]
     case = roughinv.load_case(EXAMPLES / "convergence.toml", settings)
     result = roughinv.run(case, folder / f"{height}-{noise}.h5", resume=True, jobs=jobs)
     return {method: [result[v, r] for r in range(SEEDS)] for v, method in enumerate(methods)}
-
-
-def covered(result):
-    """The share of the true profile within the 95 % band."""
-    x = result.x
-    return np.mean(np.abs(result.height(x) - result.data.truth.height(x)) <= 1.96 * result.std(x))
 
 
 def tall_surfaces(folder, jobs):
@@ -70,11 +64,6 @@ def coverage(folder, jobs):
         "5 % noise": study(folder, jobs, 0.07)["default"],
         "30 % noise": study(folder, jobs, 0.07, 0.3, ["default"])["default"],
     }
-    for name in "te", "tm":
-        case = roughinv.load_case(EXAMPLES / f"fem/{name}.toml")
-        groups[f"fem-{name}"] = [
-            roughinv.invert(case, roughinv.read_data(EXAMPLES / f"fem/{name}.csv"))
-        ]
     rows = [
         [name, f"{np.mean([covered(r) for r in runs]):.1%}", sum(r.status == "fits" for r in runs)]
         for name, runs in groups.items()

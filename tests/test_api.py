@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -38,3 +40,9 @@ def test_save_keeps_an_existing_file_unless_told(tiny_result, tmp_path):
     assert path.read_text() == "mine"
     tiny_result.save(path, overwrite=True)
     assert roughinv.load_result(path).misfit == tiny_result.misfit
+
+
+def test_a_simulation_like_other_data_takes_only_their_rows(tiny_case, tiny_data):
+    data = roughinv.simulate(tiny_case, replace(tiny_data, total=True, phaseless=True))
+    assert (data.total, data.phaseless) == (False, False)
+    np.testing.assert_allclose(data.values, tiny_data.values, rtol=1e-9)

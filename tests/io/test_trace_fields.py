@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from radar import GPR, assert_same_survey, gpr_case
 
-from roughinv import InputError, Traces, from_traces
+from roughinv import Case, InputError, Traces, from_traces
 from roughinv.io.gprmax import read_gprmax
 
 BAND = "frequencies={start=3e8, stop=1.5e9, step=2e8}"
@@ -109,3 +109,15 @@ def test_the_frequencies_of_the_case_are_kept_with_a_note(scan):
 def test_bad_arrays_are_refused(arguments, message, tiny_case):
     with pytest.raises(InputError, match=message):
         from_traces(tiny_case, Traces(*arguments))
+
+
+def test_sound_traces_are_read_as_light_is_on_a_slower_clock(scan, air):
+    slower = 299792458 / 1500
+    light = gpr_case(BAND)
+    water, mud = {"speed": 1500, "density": 1000}, {"speed": 700, "density": 1000}
+    band = np.array(light.frequencies) / slower
+    sound = Case(upper=water, lower=mud, surface=light.surface, frequencies=band)
+    slowed = [Traces(t.time * slower, t.values, *t.positions) for t in (scan, air)]
+    found = from_traces(sound, *slowed)
+    assert not [note for note in found.notes if "imperfectly" in note]
+    np.testing.assert_allclose(found.values, from_traces(light, scan).values, rtol=1e-6)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from roughinv import Medium
+from roughinv.model.prefixes import quantity
 from roughinv.model.reconstruction import Status
 from roughinv.plot.figure import reconstruction_figure
-from roughinv.plot.style import quantity
 from roughinv.study import realization
 
 

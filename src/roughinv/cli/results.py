@@ -38,7 +38,10 @@ _run_option = click.option(
 @force_option
 @reporting
 def export(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
-    """Write a result's surface as a table of x_m, height_m and, if computed, std_m."""
+    """Write a result's surface as a table.
+
+    Its columns are x_m, height_m and, if it was computed, std_m.
+    """
     import numpy as np
 
     from roughinv.io.profile_table import write_profile
@@ -60,7 +63,10 @@ def export(result_path: Path, output: Path, index: _Index, force: bool) -> Repor
 @force_option
 @reporting
 def plot(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
-    """Draw a result's surface, misfit and fitted field, or a study's errors."""
+    """Draw a result.
+
+    For one run: the surface, the misfit and the fitted field. For a study: errors over its runs.
+    """
     check_destination(output, FIGURE_SUFFIXES, force, result_path)
     result = _load(result_path, index)
 

@@ -83,7 +83,8 @@ def invert(
 ) -> Report:
     """Recover a surface from scattered fields.
 
-    Several DATA files are joined into one survey.
+    DATA is a table, a MATLAB, NumPy, gprMax or roughinv file, or a list of Touchstone files.
+    Several are joined into one survey.
     """
     from roughinv import load_case, read_data
     from roughinv.cli.summaries import result_report
@@ -109,7 +110,10 @@ def invert(
 def run(
     case_path: Path, output: Path, overrides: tuple[str, ...], force: bool, resume: bool, jobs: int
 ) -> Report:
-    """Simulate a case and invert it, for every realization and variation."""
+    """Simulate a case and invert it.
+
+    With a [study] table, it does so for every realization and variation.
+    """
     from roughinv import load_case
     from roughinv.cli.summaries import result_report
     from roughinv.io.hdf5_file import HDF5_SUFFIXES

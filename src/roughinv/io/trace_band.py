@@ -11,6 +11,7 @@ from roughinv.io.traces import Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.case import Case
 from roughinv.model.media import Medium
+from roughinv.model.prefixes import quantity
 
 _MOST_FREQUENCIES = 40
 # The source's amplitude against its peak: where the band ends, and where nothing is left.
@@ -46,7 +47,7 @@ def choose_band(
         if (absent := level < _ABSENT).any():
             raise echoes.error(
                 f"the source has no energy at {_span(frequencies[absent])}, and is strongest at "
-                f"{_hertz(grid[strength.argmax()])}. Give frequencies in Hz and times in seconds, "
+                f"{quantity(grid[strength.argmax()], 'Hz')}. Give frequencies in Hz and times in seconds, "
                 "or remove frequencies from the case to have the band chosen."
             )
         return frequencies, [f"Of the case's frequencies, {reason}." for reason in reasons]
@@ -86,10 +87,5 @@ def _wavenumbers(medium: Medium, frequencies: Reals) -> Reals:
 
 
 def _span(frequencies: Reals) -> str:
-    low, high = _hertz(frequencies[0]), _hertz(frequencies[-1])
+    low, high = quantity(frequencies[0], "Hz"), quantity(frequencies[-1], "Hz")
     return low if len(frequencies) == 1 else f"{len(frequencies)} frequencies from {low} to {high}"
-
-
-def _hertz(frequency: float) -> str:
-    power = int(np.clip(math.log10(frequency) // 3, 0, 3))
-    return f"{frequency / 1000**power:.4g} {('Hz', 'kHz', 'MHz', 'GHz')[power]}"

@@ -124,7 +124,7 @@ def echo_path(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
 
 
 def _echo_delay(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
-    source_x, source_y, x, y = traces.positions
-    speed = speed_of_light / np.sqrt(case.upper.permittivity * case.upper.permeability)
+    (source_x, source_y, x, y), upper = traces.positions, case.upper
+    speed = upper.speed or speed_of_light / np.sqrt(upper.permittivity * upper.permeability)
     delay: Reals = (echo_path(traces, case, rise) - np.hypot(x - source_x, y - source_y)) / speed
     return delay

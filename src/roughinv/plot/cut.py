@@ -6,7 +6,7 @@ import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.measurements import Measurements, rows_by_frequency
-from roughinv.plot.style import Unit, quantity
+from roughinv.model.prefixes import Unit, quantity
 
 _LEAST_POINTS = 3
 

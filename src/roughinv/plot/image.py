@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from roughinv.model.image import Image
+from roughinv.model.prefixes import Unit
 from roughinv.model.profile import Profile
 from roughinv.plot.figure import PAGE_WIDTH, NotebookFigure
-from roughinv.plot.style import FONT_SIZE, INK, Unit, finish
+from roughinv.plot.style import FONT_SIZE, INK, finish
 
 _POINTS = 2001
 # A few focused points saturate, so that they do not dim the rest of the ridge.

@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from roughinv.model.arrays import Reals
+from roughinv.model.prefixes import Unit
 from roughinv.model.reconstruction import Reconstruction
-from roughinv.plot.style import BLUE, INK, VERMILION, Unit, add_legend, finish
+from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 
 _POINTS = 4001
 _SIGMAS_95 = 1.96

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
+from roughinv.model.prefixes import Unit
 from roughinv.model.runs import Scores
 from roughinv.plot.study_design import Design, Series, VariedKey, evenly
 from roughinv.plot.study_labels import capitalized, key_name, key_unit
 from roughinv.plot.study_spread import draw_band, draw_bars, quartiles
-from roughinv.plot.style import SERIES_STYLES, SeriesStyle, Unit, finish, label_plainly
+from roughinv.plot.style import SERIES_STYLES, SeriesStyle, finish, label_plainly
 
 _MOST_SWEEPS = 5
 _MOST_TICKS = 12

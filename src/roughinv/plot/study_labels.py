@@ -6,8 +6,8 @@ from typing import Any
 
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
+from roughinv.model.prefixes import Unit
 from roughinv.model.spec import Steps
-from roughinv.plot.style import Unit
 
 _LONGEST = 28
 _NAMES = {"frequencies.step": "frequency step", "receivers.x.step": "receiver spacing"}

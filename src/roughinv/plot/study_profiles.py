@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
+from roughinv.model.prefixes import Unit, quantity
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Reconstruction
 from roughinv.model.runs import Runs
 from roughinv.plot.study_design import Design, Series, evenly
 from roughinv.plot.study_labels import capitalized
-from roughinv.plot.style import FONT_SIZE, GREY, SeriesStyle, Unit, finish, quantity
+from roughinv.plot.style import FONT_SIZE, GREY, SeriesStyle, finish
 
 TRUE_STYLE: SeriesStyle = {"color": "0.72", "linewidth": 3.0, "label": "True surface"}
 _MOST_PANELS = 3

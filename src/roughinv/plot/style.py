@@ -1,16 +1,12 @@
 """The colours, units and lettering that all panels share."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullFormatter
-
-from roughinv.model.arrays import Reals
 
 # From the Okabe–Ito palette. Series also differ in line or marker, for greyscale print.
 INK, BLUE, VERMILION, GREY = "#000000", "#0072B2", "#D55E00", "#767676"
@@ -27,28 +23,6 @@ SERIES_STYLES: list[SeriesStyle] = [
 ]
 
 _MOST_MARKERS = 40
-_PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
-
-
-@dataclass(frozen=True)
-class Unit:
-    """A multiple of an SI unit, such as the millimetre."""
-
-    size: float
-    name: str
-
-    @classmethod
-    def fitting(cls, values: Reals | float, base: str) -> "Unit":
-        """The multiple in which the largest of the values lies between 1 and 1000."""
-        largest = np.max(np.abs(values), initial=0.0, where=np.isfinite(values))
-        power = 3 * math.floor(math.log10(largest) / 3) if largest else 0
-        power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
-        return cls(10.0**power, _PREFIXES[power] + base)
-
-
-def quantity(value: float, base: str) -> str:
-    unit = Unit.fitting(value, base)
-    return f"{value / unit.size:.4g} {unit.name}"
 
 
 def finish(axes: Axes, title: str, x_label: str, y_label: str) -> None:

@@ -8,13 +8,13 @@ from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
 from roughinv.model.measurements import rows_by_frequency
+from roughinv.model.prefixes import Unit
 from roughinv.model.reconstruction import Reconstruction, relative_misfit
 from roughinv.plot.style import (
     BLUE,
     GREY,
     INK,
     VERMILION,
-    Unit,
     add_legend,
     finish,
     logarithmic_y,

@@ -33,9 +33,9 @@ def known_profile(case: Case, realization: int = 0) -> Profile:
 
 def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measurements:
     values = add_noise(clean.values, case.noise.level, case.seed, realization)
-    return replace(
-        clean, values=values, truth=known_profile(case, realization), notes=(), _assumed=None
-    )
+    rows = clean.frequency, clean.source, clean.receiver_x, clean.receiver_y
+    truth = known_profile(case, realization)
+    return Measurements(*rows, values, clean.sources, truth=truth, _assumed=None)
 
 
 def chosen(case: Case, data: Measurements) -> Measurements:
