@@ -19,7 +19,7 @@ from roughinv.plot.style import SERIES_STYLES, add_legend, finish
 
 EXAMPLES = files("roughinv") / "examples"
 SEEDS = 20
-HEIGHTS = (0.07, 0.1, 0.14, 0.2, 0.3, 0.4)
+HEIGHTS = (0.07, 0.14, 0.2, 0.3)
 # The paper's 25 splines cannot reach 0.01 on any surface, so its success is the right cycle.
 SUCCESS = {"default": 0.01, "paper": 0.3}
 

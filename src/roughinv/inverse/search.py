@@ -22,6 +22,7 @@ from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
 from roughinv.model.reconstruction import Progress
 from roughinv.model.spread import Spread
+from roughinv.model.uncertainty import Uncertainty
 
 _MOST_ATTEMPTS = 5
 # In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
@@ -49,6 +50,10 @@ class Search:
     def mistake(self) -> str:
         return likely_mistake(self._stages, self._data.total)
 
+    @cached_property
+    def _gentle(self) -> bool:
+        return self._tallest_phase() < _FLAT_START
+
     @property
     def _best(self) -> Attempt:
         return min(self._attempts, key=lambda attempt: attempt.misfit)
@@ -61,7 +66,7 @@ class Search:
             self._attempts.append(latest := self._attempt(start, progress, spread))
             visited += [start.vector, latest.fit.vector]
             verdict = self._best.verdict
-            if verdict.settled or len(self._attempts) == _MOST_ATTEMPTS:
+            if verdict.settled(self._gentle) or len(self._attempts) == _MOST_ATTEMPTS:
                 break
             if verdict.complaint and self.mistake:
                 break
@@ -74,7 +79,9 @@ class Search:
         stepper, log = GuardedStepper(problem, start), Log(problem.unknowns.basis.size)
         vector = sweep(stages, stepper, start.vector, log, progress)
         fit = joint_fit(problem, stages, vector, stepper, log, progress, spread)
-        verdict = judge(self._data, stages, fit.predictions, problem.unknowns.profile(fit.vector))
+        basis, profile = problem.unknowns.basis, problem.unknowns.profile(fit.vector)
+        std = Uncertainty(basis, fit.posterior.factor[: basis.size]).std(basis.centers)
+        verdict = judge(self._data, stages, fit.predictions, profile, math.sqrt(np.mean(std**2)))
         return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
 
     def _starts(self, given: Profile | None) -> Iterator[Start]:
@@ -83,7 +90,7 @@ class Search:
         flat = Start.flat(unknowns, lowest)
         if given:
             yield start_from_profile(unknowns, given, lowest)
-        if self._tallest_phase() < _FLAT_START:
+        if self._gentle:
             yield flat
         image, highest = self._imaging.of_data(), self._stages[-1].wavenumber
         yield start_from_image(unknowns, image, highest, _STIFFNESSES[0])
@@ -92,7 +99,7 @@ class Search:
             yield start_from_image(unknowns, corrected, highest, _STIFFNESSES[0])
             if self._best.verdict.complaint:
                 yield start_from_image(unknowns, image, highest, stiffness)
-                yield flat
+            yield flat
 
     def _tallest_phase(self) -> float:
         """About 2k₁ max|s| at the lowest frequency, from the echo's likeness to flat ground's.

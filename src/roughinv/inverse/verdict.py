@@ -26,6 +26,9 @@ _UNEXPLAINED = 0.5
 _SIGMAS = 4.0
 # The largest that chance may hide.
 _UNDETECTED = 0.2
+# Less is allowed if k₁ times the error bars is this large: the surface is then loose enough to
+# make a wrong cycle's residual look like noise.
+_SPARSE, _LOOSE_PHASE = 0.03, 0.15
 # Noise as strong as the field leaves a misfit of 0.71.
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
@@ -39,11 +42,13 @@ class Verdict:
     """Why the surface is not to be trusted; empty if it is."""
     coherent: float
     residual: float
-    """Both rms, relative to the scattered field."""
+    hidden: float
+    """The coherent part that chance could hide. All are rms, relative to the scattered field."""
 
-    @property
-    def settled(self) -> bool:
-        return not self.complaint and self.coherent <= _NEGLIGIBLE
+    def settled(self, gentle: bool) -> bool:
+        """Whether no other start is worth trying. Only a tall surface has other cycles."""
+        unseen = 0.0 if gentle else self.hidden
+        return not self.complaint and max(self.coherent, unseen) <= _NEGLIGIBLE
 
     @property
     def widening(self) -> float:
@@ -53,10 +58,17 @@ class Verdict:
 
 
 def judge(
-    data: Measurements, stages: list[Stage], predictions: list[Prediction], profile: Profile
+    data: Measurements,
+    stages: list[Stage],
+    predictions: list[Prediction],
+    profile: Profile,
+    std: float = 0.0,
 ) -> Verdict:
+    """``std`` is the rms of the profile's posterior standard deviation."""
     coherent, size = _residuals(data, stages, predictions)
-    return Verdict(_complaint(data, stages, profile, coherent, size), coherent, size)
+    complaint = _complaint(data, stages, profile, coherent, size)
+    complaint = complaint or _doubt(data, stages, profile, size, std)
+    return Verdict(complaint, coherent, size, _hidden(size, len(data)))
 
 
 def _residuals(
@@ -83,10 +95,14 @@ def _over_flat_ground(stage: Stage) -> Prediction:
 
 
 def _shared_power(residual: Complexes, order: Indices) -> float:
-    """The power that neighbours share, beyond what chance would give."""
+    """The power that neighbours share; 0 if chance could give as much."""
     products = residual[order[1:]] * residual[order[:-1]].conj()
-    excess = abs(products.sum()) - _SIGMAS * np.linalg.norm(products) / np.sqrt(2)
-    return max(0.0, float(excess) / len(order))
+    shared, chance = abs(products.sum()), np.linalg.norm(products) / np.sqrt(2)
+    return float(shared) / len(order) if shared > _SIGMAS * chance else 0.0
+
+
+def _hidden(size: float, count: int) -> float:
+    return size * math.sqrt(_SIGMAS / math.sqrt(2 * count))
 
 
 def _complaint(
@@ -110,16 +126,24 @@ def _complaint(
     x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
     if (profile.height(x) >= y).any():
         return "The surface does not fit the survey: it rises above an antenna."
+    return ""
+
+
+def _doubt(
+    data: Measurements, stages: list[Stage], profile: Profile, size: float, std: float
+) -> str:
+    """Why the residual, though it looks like noise, may not be."""
+    k, hidden = stages[-1].wavenumber, _hidden(size, len(data))
+    tall = k * np.abs(profile.elevation(profile.sample_points(2))).max() > math.pi / 4
     narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
-    tallest = np.abs(profile.elevation(profile.sample_points(2))).max()
-    if narrow and size > _SKIPPED_CYCLE and tallest * stages[-1].wavenumber > math.pi / 4:
+    if tall and narrow and size > _SKIPPED_CYCLE:
         return (
             f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
             "cannot be told from noise. Add frequencies."
         )
-    if size * math.sqrt(_SIGMAS / math.sqrt(2 * len(data))) > _UNDETECTED:
+    if hidden > _UNDETECTED or (tall and hidden > _SPARSE and k * std > _LOOSE_PHASE):
         return (
-            f"The surface may not fit the data: among only {len(data)} measurements, a residual "
-            f"of {size:.0%} cannot be told from noise. Add receivers or frequencies."
+            f"The surface may be wrong: among only {len(data)} measurements, a residual of "
+            f"{size:.0%} cannot be told from noise. Add receivers or frequencies."
         )
     return ""

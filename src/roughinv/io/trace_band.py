@@ -47,8 +47,8 @@ def choose_band(
         if (absent := level < _ABSENT).any():
             raise echoes.error(
                 f"the source has no energy at {_span(frequencies[absent])}, and is strongest at "
-                f"{quantity(grid[strength.argmax()], 'Hz')}. Give frequencies in Hz and times in seconds, "
-                "or remove frequencies from the case to have the band chosen."
+                f"{quantity(grid[strength.argmax()], 'Hz')}. Give frequencies in Hz and times in "
+                "seconds, or remove frequencies from the case to have the band chosen."
             )
         return frequencies, [f"Of the case's frequencies, {reason}." for reason in reasons]
     if not usable.any():

@@ -127,12 +127,12 @@ class Reconstruction:
     def misfit(self) -> float:
         return relative_misfit(self.data.values, self.fitted)
 
-    @property
+    @cached_property
     def error(self) -> float:
         """Against the truth; NaN where that is unknown or flat."""
         return self._error_of(self.profile)
 
-    @property
+    @cached_property
     def stage_errors(self) -> Reals:
         return np.array([self._error_of(profile) for profile in self.stage_profiles])
 
