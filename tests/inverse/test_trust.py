@@ -7,6 +7,7 @@ import pytest
 from physics import FREQUENCY, small_case
 
 import roughinv
+from roughinv.examples import find_example
 from roughinv.inverse.reconstruct import reconstruct
 from roughinv.inverse.ridge import brightest_ridge
 from roughinv.inverse.search import Search
@@ -126,3 +127,22 @@ def test_uncertainty_grows_where_the_survey_does_not_see():
     run = reconstruct(case, roughinv.simulate(case))
     lit, dark = deviation(run, np.array([-2.0, 2.5]))
     assert dark > 20 * lit
+
+
+def sparse_survey(*settings):
+    sparse = ["receivers.x.step=1", "forward.tolerance=1e-2", "study={}", *settings]
+    return roughinv.run(roughinv.load_case(find_example("paper-receivers").files[0], sparse))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("noise", [0.02, 0.2])
+def test_a_tall_surface_from_sparse_receivers_is_right_or_marked(noise, monkeypatch):
+    monkeypatch.setattr("roughinv.inverse.search._MOST_ATTEMPTS", 3)
+    result = sparse_survey("surface.rms_height=0.18", f"noise.level={noise}")
+    assert (result.status == "fits") == (result.error < 0.1)
+
+
+def test_a_lower_one_from_the_same_receivers_fits():
+    result = sparse_survey("noise.level=0.2")
+    assert result.status == "fits"
+    assert result.error < 0.1

@@ -5,7 +5,7 @@ differs from one measurement to the next, and the residual of a wrong surface do
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ _SIGMAS = 4.0
 _UNDETECTED = 0.2
 # Less is allowed if k₁ times the error bars is this large: the surface is then loose enough to
 # make a wrong cycle's residual look like noise.
-_SPARSE, _LOOSE_PHASE = 0.03, 0.15
+_SPARSE, _LOOSE_PHASE = 0.03, 0.1
 # Noise as strong as the field leaves a misfit of 0.71.
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
@@ -67,8 +67,9 @@ def judge(
     """``std`` is the rms of the profile's posterior standard deviation."""
     coherent, size = _residuals(data, stages, predictions)
     complaint = _complaint(data, stages, profile, coherent, size)
-    complaint = complaint or _doubt(data, stages, profile, size, std)
-    return Verdict(complaint, coherent, size, _hidden(size, len(data)))
+    verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)))
+    doubt = _doubt(data, stages, profile, size, verdict.widening * std)
+    return replace(verdict, complaint=complaint or doubt)
 
 
 def _residuals(
