@@ -19,6 +19,7 @@ from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
 
+import numpy as np
 import scaling_replay as replay
 
 import roughinv
@@ -31,7 +32,7 @@ def parse_options():
     parser.add_argument("--case", default=files("roughinv") / "examples/convergence.toml")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--folder", default=".", help="where results are written, then removed")
-    parser.add_argument("--repeats", type=int, default=1, help="the least time counts")
+    parser.add_argument("--pairs", type=int, default=3, help="of studies; data sets get 5 for each")
     parser.add_argument("--measured", type=int, default=16, help="realizations that are run")
     parser.add_argument("--realizations", type=int, default=4096, help="in the prediction")
     parser.add_argument("--ranks", type=int, default=256, help="in the prediction")
@@ -63,23 +64,32 @@ def inside_ranks(options, work, folder):
 def launch(options, ranks, work, folder):
     """The seconds that the ranks report, and those of the whole command."""
     start = [*shlex.split(options.mpiexec), "-n", str(ranks), sys.executable]
-    times = []
-    for _ in range(options.repeats):
-        started = time.perf_counter()
-        reported = subprocess.check_output([*start, *sys.argv, "--inside", work, folder])
-        times.append((json.loads(reported), time.perf_counter() - started))
-    return min(times)
+    started = time.perf_counter()
+    reported = subprocess.check_output([*start, *sys.argv, "--inside", work, folder])
+    return json.loads(reported), time.perf_counter() - started
+
+
+def two_against_one(options, name, work, pairs, folder):
+    """Print the speed-up, and return the seconds of start-up.
+
+    One rank and two take turns, so that a change in the machine's speed reaches both.
+    """
+    times = [[launch(options, ranks, work, folder) for ranks in (1, 2)] for _ in range(pairs)]
+    (one, two), (whole_one, whole_two) = np.transpose(times)
+    ratios = one / two
+    print(
+        f"{name}: {np.median(one):.2f} s on 1 rank, {np.median(two):.2f} s on 2, "
+        f"ratio {np.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f} in {pairs} pairs), "
+        f"{np.median(whole_one / whole_two):.2f} with start-up",
+        flush=True,
+    )
+    return np.median(whole_two - two)
 
 
 def main(options, folder):
-    names = {"study": f"{options.measured} realizations", "forward": "one forward data set"}
-    for work, name in names.items():
-        (one, whole_one), (two, whole_two) = (launch(options, n, work, folder) for n in (1, 2))
-        print(
-            f"{name}: {one:.2f} s on 1 rank, {two:.2f} s on 2, ratio {one / two:.2f} "
-            f"({whole_one / whole_two:.2f} with start-up)"
-        )
-    start_up, message = whole_two - two, launch(options, 2, "messages", folder)[0]
+    two_against_one(options, f"{options.measured} realizations", "study", options.pairs, folder)
+    start_up = two_against_one(options, "one data set", "forward", 5 * options.pairs, folder)
+    message = launch(options, 2, "messages", folder)[0]
     large = study(options, options.realizations)
     costs = replay.measure(study(options, options.measured), large, Path(folder))
     work, elapsed, tasks = replay.replay(large, costs, options.ranks, message)
