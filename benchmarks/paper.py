@@ -13,11 +13,11 @@ import numpy as np
 from figures import markdown_table, save_small
 
 from roughinv.examples import find_example
-from roughinv.io.hdf5 import read_result
-from roughinv.model.reconstruction import Status
-from roughinv.plot.study import study_figure
-from roughinv.plot.study_design import study_design
-from roughinv.plot.study_labels import capitalized, key_name
+from roughinv.io.store.whole_files import read_result
+from roughinv.model.results.reconstruction import Status
+from roughinv.plot.studies.design import study_design
+from roughinv.plot.studies.labels import capitalized, key_name
+from roughinv.plot.studies.overview import study_figure
 
 EXPERIMENTS = ("convergence", "multifrequency", "frequency-step", "sharp", "noise", "receivers")
 SOME_DO_NOT_FIT = 3

@@ -13,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from roughinv.model.reconstruction import no_progress
+from roughinv.model.results.reconstruction import no_progress
 from roughinv.model.spread import in_turn
 from roughinv.study import driver
 from roughinv.study.assembly import assemble

@@ -1,4 +1,4 @@
-"""The matrix fills. Their Python wrappers, in roughinv.forward.fills, size every array."""
+"""The matrix fills. Their Python wrappers, in roughinv.forward.compiled.fills, size every array."""
 
 from libc.math cimport sqrt
 

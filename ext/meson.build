@@ -2,7 +2,7 @@
 cc = meson.get_compiler('c')
 common = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
 
-# The fills are built once for each instruction set, and roughinv.forward.kernels picks one.
+# The fills are built once for each instruction set, and roughinv.forward.compiled.kernels picks one.
 modules = {'hankel': ['hankel', []], 'cpu': ['cpu', []], 'fill': ['fill', []]}
 vector_paths = {
   'avx2': ['-mavx2', '-mfma'],

@@ -1,5 +1,5 @@
 # The entries between distinct nodes of the unbounded interface's equations. The formulas are in
-# roughinv.forward.transmission (two unknowns a node) and roughinv.forward.boundary (one).
+# roughinv.forward.nystrom.transmission (two unknowns a node) and roughinv.forward.nystrom.boundary (one).
 # at_target and at_source are d·N there, with d = target − source.
 
 cdef inline void put_block(

@@ -1,4 +1,4 @@
-# Evaluation of the piecewise polynomials that roughinv.forward.tables lays out.
+# Evaluation of the piecewise polynomials that roughinv.forward.compiled.interpolants lays out.
 # Several functions share a panel, one to a vector lane, so that no gather is needed.
 
 from libc.stdint cimport int64_t

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from physics import distance
+from helpers.physics import distance
 
 import roughinv
 

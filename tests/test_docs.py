@@ -13,10 +13,10 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from jobs import environment, launcher
+from helpers.jobs import environment, launcher
 
 import roughinv
-from roughinv.io.data import write_data
+from roughinv.io.formats.registry import write_data
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

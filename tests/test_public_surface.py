@@ -13,7 +13,7 @@ from pydantic import BaseModel
 
 import roughinv
 from roughinv.cli import program
-from roughinv.io import hdf5_schema
+from roughinv.io.store import schema as hdf5_schema
 
 PINNED = Path(__file__).parent / "data" / "public_surface.txt"
 ONLY_RETURNED = ("MigrationImage", "Result")

@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from roughinv.api import invert, load_result, migrate, run, simulate
+    from roughinv.calibration.recording import Traces
     from roughinv.forward.mapping import ForwardMap
-    from roughinv.image import MigrationImage
     from roughinv.io.case_file import load_case
-    from roughinv.io.data import read_data
-    from roughinv.io.trace_files import from_traces
-    from roughinv.io.traces import Traces
-    from roughinv.model.case import Case, Forward, Inversion, Noise, Receivers
-    from roughinv.model.data_options import DataOptions
+    from roughinv.io.formats.registry import read_data
+    from roughinv.io.formats.trace_files import from_traces
+    from roughinv.migration_image import MigrationImage
+    from roughinv.model.case.data_options import DataOptions
+    from roughinv.model.case.definition import Case, Forward, Inversion, Noise, Receivers
+    from roughinv.model.case.media import Medium
+    from roughinv.model.case.sources import LineSource, PlaneWave, TaperedWave
+    from roughinv.model.case.study import Study
+    from roughinv.model.case.surfaces import Surface
     from roughinv.model.errors import AccuracyWarning, InputError
     from roughinv.model.measurements import Measurements
-    from roughinv.model.media import Medium
-    from roughinv.model.sources import LineSource, PlaneWave, TaperedWave
-    from roughinv.model.study import Study
-    from roughinv.model.surfaces import Surface
     from roughinv.result import Result
 
     __version__: str
@@ -58,19 +58,19 @@ __all__ = [
 _EXPORTS = {
     "api": ("invert", "load_result", "migrate", "run", "simulate"),
     "forward.mapping": ("ForwardMap",),
-    "image": ("MigrationImage",),
+    "migration_image": ("MigrationImage",),
     "io.case_file": ("load_case",),
-    "io.data": ("read_data",),
-    "io.trace_files": ("from_traces",),
-    "io.traces": ("Traces",),
-    "model.case": ("Case", "Forward", "Inversion", "Noise", "Receivers"),
-    "model.data_options": ("DataOptions",),
+    "io.formats.registry": ("read_data",),
+    "io.formats.trace_files": ("from_traces",),
+    "calibration.recording": ("Traces",),
+    "model.case.definition": ("Case", "Forward", "Inversion", "Noise", "Receivers"),
+    "model.case.data_options": ("DataOptions",),
     "model.errors": ("AccuracyWarning", "InputError"),
     "model.measurements": ("Measurements",),
-    "model.media": ("Medium",),
-    "model.sources": ("LineSource", "PlaneWave", "TaperedWave"),
-    "model.study": ("Study",),
-    "model.surfaces": ("Surface",),
+    "model.case.media": ("Medium",),
+    "model.case.sources": ("LineSource", "PlaneWave", "TaperedWave"),
+    "model.case.study": ("Study",),
+    "model.case.surfaces": ("Surface",),
     "result": ("Result",),
 }
 

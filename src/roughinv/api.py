@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from roughinv.image import MigrationImage
-from roughinv.io.hdf5 import read_result
 from roughinv.io.paths import AnyPath
-from roughinv.model.case import Case
+from roughinv.io.store.whole_files import read_result
+from roughinv.migration_image import MigrationImage
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
+from roughinv.model.given_profile import Points
 from roughinv.model.measurements import Measurements
-from roughinv.model.starting import Points
 from roughinv.result import Result
 from roughinv.study import driver, realization
 from roughinv.study.collective import on_pool

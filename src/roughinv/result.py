@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughinv.io.hdf5 import write_result
-from roughinv.io.hdf5_schema import RUN_AXES
 from roughinv.io.paths import AnyPath
+from roughinv.io.store.schema import RUN_AXES
+from roughinv.io.store.whole_files import write_result
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
+from roughinv.model.case.variations import variations, varied_settings
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
-from roughinv.model.reconstruction import Estimate, Reconstruction
-from roughinv.model.runs import Failure, HeldRuns, Outcome, Runs
-from roughinv.model.variations import variations, varied_settings
+from roughinv.model.results.reconstruction import Estimate, Reconstruction
+from roughinv.model.results.runs import Failure, HeldRuns, Outcome, Runs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -163,7 +163,7 @@ class Result:
     def plot(self) -> "Figure":
         """The profile, error, misfit and fitted field; for a study, errors over realizations."""
         if self.shape != (1, 1):
-            from roughinv.plot.study import study_figure
+            from roughinv.plot.studies.overview import study_figure
 
             return study_figure(self._runs)
         from roughinv.plot.figure import reconstruction_figure

@@ -8,8 +8,8 @@ import pytest
 import xarray
 
 import roughinv
-from roughinv.io.data import write_data
-from roughinv.model.reconstruction import Status
+from roughinv.io.formats.registry import write_data
+from roughinv.model.results.reconstruction import Status
 from roughinv.study import realization
 
 

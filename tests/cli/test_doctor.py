@@ -4,7 +4,7 @@ import h5py
 import numpy as np
 import pytest
 
-from roughinv.forward.kernels import vector_path
+from roughinv.forward.compiled.kernels import vector_path
 
 
 # The mpiexec on the PATH may be another library's.

@@ -68,7 +68,7 @@ def test_while_writing_the_old_file_is_kept(number):
     before = Path("old.h5").read_bytes()
     shutil.copy("old.h5", "data.h5")
     line = "invert case.toml data.h5 -o old.h5 --force"
-    err, status = interrupted("python", "roughinv.io.hdf5.put_run", line, number)
+    err, status = interrupted("python", "roughinv.io.store.whole_files.put_run", line, number)
     assert (status, err.split("\n")[-2]) == (1, "Error: Interrupted.")
     assert Path("old.h5").read_bytes() == before
     assert sorted(path.name for path in Path().iterdir()) == ["case.toml", "data.h5", "old.h5"]

@@ -1,6 +1,15 @@
 import numpy as np
 import pytest
-from physics import BEAM, FREQUENCY, LINE, PLANE, distance, fields, small_case, taylor_orders
+from helpers.physics import (
+    BEAM,
+    FREQUENCY,
+    LINE,
+    PLANE,
+    distance,
+    fields,
+    small_case,
+    taylor_orders,
+)
 
 from roughinv.forward.mapping import ForwardMap
 from roughinv.model.errors import InputError

@@ -3,17 +3,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from physics import BEAM, FREQUENCY, distance, measurements, small_case
+from helpers.physics import BEAM, FREQUENCY, distance, measurements, small_case
 
+from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.scene import split_by_frequency
-from roughinv.forward.truncated import TruncatedModel
-from roughinv.inverse.paper import paper_basis
+from roughinv.inverse.published import paper_basis
 from roughinv.inverse.reconstruct import reconstruct
+from roughinv.model.case.surfaces import generate_profile
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.randomness import add_noise
-from roughinv.model.reconstruction import Status
-from roughinv.model.surfaces import generate_profile
+from roughinv.model.results.reconstruction import Status
 
 SPAN = (-4.0, 4.0)
 BAND = FREQUENCY * np.linspace(1.0, 1.6, 4)

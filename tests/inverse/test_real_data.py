@@ -5,13 +5,13 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from physics import FREQUENCY, HILLS, distance, measurements, small_case
+from helpers.physics import FREQUENCY, HILLS, distance, measurements, small_case
 from scipy.constants import speed_of_light
 from scipy.interpolate import CubicSpline
 from scipy.special import hankel1
 
 import roughinv
-from roughinv.inverse.thinning import thinned
+from roughinv.calibration.thinning import thinned
 from roughinv.model.measurements import planned_survey
 from roughinv.model.randomness import add_noise
 

@@ -3,15 +3,15 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from physics import FREQUENCY, HILLS, LINE, distance, fields, measurements, small_case
+from helpers.physics import FREQUENCY, HILLS, LINE, distance, fields, measurements, small_case
 
 import roughinv
 from roughinv.inverse.reconstruct import reconstruct
+from roughinv.model.case.sources import LineSource
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import relative_error
 from roughinv.model.randomness import add_noise
-from roughinv.model.reconstruction import Status
-from roughinv.model.sources import LineSource
+from roughinv.model.results.reconstruction import Status
 
 EXAMPLES = files("roughinv") / "examples"
 BAND = FREQUENCY * np.linspace(0.8, 2.0, 7)

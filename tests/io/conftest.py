@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from roughinv.io.truth import true_profile
-from roughinv.model.case_keys import parse_case
+from roughinv.model.case.keys import parse_case
 from roughinv.model.measurements import Measurements, planned_survey
-from roughinv.model.reconstruction import History, Reconstruction, Stages, Status
+from roughinv.model.results.reconstruction import History, Reconstruction, Stages, Status
 from roughinv.model.splines import SplineBasis
 
 

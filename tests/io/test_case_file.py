@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from roughinv.io.case_file import load_case
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
 
 TEXT = """\

@@ -2,11 +2,11 @@ import json
 
 import pytest
 
-from roughinv.io.data import write_data
 from roughinv.io.describe import describe
-from roughinv.io.hdf5 import write_result
-from roughinv.io.profile_table import write_profile
-from roughinv.model.runs import Failure, HeldRuns
+from roughinv.io.formats.profile_table import write_profile
+from roughinv.io.formats.registry import write_data
+from roughinv.io.store.whole_files import write_result
+from roughinv.model.results.runs import Failure, HeldRuns
 
 
 def test_each_kind_of_file(tmp_path, case, make_run):

@@ -1,6 +1,6 @@
 import pytest
 
-from roughinv.io.data import read_data
+from roughinv.io.formats.registry import read_data
 from roughinv.io.repeats import without_repeats
 from roughinv.model.measurements import Measurements
 

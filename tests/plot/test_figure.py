@@ -6,7 +6,7 @@ import pytest
 
 from roughinv import Medium
 from roughinv.model.prefixes import quantity
-from roughinv.model.reconstruction import Status
+from roughinv.model.results.reconstruction import Status
 from roughinv.plot.figure import reconstruction_figure
 from roughinv.study import realization
 

@@ -4,11 +4,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from jobs import assert_same_file
+from helpers.jobs import assert_same_file
 
 import roughinv
 from roughinv.cli import main
-from roughinv.model.case_keys import with_keys
+from roughinv.model.case.keys import with_keys
 
 pytestmark = pytest.mark.usefixtures("here")
 FOLDER = Path("r.h5.partial")

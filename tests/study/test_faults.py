@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from jobs import MPIO, Job, assert_same_file, need, run_job, subjects
+from helpers.jobs import MPIO, Job, assert_same_file, need, run_job, subjects
 
 import roughinv
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from jobs import PATIENCE, assert_same_file, environment, launcher
+from helpers.jobs import PATIENCE, assert_same_file, environment, launcher
 
 import roughinv
 from roughinv.study.plan import plan_study

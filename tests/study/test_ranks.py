@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray
-from jobs import DEFAULT_THREADS, MPIO, SCRIPTS, assert_same_file, need, run_job, subjects
+from helpers.jobs import DEFAULT_THREADS, MPIO, SCRIPTS, assert_same_file, need, run_job, subjects
 
 import roughinv
 from roughinv.io.output import supports_locks

@@ -12,9 +12,9 @@ import click
 from roughinv.cli.doctor import doctor
 from roughinv.cli.example import example
 from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
+from roughinv.cli.inspection import export, info, plot
 from roughinv.cli.interrupts import prompt_interrupts
 from roughinv.cli.migrate import migrate
-from roughinv.cli.results import export, info, plot
 from roughinv.cli.solve import invert, run, simulate
 from roughinv.model.errors import InputError
 from roughinv.study.pools.cores import core_share, loading_blas

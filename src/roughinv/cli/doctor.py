@@ -15,7 +15,7 @@ def doctor() -> Report:
 
     Under mpirun it also shows the ranks, and the threads that each is given.
     """
-    from roughinv.study.diagnosis import diagnose
+    from roughinv.study.installation import diagnose
 
     ranks = click.get_current_context().obj
     if isinstance(ranks, InputError):

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from roughinv.model.errors import InputError
 
 if TYPE_CHECKING:
-    from roughinv.model.case import Case
+    from roughinv.model.case.definition import Case
 
 
 def case_inputs(case: "Case") -> set[Path | None]:
     """The files that a case names, in any of its variations."""
-    from roughinv.model.variations import variations
+    from roughinv.model.case.variations import variations
 
     cases = [case, *(variation.case for variation in variations(case))]
     return {path for c in cases for path in (c.surface.path, c.data.background, c.inversion.start)}

@@ -9,7 +9,7 @@ import click
 import rich.console
 import rich.progress
 
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress
 
 _SECONDS_BETWEEN_LINES = 10.0
 

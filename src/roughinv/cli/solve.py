@@ -20,7 +20,7 @@ from roughinv.cli.report import Report, reporting
 from roughinv.model.errors import InputError
 
 if TYPE_CHECKING:
-    from roughinv.model.reconstruction import Progress
+    from roughinv.model.results.reconstruction import Progress
     from roughinv.study.pools.protocol import Pool
 
 _result_output = output_option("RESULT.h5", "Where to write the result.")
@@ -88,8 +88,8 @@ def invert(
     """
     from roughinv import load_case, read_data
     from roughinv.cli.summaries import result_report
-    from roughinv.io.hdf5_file import HDF5_SUFFIXES
     from roughinv.io.output import check_output
+    from roughinv.io.store.opening import HDF5_SUFFIXES
     from roughinv.study.driver import invert_to_file
 
     case = load_case(case_path, overrides)
@@ -116,7 +116,7 @@ def run(
     """
     from roughinv import load_case
     from roughinv.cli.summaries import result_report
-    from roughinv.io.hdf5_file import HDF5_SUFFIXES
+    from roughinv.io.store.opening import HDF5_SUFFIXES
     from roughinv.study.driver import run_to_file
 
     case = load_case(case_path, overrides)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from roughinv.cli.report import Report
-from roughinv.model.case import Case
-from roughinv.model.findings import findings
+from roughinv.model.case.definition import Case
+from roughinv.model.case.study import Study
+from roughinv.model.case.variations import varied_settings
 from roughinv.model.measurements import Measurements
-from roughinv.model.reconstruction import Reconstruction, Status
-from roughinv.model.runs import Runs, Scores
-from roughinv.model.study import Study
-from roughinv.model.variations import varied_settings
+from roughinv.model.results.findings import findings
+from roughinv.model.results.reconstruction import Reconstruction, Status
+from roughinv.model.results.runs import Runs, Scores
 
 _DOES_NOT_FIT = 3
 

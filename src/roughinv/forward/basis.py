@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import fft
 
+from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.scene import Scene
-from roughinv.forward.waves import Lines, waves_of
 from roughinv.model.splines import SplineBasis
 
 _DEGREE = 5

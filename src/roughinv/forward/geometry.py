@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from roughinv.forward.scene import Scene
+from roughinv.model.case.sources import TaperedWave
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_WAVELENGTHS
 from roughinv.model.profile import Profile
-from roughinv.model.sources import TaperedWave
 
 # In wavelengths. A narrower beam's formula is not a wave at all.
 _LEAST_SPAN = 1e-6

@@ -12,7 +12,7 @@ from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Solution
 from roughinv.forward.simulation import checked_scenes
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements, planned_survey, with_sources
 from roughinv.model.profile import Profile

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from roughinv.forward.nystrom.unbounded import UnboundedModel
+from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.protocol import ForwardModel
-from roughinv.forward.truncated import TruncatedModel
-from roughinv.forward.unbounded import UnboundedModel
-from roughinv.model.case import Case, Forward
+from roughinv.model.case.definition import Case, Forward
 
 _MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
     "unbounded": lambda settings: UnboundedModel(),

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
+from roughinv.model.case.media import boundary_admittance, flux_weight
+from roughinv.model.case.sources import LineSource, Source
 from roughinv.model.measurements import Measurements, rows_by_frequency
-from roughinv.model.media import boundary_admittance, flux_weight
-from roughinv.model.sources import LineSource, Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,12 @@ import numpy as np
 
 from roughinv.forward.geometry import check_antennas, check_proportions
 from roughinv.forward.models import forward_model
-from roughinv.forward.resolution import grazes
+from roughinv.forward.nystrom.resolution import grazes
 from roughinv.forward.scene import Scene, split_by_frequency
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import TaperedWave
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.sources import TaperedWave
 
 
 def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[Scene]:

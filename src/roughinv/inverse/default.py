@@ -3,21 +3,21 @@
 import numpy as np
 
 from roughinv.forward.basis import resolvable_basis
+from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
-from roughinv.forward.threads import sparing_threads
-from roughinv.inverse.estimates import caveats, medium_estimates
-from roughinv.inverse.imaging import Imaging
+from roughinv.inverse.fit.problem import Problem
+from roughinv.inverse.fit.stages import Stage, grouped_stages
+from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
-from roughinv.inverse.problem import Problem
-from roughinv.inverse.search import Search
-from roughinv.inverse.stages import Stage, grouped_stages
-from roughinv.inverse.unknowns import Unknowns
-from roughinv.model.case import Case
-from roughinv.model.image import Image
+from roughinv.inverse.starts.search import Search
+from roughinv.inverse.starts.views import Imaging
+from roughinv.inverse.trust.estimates import caveats, medium_estimates
+from roughinv.model.case.definition import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.image import Image
+from roughinv.model.results.reconstruction import Progress
 from roughinv.model.spread import Spread
 
 _SWEEP_TOLERANCE = 2e-3

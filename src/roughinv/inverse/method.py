@@ -7,18 +7,18 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
-from roughinv.inverse.diagnosis import check_scale
-from roughinv.inverse.estimates import check_estimates
-from roughinv.inverse.observation import Prediction
-from roughinv.inverse.stages import Stage
-from roughinv.inverse.sweep import Log
+from roughinv.inverse.fit.observation import Prediction
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.sweep import Log
+from roughinv.inverse.trust.diagnosis import check_scale
+from roughinv.inverse.trust.estimates import check_estimates
 from roughinv.model.arrays import Reals
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import Measurements
 from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import Estimate, Progress
+from roughinv.model.results.reconstruction import Estimate, Progress
 from roughinv.model.splines import SplineBasis
 from roughinv.model.spread import Spread
 

@@ -2,15 +2,15 @@
 
 import time
 
-from roughinv.forward.threads import sparing_threads
+from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.inverse.default import default_method
+from roughinv.inverse.fit.stages import in_row_order
 from roughinv.inverse.method import Method
-from roughinv.inverse.paper import paper_method
-from roughinv.inverse.stages import in_row_order
-from roughinv.model.case import Case
+from roughinv.inverse.published import paper_method
+from roughinv.model.case.definition import Case
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
-from roughinv.model.reconstruction import Progress, Reconstruction, Status, no_progress
+from roughinv.model.results.reconstruction import Progress, Reconstruction, Status, no_progress
 from roughinv.model.spread import Spread, in_turn
 
 _METHODS: dict[str, Method] = {

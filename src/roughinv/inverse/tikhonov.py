@@ -4,12 +4,12 @@ import numpy as np
 
 from roughinv.forward.protocol import Solution
 from roughinv.forward.scene import Scene
-from roughinv.inverse.problem import Problem
-from roughinv.inverse.stages import Stage
-from roughinv.inverse.sweep import Step
+from roughinv.inverse.fit.problem import Problem
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.sweep import Step
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.case import Inversion
-from roughinv.model.reconstruction import relative_misfit
+from roughinv.model.case.definition import Inversion
+from roughinv.model.results.reconstruction import relative_misfit
 
 # The fixed-field matrix is about this share of the true derivative, so its steps are too long.
 _FIXED_FIELD_SHARE = 0.5

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from roughinv.io.paths import AnyPath
-from roughinv.io.text import read_text
-from roughinv.model.case import Case
-from roughinv.model.case_keys import fold_dotted, fold_keys, parse_case, set_key
+from roughinv.io.tables.text import read_text
+from roughinv.model.case.definition import Case
+from roughinv.model.case.keys import fold_dotted, fold_keys, parse_case, set_key
+from roughinv.model.case.spec import Spec
+from roughinv.model.case.variations import variations
 from roughinv.model.errors import InputError
-from roughinv.model.spec import Spec
-from roughinv.model.variations import variations
 
 _OVERRIDE = "--set"
 _VARIED_PATHS = {"surface": "path", "inversion": "start"}

@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.io.case_file import load_case
-from roughinv.io.columns import KeyNeededError
-from roughinv.io.data import data_format, read_data
-from roughinv.io.field_arrays import read_field_arrays
-from roughinv.io.field_table import read_field_table
-from roughinv.io.hdf5 import read_hdf5_data, read_result, stored_case, stored_shape
-from roughinv.io.hdf5_file import open_file, text_attribute
-from roughinv.io.hdf5_runs import read_measurements
-from roughinv.io.hdf5_schema import COUNTS, STATUS
+from roughinv.io.formats.field_arrays import read_field_arrays
+from roughinv.io.formats.field_table import read_field_table
+from roughinv.io.formats.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
+from roughinv.io.formats.registry import data_format, read_data
 from roughinv.io.paths import AnyPath
-from roughinv.io.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
-from roughinv.io.text import read_text
-from roughinv.model.data_options import DataOptions
-from roughinv.model.findings import findings
+from roughinv.io.store.opening import open_file, text_attribute
+from roughinv.io.store.schema import COUNTS, STATUS
+from roughinv.io.store.variables import read_measurements
+from roughinv.io.store.whole_files import read_hdf5_data, read_result, stored_case, stored_shape
+from roughinv.io.tables.columns import KeyNeededError
+from roughinv.io.tables.text import read_text
+from roughinv.model.case.data_options import DataOptions
 from roughinv.model.measurements import Measurements
-from roughinv.model.reconstruction import Reconstruction, Status
+from roughinv.model.results.findings import findings
+from roughinv.model.results.reconstruction import Reconstruction, Status
 
 _LONGEST_LIST = 8
 _CASE_TABLE = re.compile(r"^\s*(\[\s*)?(lower|surface)\s*[]=.]", re.IGNORECASE | re.MULTILINE)

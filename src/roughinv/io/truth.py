@@ -1,10 +1,10 @@
 """The true surface of a case, which may have to be read from a file."""
 
-from roughinv.io.profile_table import in_metres, read_points
-from roughinv.model.case import Case
+from roughinv.io.formats.profile_table import in_metres, read_points
+from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import generate_profile, scanned_profile
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import surface_stream
-from roughinv.model.surfaces import generate_profile, scanned_profile
 
 
 def true_profile(case: Case, realization: int = 0) -> Profile | None:

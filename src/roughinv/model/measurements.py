@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.case import Case
-from roughinv.model.data_options import TimeConvention
+from roughinv.model.case.data_options import TimeConvention
+from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import Source
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES, MAX_MEASUREMENTS
 from roughinv.model.profile import Profile
-from roughinv.model.sources import Source
 
 _COLUMNS = {
     "frequency": np.float64,

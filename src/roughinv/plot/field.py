@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from roughinv.model.arrays import Reals
-from roughinv.model.reconstruction import Reconstruction
+from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.plot.cut import choose_cut
 from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from roughinv.io.output import atomic_output
-from roughinv.model.reconstruction import Reconstruction, Status
+from roughinv.model.results.reconstruction import Reconstruction, Status
+from roughinv.plot.convergence import draw_sweep
 from roughinv.plot.field import draw_field
-from roughinv.plot.profile import draw_difference, draw_profile
+from roughinv.plot.heights import draw_difference, draw_profile
 from roughinv.plot.style import FONT_SIZE, VERMILION
-from roughinv.plot.sweep import draw_sweep
 
 PAGE_WIDTH = 7.2  # Inches: two columns of a journal page.
 _PRINT_DPI = 300

@@ -8,12 +8,12 @@ from typing import Any
 
 import h5py
 
-from roughinv.io.hdf5_file import LIBRARY_VERSIONS, streamed_file
-from roughinv.io.hdf5_layout import create_layout, put_runs
-from roughinv.io.hdf5_sizes import Sizes, largest
-from roughinv.io.journal import Entry
 from roughinv.io.output import atomic_output, require_space, supports_locks
-from roughinv.model.case import Case
+from roughinv.io.store.journal import Entry
+from roughinv.io.store.layout import create_layout, put_runs
+from roughinv.io.store.opening import LIBRARY_VERSIONS, streamed_file
+from roughinv.io.store.sizes import Sizes, largest
+from roughinv.model.case.definition import Case
 from roughinv.study.checkpoint import Checkpoint, Index, StoredRun
 from roughinv.study.plan import Plan
 from roughinv.study.pools.protocol import Pool

@@ -13,13 +13,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from roughinv.io import journal
-from roughinv.io.hdf5_runs import run_values
-from roughinv.io.hdf5_sizes import Sizes, run_sizes
 from roughinv.io.output import atomic_output, explained, sync_folder
-from roughinv.model.case import Case
+from roughinv.io.store import journal
+from roughinv.io.store.sizes import Sizes, run_sizes
+from roughinv.io.store.variables import run_values
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
-from roughinv.model.runs import Failure, Outcome
+from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.plan import Plan
 from roughinv.study.tasks import Clean, CleanFields
 

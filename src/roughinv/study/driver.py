@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from roughinv.io.data import check_data_output, read_data, write_data
-from roughinv.io.hdf5 import StoredResult, read_result, stored_case, write_result
-from roughinv.io.hdf5_file import is_hdf5, open_file
+from roughinv.io.formats.registry import check_data_output, read_data, write_data
 from roughinv.io.output import check_output, require_space
-from roughinv.model.case import Case
+from roughinv.io.store.opening import is_hdf5, open_file
+from roughinv.io.store.whole_files import StoredResult, read_result, stored_case, write_result
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
+from roughinv.model.given_profile import Points
 from roughinv.model.measurements import Measurements
 from roughinv.model.memory import require_memory
-from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
-from roughinv.model.runs import HeldRuns, Runs
-from roughinv.model.starting import Points
+from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
+from roughinv.model.results.runs import HeldRuns, Runs
 from roughinv.study import realization
 from roughinv.study.assembly import assemble
 from roughinv.study.checkpoint import Checkpoint, checkpointed, clear_scraps, has_checkpoint

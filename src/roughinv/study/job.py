@@ -9,8 +9,8 @@ import numpy as np
 
 from roughinv.forward.simulation import accuracy_messages
 from roughinv.model.errors import AccuracyWarning
-from roughinv.model.reconstruction import Progress, no_progress
-from roughinv.model.runs import Outcome
+from roughinv.model.results.reconstruction import Progress, no_progress
+from roughinv.model.results.runs import Outcome
 from roughinv.model.spread import in_turn
 from roughinv.study.checkpoint import Checkpoint, Index, Recovered, StoredRun
 from roughinv.study.plan import Plan

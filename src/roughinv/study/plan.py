@@ -11,10 +11,13 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
-from roughinv.io.hdf5_sizes import Sizes, data_sizes, largest
-from roughinv.io.starting import read_start
+from roughinv.io.first_guess import read_start
+from roughinv.io.store.sizes import Sizes, data_sizes, largest
 from roughinv.model.arrays import Indices
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
+from roughinv.model.case.study import Study
+from roughinv.model.case.surfaces import is_random
+from roughinv.model.case.variations import variations
 from roughinv.model.measurements import (
     Measurements,
     combine,
@@ -24,9 +27,6 @@ from roughinv.model.measurements import (
 )
 from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
-from roughinv.model.study import Study
-from roughinv.model.surfaces import is_random
-from roughinv.model.variations import variations
 from roughinv.study.realization import known_profile
 
 _PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "forward"}

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from roughinv.calibration.thinning import thinned
 from roughinv.inverse.default import migration_image
 from roughinv.inverse.reconstruct import reconstruct
-from roughinv.inverse.thinning import thinned
-from roughinv.io.starting import read_start
+from roughinv.io.first_guess import read_start
 from roughinv.io.truth import true_profile
-from roughinv.model.case import Case
+from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
-from roughinv.model.image import Image
+from roughinv.model.given_profile import Points, starting_profile
 from roughinv.model.measurements import Measurements, at_frequencies, interpreted, with_sources
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
-from roughinv.model.reconstruction import Progress, Reconstruction, no_progress
+from roughinv.model.results.image import Image
+from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.spread import Spread, in_turn
-from roughinv.model.starting import Points, starting_profile
 
 
 def known_profile(case: Case, realization: int = 0) -> Profile:

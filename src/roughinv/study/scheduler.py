@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from roughinv.model.runs import Failure
+from roughinv.model.results.runs import Failure
 from roughinv.study.plan import Plan
 from roughinv.study.tasks import Clean, ForwardTask, SweepTask
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.geometry import check_antennas
 from roughinv.forward.models import forward_model
-from roughinv.forward.threads import sparing_threads
 from roughinv.model.arrays import Complexes
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import planned_survey
-from roughinv.model.reconstruction import Progress
-from roughinv.model.runs import Failure, Outcome
+from roughinv.model.results.reconstruction import Progress
+from roughinv.model.results.runs import Failure, Outcome
 from roughinv.model.spread import Spread
 from roughinv.study.plan import Plan
 from roughinv.study.realization import invert, known_profile, noisy_data

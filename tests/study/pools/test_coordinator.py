@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from roughinv.model.errors import InputError
-from roughinv.model.reconstruction import no_progress
+from roughinv.model.results.reconstruction import no_progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.messages import Stop
 from roughinv.study.pools.processes import ProcessPool

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 import pytest
-from jobs import DEFAULT_THREADS, MPIO, launcher, library, run_job
+from helpers.jobs import DEFAULT_THREADS, MPIO, launcher, library, run_job
 
 from roughinv.study.pools.cores import usable_cores
 from roughinv.study.pools.launcher import detect_launch

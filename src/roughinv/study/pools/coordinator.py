@@ -8,7 +8,7 @@ from functools import partial
 from typing import Protocol
 
 from roughinv.model.errors import InputError
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.messages import (
     Answer,
     Begin,

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from roughinv.model.errors import InputError
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.cores import core_share
 from roughinv.study.pools.launcher import abort

@@ -9,7 +9,7 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from roughinv.model.errors import InputError
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.cores import usable_cores
 from roughinv.study.pools.messages import Message

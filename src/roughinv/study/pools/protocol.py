@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from roughinv.model.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress
 from roughinv.model.spread import Spread, in_turn
 
 

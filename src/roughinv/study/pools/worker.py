@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import Any, Protocol
 
-from roughinv.forward.threads import blas_threads, limited_threads
+from roughinv.forward.compiled.threads import blas_threads, limited_threads
 from roughinv.model.errors import AccuracyWarning
 from roughinv.model.spread import Item, Value
 from roughinv.study.pools.cores import chosen_threads

@@ -1,0 +1,1 @@
+"""From recorded traces to fields. Nothing here opens a file."""

@@ -1,0 +1,92 @@
+"""Fewer frequencies that carry the same information, for sweeps as dense as an analyser's.
+
+Echoes arrive within a window of delays set by the geometry, so a trace has only about
+(bandwidth × window) degrees of freedom. Projecting onto those is a time gate: it averages the
+noise, and the result is needed at only that many frequencies.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import LineSource, Source, TaperedWave
+from roughinv.model.measurements import Measurements
+
+_FEW = 100
+# The window's widening, for multiple scattering and waves that run in the lower medium.
+_LATE_ECHOES = 0.4
+_EDGE_TERMS = 10
+
+
+def thinned(case: Case, data: Measurements) -> Measurements:
+    frequencies = data.frequencies
+    if len(frequencies) <= _FEW:
+        return data
+    keys = np.stack([data.source, data.receiver_x, data.receiver_y], axis=1)
+    _, number = np.unique(keys, axis=0, return_inverse=True)
+    order = np.lexsort((data.frequency, number.ravel()))
+    traces = np.split(order, np.flatnonzero(np.diff(number.ravel()[order])) + 1)
+    windows = np.array([_delays(case, data, trace[0]) for trace in traces])
+    width = (1 + _LATE_ECHOES) * float(np.ptp(windows, axis=1).max())
+    count = math.ceil(width * (frequencies[-1] - frequencies[0])) + _EDGE_TERMS
+    if 2 * count > len(frequencies):
+        return data
+    kept = frequencies[np.linspace(0, len(frequencies) - 1, count).round().astype(int)]
+    # Magnitudes, and fields under an unknown gain, are not confined to the window.
+    smooth = not data.phaseless and "gain" not in case.inversion.estimate
+    gated = _gated(data, traces, windows[:, 0], width, count) if smooth else None
+    how = "were averaged into" if gated is not None else "were thinned, without averaging, to"
+    note = f"{len(frequencies):,} closely spaced frequencies {how} {count}."
+    values = data.values if gated is None else gated
+    return replace(data, values=values, notes=(*data.notes, note)).select(
+        np.isin(data.frequency, kept)
+    )
+
+
+def _delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
+    """The first and last arrival at one receiver, by way of any point near the rough span."""
+    surface, source = case.surface, data.sources[data.source[row]]
+    at = complex(data.receiver_x[row], data.receiver_y[row])
+    relief = min(surface.length / 10, at.imag - surface.level)
+    x = np.linspace(min(surface.span[0], at.real), max(surface.span[1], at.real), 65)
+    points = x + 1j * (surface.level + np.array([[-relief], [relief]]))
+    # The mirror image of the receiver gives the flat ground's echo.
+    ends = [at.conjugate() + 2j * surface.level, *([at] if data.total else [])]
+    paths = np.append(_path(source, points) + np.abs(points - at), _path(source, np.array(ends)))
+    frequency = float(data.frequency[row])
+    slowness = case.upper.wavenumber(frequency).real / (2 * math.pi * frequency)
+    return slowness * float(paths.min()), slowness * float(paths.max())
+
+
+def _path(source: Source, points: Complexes) -> Reals:
+    if isinstance(source, LineSource):
+        return np.abs(points - complex(source.x, source.y))
+    origin = complex(source.x, source.y) if isinstance(source, TaperedWave) else 0
+    angle = math.radians(source.angle_deg)
+    along: Reals = ((points - origin) * complex(math.sin(angle), math.cos(angle))).real
+    return along
+
+
+def _gated(
+    data: Measurements, traces: list[Indices], first: Reals, width: float, count: int
+) -> Complexes | None:
+    """None if the gate would remove echoes and not just noise, as after an uncalibrated cable."""
+    gated, bases = np.empty_like(data.values), {}
+    shared = 0j
+    for rows, start in zip(traces, first, strict=True):
+        omega = 2 * math.pi * data.frequency[rows]
+        if (key := omega.tobytes()) not in bases:
+            echoes = np.exp(1j * np.outer(omega - omega.mean(), np.linspace(0, width, 2 * count)))
+            bases[key] = np.linalg.svd(echoes, full_matrices=False)[0][:, :count]
+        basis = np.exp(1j * omega * start)[:, None] * bases[key]
+        gated[rows] = basis @ (basis.conj().T @ data.values[rows])
+        removed = data.values[rows] - gated[rows]
+        # Removing the window's share of white noise leaves neighbours anticorrelated.
+        step = np.exp(1j * np.diff(omega) * (start + width / 2))
+        shared += np.vdot(removed[:-1] * step, removed[1:])
+    removed_power, power = (np.sum(np.abs(v) ** 2) for v in (data.values - gated, data.values))
+    echoes_lost = shared.real > max(0.1 * removed_power, 1e-4 * power)
+    return None if echoes_lost or removed_power > 0.5 * power else gated

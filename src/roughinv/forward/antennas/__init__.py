@@ -1,0 +1,1 @@
+"""Sources and receivers: their fields and their spectra."""

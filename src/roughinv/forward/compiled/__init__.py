@@ -1,0 +1,1 @@
+"""Wrappers of the compiled kernels and of LAPACK."""

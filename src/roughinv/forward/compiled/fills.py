@@ -1,0 +1,138 @@
+"""Thin wrappers that allocate, and so size, what the compiled fills write."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv.forward.compiled.interpolants import Table
+from roughinv.forward.compiled.kernels import fill
+from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A sampled surface, in units of the node spacing."""
+
+    x: Reals
+    y: Reals
+    slope: Reals
+    bend: Reals
+    """The second derivative."""
+
+    def __post_init__(self) -> None:
+        if not self.x.shape == self.y.shape == self.slope.shape == self.bend.shape:
+            raise ValueError("the node arrays differ in length")
+
+    def part(self, kept: slice) -> "Nodes":
+        return Nodes(self.x[kept], self.y[kept], self.slope[kept], self.bend[kept])
+
+    @property
+    def stretch(self) -> Reals:
+        """Arc length per unit of x."""
+        return np.sqrt(1 + self.slope**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Basis functions times quadrature weights: row p starts at node ``first[p]``."""
+
+    values: Reals
+    first: Indices
+
+
+def _pairs(array: Fields) -> NDArray[np.floating[Any]]:
+    return array.view(array.real.dtype)
+
+
+def _empty_traces(nodes: Nodes, x: Reals, y: Reals, precision: Precision) -> Fields:
+    if x.shape != y.shape:
+        raise ValueError("the antenna arrays differ in length")
+    return np.empty((len(x), len(nodes.x), 2), dtype=precision)
+
+
+def _set_diagonal(entries: Fields, stride: int, diagonal: Complexes) -> None:
+    """Put (node, row, column) blocks in a matrix whose columns start ``stride`` apart."""
+    count, size, _ = diagonal.shape
+    own = size * np.arange(count)[:, None] + np.arange(size)
+    entries[own[:, :, None] + stride * own[:, None, :]] = diagonal
+
+
+def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Precision) -> Fields:
+    """G and N·∇G of a line source at each (x, y), with shape (antenna, node, 2)."""
+    traces = _empty_traces(nodes, x, y, precision)
+    fill.antenna_traces(_pairs(traces), nodes.x, nodes.y, nodes.slope, x, y, green)
+    return traces
+
+
+def rising_traces(
+    nodes: Nodes, x: Reals, y: Reals, green: Table, k: complex, precision: Precision
+) -> Fields:
+    """The derivative of ``antenna_traces`` in each node's height, at a fixed slope."""
+    traces = _empty_traces(nodes, x, y, precision)
+    fill.rising_traces(_pairs(traces), nodes.x, nodes.y, nodes.slope, x, y, green, k)
+    return traces
+
+
+def nystrom_matrix(
+    nodes: Nodes,
+    window: Reals,
+    tables: tuple[Table, Table],
+    correction: Reals,
+    diagonal: Complexes,
+    precision: Precision,
+    reach: int | None,
+) -> Fields:
+    """Column-major, with each node's unknowns together; in band storage if ``reach`` is given."""
+    count, unknowns, _ = diagonal.shape
+    if not count == len(window) == len(nodes.x):
+        raise ValueError("the window does not match the nodes")
+    size = count * unknowns
+    if reach is None:
+        columns, stride, offset = np.empty((size, size), dtype=precision), size, 0
+    else:
+        offset = unknowns * (reach + 1) - 1
+        columns, stride = np.zeros((size, 2 * offset + 1), dtype=precision), 2 * offset
+    entries = columns.reshape(-1)[offset:]
+    fill.nystrom(
+        _pairs(entries), 2 * stride, unknowns, count if reach is None else reach,
+        nodes.x, nodes.y, nodes.slope, window, *tables, correction,
+    )  # fmt: skip
+    _set_diagonal(entries, stride, diagonal)
+    return columns.T
+
+
+def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: Precision) -> Fields:
+    """The paper's matrix, laid out as ``nystrom_matrix`` is."""
+    columns = np.empty((2 * len(nodes.x), 2 * len(nodes.x)), dtype=precision)
+    fill.pulses(_pairs(columns), nodes.x, nodes.y, nodes.slope, kernels)
+    _set_diagonal(columns.reshape(-1), len(columns), diagonal)
+    return columns.T
+
+
+def frechet_matrix(
+    of_source: Fields, of_receiver: Fields, source: Indices, receiver: Indices, band: Band
+) -> Fields:
+    """Σ band[p, j] of_source[source[m], j, c] of_receiver[receiver[m], j, c], as (m, p)."""
+    if (
+        of_source.shape[1:] != of_receiver.shape[1:]
+        or source.shape != receiver.shape
+        or len(band.first) != len(band.values)
+        or not 0 <= source.min() <= source.max() < len(of_source)
+        or not 0 <= receiver.min() <= receiver.max() < len(of_receiver)
+    ):
+        raise ValueError("the Fréchet factors do not match the measurements")
+    real = of_receiver.real.dtype
+    matrix = np.empty((len(source), len(band.first)), dtype=of_receiver.dtype)
+    fill.frechet(
+        _pairs(matrix),
+        _pairs(np.ascontiguousarray(of_source, dtype=of_receiver.dtype)),
+        _pairs(np.ascontiguousarray(of_receiver)),
+        source,
+        receiver,
+        band.values.astype(real),
+        band.first,
+        np.zeros((of_source.shape[1], 2 * fill.FRECHET_BATCH), dtype=real),
+    )
+    return matrix

@@ -1,0 +1,1 @@
+"""Long surfaces, solved without forming their matrices."""

@@ -1,0 +1,1 @@
+"""The unbounded interface: its grid, quadrature, equations and window."""

@@ -1,0 +1,95 @@
+"""Equispaced nodes under a window, and the sampling of a surface on them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+from scipy.special import erfc, i0
+
+from roughinv.forward.compiled.fills import Band, Nodes
+from roughinv.forward.spectral import even_waves
+from roughinv.model.arrays import Reals
+from roughinv.model.profile import Profile
+from roughinv.model.splines import SplineBasis
+
+# The anti-aliasing filter falls from 1 to 0 within this share of the Nyquist wavenumber,
+# on either side of it.
+FILTER_EDGE = 0.3
+_OVERSAMPLING = 8
+
+
+def kaiser_window(count: int, roll_off: tuple[int, int], shape: float) -> Reals:
+    """1 in the middle, with an integrated Kaiser pulse at each end."""
+    window = np.ones(count)
+    for side, nodes in zip((window, window[::-1]), roll_off, strict=True):
+        t = (2 * np.arange(nodes + 1) - nodes) / (nodes + 1)
+        rise = np.cumsum(i0(shape * np.sqrt(1 - t**2)))
+        side[:nodes] = rise[:-1] / rise[-1]
+    return window
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Nodes at ``origin + j * spacing``. Scaled lengths are in spacings from (origin, level)."""
+
+    origin: float
+    level: float
+    spacing: float
+    count: int
+    roll_off: tuple[int, int]
+    """The nodes over which the window falls to zero, on the left and on the right."""
+    window_shape: float
+    """Kaiser's β."""
+    tolerance: float
+
+    @property
+    def x(self) -> Reals:
+        return self.origin + self.spacing * np.arange(self.count, dtype=np.float64)
+
+    def scaled(self, x: Reals, y: Reals) -> tuple[Reals, Reals]:
+        return (x - self.origin) / self.spacing, (y - self.level) / self.spacing
+
+    def window(self) -> Reals:
+        return kaiser_window(self.count, self.roll_off, self.window_shape)
+
+    def flat(self) -> Nodes:
+        zero = np.zeros(self.count)
+        return Nodes(np.arange(self.count, dtype=np.float64), zero, zero, zero)
+
+    def sample(self, profile: Profile) -> Nodes:
+        """The profile without the detail that the nodes cannot hold.
+
+        Such detail scatters only at second order, but would scatter at first if it aliased.
+        """
+        size = fft.next_fast_len(self.count + self._filter_reach, real=True)
+        finer = max(_OVERSAMPLING, math.ceil(self.spacing / profile.detail))
+        fine = profile.elevation(self.origin + self.spacing / finer * np.arange(size * finer))
+        theta = np.linspace(0, 2 * np.pi, size, endpoint=False)
+        spectrum = fft.rfft(fine / self.spacing, norm="forward")[:size] * self._filter(theta)
+        spectrum[1:] *= 2
+        derivatives = spectrum * np.stack([np.ones(size), 1j * theta, -(theta**2)])
+        y, slope, bend = fft.ifft(derivatives, norm="forward").real[:, : self.count].copy()
+        return Nodes(np.arange(self.count, dtype=np.float64), y, slope, bend)
+
+    def sample_basis(self, basis: SplineBasis) -> Band:
+        """Each basis function as ``sample`` sees it, from the B-spline's Fourier transform."""
+        half = math.ceil(basis.reach / self.spacing) + self._filter_reach
+        centers = (basis.centers - self.origin) / self.spacing
+        first = np.rint(centers).astype(np.intp) - half
+        period = 2 * half + 2
+        theta = np.linspace(0, 2 * np.pi, period, endpoint=False)
+        width = basis.spacing / self.spacing
+        spectrum = basis.damping(theta / self.spacing) * self._filter(theta)
+        spectrum[1:] *= 2
+        shifted = width * spectrum * even_waves(first - centers, 0.0, theta[1], period)
+        return Band(fft.ifft(shifted).real[:, :-1].copy(), first)
+
+    @property
+    def _filter_reach(self) -> int:
+        return math.ceil(-2 * math.log(self.tolerance) / (FILTER_EDGE * math.pi))
+
+    def _filter(self, theta: Reals) -> Reals:
+        steepness = math.sqrt(-math.log(self.tolerance)) / FILTER_EDGE
+        response: Reals = erfc(steepness * (theta / np.pi - 1)) / 2
+        return response

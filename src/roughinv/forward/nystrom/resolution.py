@@ -1,0 +1,150 @@
+"""The choice of grid and window from the tolerance, the profile and the antennas."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from roughinv.forward.antennas.waves import waves_of
+from roughinv.forward.nystrom.grid import FILTER_EDGE, Grid
+from roughinv.forward.scene import Scene
+from roughinv.model.arrays import Reals
+from roughinv.model.profile import Profile
+
+# Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
+_PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
+# Fine detail may shrink the spacing that the waves need by one of these factors.
+_FOR_DETAIL = np.geomspace(1, 3, 16)
+_MOST_FOR_TRIALS = 4.0
+# The window stops widening for waves that graze more than 1 − cos α = this.
+_LEAST_PHASE_RATE = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """What the choice of grid needs to know of a profile."""
+
+    x: Reals
+    elevation: Reals
+
+    @classmethod
+    def of(cls, profile: Profile) -> "Relief":
+        x = profile.sample_points(1025)
+        return cls(x, profile.elevation(x))
+
+    @property
+    def range(self) -> float:
+        """From the lowest point to the highest, the flat level included."""
+        return float(np.ptp(np.append(self.elevation, 0)))
+
+    def steepest(self, over: float) -> tuple[float, float]:
+        """The largest slope and second derivative, each averaged over the given distance."""
+        lag = int(np.clip(round(over / (self.x[1] - self.x[0])), 1, len(self.x) // 3))
+        run = self.x[lag] - self.x[0]
+        slope = (self.elevation[lag:] - self.elevation[:-lag]) / run
+        return float(np.abs(slope).max()), float(np.abs(slope[lag:] - slope[:-lag]).max() / run)
+
+    def clearance(self, x: Reals, height: Reals) -> float:
+        """The least distance to the ground from points at these heights above the level."""
+        above = height - self.elevation.max(initial=0)
+        if above.min() > self.range:
+            return float(above.min())
+        near = above <= self.range
+        every = max(1, len(self.x) // 1024)
+        apart = np.hypot(
+            x[near, None] - self.x[::every], height[near, None] - self.elevation[::every]
+        )
+        vertical = height - np.interp(x, self.x, self.elevation, left=0, right=0)
+        return float(min(apart.min(), np.abs(vertical).min()))
+
+    def lost_detail(self, scene: Scene, spacing: Reals) -> Reals:
+        """The relative field error, to second order, of leaving out detail that a grid filters."""
+        size = fft.next_fast_len(len(self.x), real=True)
+        power = 2 * np.abs(fft.rfft(self.elevation, size, norm="forward")) ** 2
+        wavenumber = 2 * np.pi * fft.rfftfreq(size, self.x[1] - self.x[0])
+        k1, k2, ratio = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber), scene.ratio
+        # Ripples finer than the waves act as a thin layer, anisotropic unless ρ = 1.
+        effect = 2 * k1 * (k2 + wavenumber * abs((ratio - 1) / (ratio + 1)))
+        beyond = np.cumsum((effect * power)[::-1])[::-1]
+        cutoff = (1 - FILTER_EDGE / 2) * np.pi / spacing
+        return np.asarray(np.interp(cutoff, wavenumber, beyond, right=0), dtype=np.float64)
+
+
+def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
+    k1, k2 = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber)
+    # The fastest kernel times the incident wave; and ripples up to 2k₁ scatter at first order.
+    bandwidth = max(k2, 2 * k1) + k1
+    phase_step = float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
+    slope, bend = relief.steepest(math.pi / bandwidth)
+    # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
+    for_bends = 2 * math.pi / (max(k1, k2) - 0.85 * bend * math.log(tolerance))
+    for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
+    x, y = scene.antennas
+    # An antenna at distance d puts exp(−|ξ| d) into the spectrum of the surface fields.
+    clearance = max(relief.clearance(x, y - scene.level), 1e-6 * for_waves)
+    spacing = min(for_waves, 3.5 * clearance / -math.log(tolerance / 3))
+    finer = spacing / _FOR_DETAIL
+    enough = relief.lost_detail(scene, finer) <= tolerance
+    return float(finer[enough.argmax() if enough.any() else -1])
+
+
+def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
+    """For trial surfaces: a wild one must not run up a cost without bound."""
+    flat = Relief(relief.x, np.zeros_like(relief.x))
+    least = needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS
+    return max(needed_spacing(scene, relief, tolerance), least)
+
+
+def choose_grid(scene: Scene, relief: Relief, tolerance: float, spacing: float) -> Grid:
+    shape = max(2.5, math.log(0.05 / tolerance))
+    ends = min(scene.span[0], relief.x[0]), max(scene.span[1], relief.x[-1])
+    (left, left_fall), (right, right_fall) = (
+        _wing(scene, end, side, shape, relief.range)
+        for end, side in zip(ends, (-1, 1), strict=True)
+    )
+    # The nodes must resolve the window itself, however fast the waves turn.
+    roll_off = [math.ceil(max(fall / spacing, 1.5 * shape)) for fall in (left_fall, right_fall)]
+    count = math.ceil((right - left) / spacing) + 1 + sum(roll_off)
+    origin = left - spacing * roll_off[0]
+    return Grid(origin, scene.level, spacing, count, (roll_off[0], roll_off[1]), shape, tolerance)
+
+
+def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> tuple[float, float]:
+    """Where the window starts to fall on one side, and over what length.
+
+    Only the departure from the flat solution is windowed: waves that run outward along the
+    ground. Their integral against any antenna's field must turn by 2β across the fall.
+    """
+    k1, least = scene.upper_wavenumber, _least_wavenumber(scene)
+    x, y = scene.antennas
+    outward = side * (x - end)
+    farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1)
+    start = np.linspace(0, farthest, 33) + min(relief, 1 / abs(k1))
+    ahead = outward[:, None] - start
+    cosine = (ahead / np.hypot(ahead, (y - scene.level)[:, None])).max(axis=0)
+    rate = least - abs(k1) * cosine
+    rate = np.minimum(rate, max(_distant_rate(scene, side), _LEAST_PHASE_RATE * abs(k1)))
+    # A fall shorter than this bound reflects the waves that run into it.
+    fall = 2 * shape / np.clip(rate, 1e-9 * abs(k1), 0.9 * least)
+    best = (start + fall).argmin()
+    return end + side * float(start[best]), float(fall[best])
+
+
+def _least_wavenumber(scene: Scene) -> float:
+    """Of the waves along the ground: a fast lower medium, if not too lossy, carries a head wave."""
+    k2 = scene.lower_wavenumber
+    return min(abs(scene.upper_wavenumber), k2.real + k2.imag)
+
+
+def _distant_rate(scene: Scene, side: int) -> float:
+    """The slowest beat, in rad/m, between a plane wave or beam and a wave along one wing."""
+    k1, least = abs(scene.upper_wavenumber), _least_wavenumber(scene)
+    sines = [wave.sine for _, wave in waves_of(scene.sources, k1) if wave.sine is not None]
+    return min((abs(k + side * sine * k1) for sine in sines for k in (k1, least)), default=math.inf)
+
+
+def grazes(scene: Scene) -> bool:
+    """Whether a wave is so near grazing or critical incidence that the window is too short."""
+    rate = min(_distant_rate(scene, -1), _distant_rate(scene, 1))
+    return rate < _LEAST_PHASE_RATE * abs(scene.upper_wavenumber)

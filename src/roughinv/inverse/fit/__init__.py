@@ -1,0 +1,1 @@
+"""The unknowns, the likelihood, the prior and the steps."""

@@ -1,0 +1,98 @@
+"""From a model's scattered field to what the instrument recorded, at one frequency.
+
+    recorded = gain (scattered + incident),  or its magnitude
+
+The incident field counts only in total-field data. An unknown gain is linear, so it is solved
+for at every trial surface and projected out of the Jacobian (variable projection).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.model.arrays import Complexes, Fields, Reals
+
+_ROWS_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    values: Complexes
+    scattered: Complexes
+    """The scattered part alone, with the gain. Misfits are judged against its size."""
+    gain: Complexes
+
+    @classmethod
+    def joined(cls, parts: list["Prediction"]) -> "Prediction":
+        return cls(
+            *(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0]))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    measured: Complexes
+    incident: Complexes
+    phaseless: bool
+    unknown_gain: bool
+
+    def predict(self, scattered: Complexes) -> Prediction:
+        field = scattered + self.incident
+        shape = np.abs(field).astype(np.complex128) if self.phaseless else field
+        gain = 1.0 + 0j
+        if self.unknown_gain and shape.any():
+            gain = complex(np.vdot(shape, self.measured) / np.vdot(shape, shape))
+        return Prediction(gain * shape, gain * scattered, np.full(len(shape), gain))
+
+    def equations(self, prediction: Prediction, jacobian: Fields, weight: Reals) -> NormalEquations:
+        """Of the weighted residual, with any unknown gain projected out."""
+        scale = prediction.gain * weight
+        if self.phaseless:
+            scale *= np.exp(-1j * np.angle(prediction.scattered + prediction.gain * self.incident))
+        residual, along = (self.measured - prediction.values) * weight, prediction.values * weight
+        # The unknowns' columns, then the residual's, then those of the gain's two parts.
+        columns = np.stack([residual, along, 1j * along], axis=1)
+        gains = self.unknown_gain * (1 if self.phaseless else 2) if along.any() else 0
+        gram = _gram(jacobian, scale, columns[:, : 1 + gains], self.phaseless)
+        size = jacobian.shape[1]
+        if gains:
+            cross = gram[size + 1 :] / np.linalg.norm(along)
+            gram -= cross.T @ cross
+        square = max(0.0, float(gram[size, size]))
+        return NormalEquations(gram[:size, :size], gram[size, :size], square, self.count)
+
+    @property
+    def count(self) -> int:
+        """The real numbers measured, less those that the gain takes."""
+        return (len(self.measured) - self.unknown_gain) * (1 if self.phaseless else 2)
+
+
+def scattered_size(measured: Complexes, prediction: Prediction) -> float:
+    """The rms of the data's scattered part, with the model's word for how large a part that is."""
+    whole = float(np.linalg.norm(prediction.values))
+    part = float(np.linalg.norm(prediction.scattered)) / whole if whole else 1.0
+    return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, 1e-6)
+
+
+def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool) -> Reals:
+    """Re AᴴA for A = [scale · jacobian, others], or that of A's real part.
+
+    Taken a few rows at a time, since on a long surface each row is zero in most columns.
+    """
+    size = jacobian.shape[1]
+    gram = np.zeros((size + others.shape[1],) * 2)
+    for start in range(0, len(jacobian), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        seen = np.asarray(jacobian[rows].any(axis=0))
+        used = slice(int(seen.argmax()), size - int(seen[::-1].argmax()))
+        block = np.hstack([jacobian[rows, used] * scale[rows, None], others[rows]])
+        parts = (
+            np.ascontiguousarray(block.real) if real_only else np.vstack([block.real, block.imag])
+        )
+        product, width = parts.T @ parts, used.stop - used.start
+        gram[used, used] += product[:width, :width]
+        gram[size:, used] += product[width:, :width]
+        gram[size:, size:] += product[width:, width:]
+    gram[:size, size:] = gram[size:, :size].T
+    return gram

@@ -1,0 +1,129 @@
+"""A Gaussian prior on the surface, whose strength and smoothness the data choose.
+
+The sine modes of the span are independent, with Matérn variances
+
+    S(K) ∝ (1 + (Kℓ)² / 2ν)^−(ν + 1/2)
+
+which run from an exponential surface (ν = 1/2) to a Gaussian one (ν → ∞). The parameters
+maximize the evidence of the linearized problem.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft, linalg
+
+from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.inverse.fit.scoring import minimize_by_scoring
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.model.arrays import Reals
+from roughinv.model.splines import SplineBasis
+
+# No mode's variance falls below this share of the largest, so that data can always revive it.
+_LEAST_SHARE = 1e-9
+
+
+def _modes(values: Reals, splines: int) -> Reals:
+    """The surface's rows to sine modes, or back: the transform is its own inverse."""
+    return np.concatenate([fft.dst(values[:splines], 1, axis=0, norm="ortho"), values[splines:]])
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The most probable surface under linearized data and a prior, and the spread about it."""
+
+    step: Reals
+    _splines: int
+    _deviation: Reals
+    _factor: Reals
+
+    @property
+    def factor(self) -> Reals:
+        """Times its transpose, the covariance of the unknowns."""
+        return _modes(self._deviation[:, None] * _inverse(self._factor).T, self._splines)
+
+    @property
+    def freedom(self) -> float:
+        """The number of parameters that the data, not the prior, decide."""
+        return float(_decided(self._factor).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    basis: SplineBasis
+    others: Reals
+    """The standard deviations of the unknowns that follow the surface's."""
+    parameters: Reals
+    """The logarithms of the rms height and of ℓ, both in spline spacings, and of ν."""
+
+    @classmethod
+    def guess(cls, unknowns: Unknowns, wavenumber: float) -> "Prior":
+        """A surface that a wave of this wavenumber finds moderately rough."""
+        length = 1 / (wavenumber * unknowns.basis.spacing)
+        return cls(unknowns.basis, unknowns.prior_std, np.log([0.5 * length, 3 * length, 1.5]))
+
+    def posterior(self, data: NormalEquations, vector: Reals) -> Posterior:
+        """``data`` are in units of their noise, and linearized about ``vector``."""
+        deviation, _ = self._deviation(self.parameters)
+        factor, step = _solve(*self._in_modes(data, vector), deviation)
+        return Posterior(_modes(step, self.basis.size), self.basis.size, deviation, factor)
+
+    def fitted(self, data: NormalEquations, vector: Reals, smoothest: float) -> "Prior":
+        """The prior of greatest evidence, with ν at most ``smoothest``."""
+        matrix, gradient, here = self._in_modes(data, vector)
+
+        def assess(parameters: Reals) -> tuple[float, Reals, Reals]:
+            """−log evidence, its gradient, and Fisher's information without mode coupling."""
+            deviation, slopes = self._deviation(parameters)
+            factor, step = _solve(matrix, gradient, here, deviation)
+            whitened, decided = (here + step) / deviation, _decided(factor)
+            fit = whitened @ whitened - step @ (2 * gradient - matrix @ step)
+            cost = float(fit / 2 + np.log(np.diag(factor)).sum())
+            information = 2 * (slopes * decided * np.maximum(decided, whitened**2)) @ slopes.T
+            return cost, slopes @ (decided - whitened**2), information
+
+        bounds = np.log([(1e-5, 0.3, 0.5), (1e3, self.basis.size, smoothest)])
+        return replace(self, parameters=minimize_by_scoring(assess, self.parameters, bounds))
+
+    def _in_modes(self, data: NormalEquations, vector: Reals) -> tuple[Reals, Reals, Reals]:
+        size = self.basis.size
+        matrix = _modes(_modes(data.matrix, size).T, size)
+        return matrix, _modes(data.gradient, size), _modes(vector, size)
+
+    def _deviation(self, parameters: Reals) -> tuple[Reals, Reals]:
+        """Each mode's standard deviation, and its logarithm's slopes in the parameters."""
+        height, length, nu = np.exp(parameters)
+        size = self.basis.size
+        phase = np.linspace(0, math.pi, size + 2)[1:-1]
+        z = (phase * length) ** 2 / (2 * nu)
+        shape = np.exp(-(nu + 0.5) * np.log1p(z))
+        by_length = -(2 * nu + 1) * z / (1 + z)
+        slopes = shape * np.stack([by_length, -by_length / 2 - nu * np.log1p(z)])
+        slopes += _LEAST_SHARE * slopes[:, :1]
+        shape += _LEAST_SHARE * shape[0]
+        slopes = slopes / shape - slopes.sum(axis=1, keepdims=True) / shape.sum()
+        damping = self.basis.damping(phase / self.basis.spacing)
+        deviation = height * self.basis.spacing * np.sqrt(shape / shape.mean()) / damping
+        slopes = np.pad(np.vstack([np.ones(size), slopes / 2]), ((0, 0), (0, len(self.others))))
+        return np.append(deviation, self.others), slopes
+
+
+def _solve(matrix: Reals, gradient: Reals, here: Reals, deviation: Reals) -> tuple[Reals, Reals]:
+    """Cholesky's factor of I + D·matrix·D, which is well scaled, and the step."""
+    scaled = matrix * np.outer(deviation, deviation)
+    # The second term outweighs rounding error where the data are nearly exact.
+    scaled.flat[:: len(here) + 1] += 1 + 1e-13 * scaled.diagonal()
+    factor = np.asarray(linalg.cholesky(scaled, lower=True, check_finite=False), dtype=np.float64)
+    right = deviation * gradient - here / deviation
+    return factor, deviation * linalg.cho_solve((factor, True), right, check_finite=False)
+
+
+def _inverse(factor: Reals) -> Reals:
+    return np.asarray(linalg.lapack.dtrtri(factor, lower=True)[0], dtype=np.float64)
+
+
+def _decided(factor: Reals) -> Reals:
+    """The share of each mode's prior variance that the data remove."""
+    shares: Reals = 1 - np.sum(_inverse(factor) ** 2, axis=0)
+    return shares

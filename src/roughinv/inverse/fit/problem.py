@@ -1,0 +1,135 @@
+"""A stage's predicted data and normal equations at a trial vector of unknowns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roughinv.forward.compiled.threads import sparing_threads
+from roughinv.forward.plans import Plans
+from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.noise import relative_variance
+from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.model.arrays import Complexes, Fields, Reals
+
+# The relative step of the finite difference in permittivity, well above single precision.
+_NUDGE = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Tangent:
+    """A stage's scattered fields and Jacobians at one vector, one of each a frequency."""
+
+    vector: Reals
+    fields: list[Complexes]
+    jacobians: list[Fields]
+    inexactness: float
+    """The Jacobians' relative error."""
+    tolerance: float
+
+    def predict(self, stage: Stage, vector: Reals) -> list[Prediction]:
+        """To first order in the distance from this tangent's own vector."""
+        step = (vector - self.vector).astype(self.jacobians[0].dtype)
+        parts = zip(stage.observations, self.fields, self.jacobians, strict=True)
+        moved = step.any()
+        return [seen.predict(u + jacobian @ step if moved else u) for seen, u, jacobian in parts]
+
+    def linearize(self, stage: Stage, vector: Reals, share: float) -> "Linearization":
+        """Residuals count relative to the scattered field, under the noise's ``share``."""
+        predictions = self.predict(stage, vector)
+        weights = _weights(stage, predictions, share)
+        first, *others = (
+            seen.equations(predictions[i], self.jacobians[i], weights[i])
+            for i, seen in enumerate(stage.observations)
+        )
+        return Linearization(self, Prediction.joined(predictions), sum(others, first))
+
+
+@dataclass(frozen=True, eq=False)
+class Linearization:
+    tangent: Tangent | None
+    prediction: Prediction
+    equations: NormalEquations
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    plans: Plans
+    unknowns: Unknowns
+    keeps_tangents: bool = False
+    """Whether memory has room for the Jacobian of all the data."""
+
+    def afresh(self) -> "Problem":
+        """Without the plans made for other surfaces, which may be finer than need be."""
+        return replace(self, plans=Plans(self.plans.model, self.plans.tolerance))
+
+    def scattered(self, scene: Scene, vector: Reals) -> Complexes:
+        profile = self.unknowns.profile(vector)
+        solver = self.plans.solver(scene.between(self.unknowns.media(vector)), profile)
+        return solver.solve(profile).fields
+
+    def predict(self, stage: Stage, vector: Reals) -> Prediction:
+        pairs = zip(stage.observations, self.scattered_fields(stage, vector), strict=True)
+        return Prediction.joined([seen.predict(fields) for seen, fields in pairs])
+
+    @sparing_threads()
+    def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
+        fields, jacobians, errors = zip(
+            *(self._solve(s, vector) for s in stage.scenes), strict=True
+        )
+        tangent = Tangent(vector, list(fields), list(jacobians), max(errors), self.plans.tolerance)
+        found = tangent.linearize(stage, vector, share)
+        return replace(found, tangent=tangent if self.keeps_tangents else None)
+
+    @sparing_threads()
+    def scattered_fields(self, stage: Stage, vector: Reals) -> list[Complexes]:
+        return [self.scattered(scene, vector) for scene in stage.scenes]
+
+    def holds(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
+        """Whether a tangent still gives the fields at this vector, within the tolerance."""
+        if tangent is None or tangent.tolerance > self.plans.tolerance:
+            return False
+        # The tangent misses half the square of the turn.
+        turn = self._turn(tangent, stage, vector)
+        return turn * (turn / 2 + tangent.inexactness) <= self.plans.tolerance / 2
+
+    def steers(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
+        """Whether a tangent's inexact Jacobians are about as good here as new ones would be."""
+        return tangent is not None and self._turn(tangent, stage, vector) < tangent.inexactness / 2
+
+    def _turn(self, tangent: Tangent, stage: Stage, vector: Reals) -> float:
+        """How far an echo's phase, 2k₁δs, has turned since the tangent was taken."""
+        return 2 * self.unknowns.typical_phase(vector - tangent.vector, stage.wavenumber)
+
+    def _solve(self, scene: Scene, vector: Reals) -> tuple[Complexes, Fields, float]:
+        unknowns = self.unknowns
+        profile, media = unknowns.profile(vector), unknowns.media(vector)
+        solver = self.plans.solver(scene.between(media), profile)
+        solution = solver.solve(profile)
+        jacobian, error = solution.quick_jacobian(unknowns.basis)
+        if not unknowns.properties:
+            return solution.fields, jacobian, error
+        # Fields are analytic in the complex permittivity, so one difference serves both parts.
+        nudge = _NUDGE * abs(media.lower.complex_permittivity(scene.frequency))
+        # An iterative solve is noisier than a factorization.
+        nudge *= 20 if error else 1
+        nudged = solver.retuned(scene.between(unknowns.media(vector, nudge))).solve(profile)
+        slopes = unknowns.permittivity_slopes(vector, scene.frequency)
+        by_medium = np.outer((nudged.fields - solution.fields) / nudge, slopes)
+        return solution.fields, np.hstack([jacobian, by_medium.astype(jacobian.dtype)]), error
+
+
+def _weights(stage: Stage, predictions: list[Prediction], share: float) -> list[Reals]:
+    """One array a frequency. Under unknown gains, each frequency has a scale of its own."""
+
+    def together(measured: Complexes, prediction: Prediction) -> Reals:
+        size = scattered_size(measured, prediction)
+        return 1 / (size * np.sqrt(relative_variance(prediction.values, share)))
+
+    if stage.observations[0].unknown_gain:
+        pairs = zip(stage.observations, predictions, strict=True)
+        return [together(seen.measured, prediction) for seen, prediction in pairs]
+    ends = np.cumsum([len(prediction.values) for prediction in predictions])
+    return np.split(together(stage.measured, Prediction.joined(predictions)), ends[:-1])

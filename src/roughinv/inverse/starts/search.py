@@ -1,0 +1,120 @@
+"""Sweeps from one start after another, until one explains the data."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roughinv.forward.nystrom.flat_ground import flat_reflection
+from roughinv.inverse.fit.guarded import GuardedStepper
+from roughinv.inverse.fit.joint import JointFit, joint_fit, rms_misfit
+from roughinv.inverse.fit.problem import Problem
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.sweep import Log, sweep
+from roughinv.inverse.starts.start import Start, start_from_image, start_from_profile
+from roughinv.inverse.starts.views import Imaging
+from roughinv.inverse.trust.diagnosis import likely_mistake
+from roughinv.inverse.trust.verdict import Verdict, judge
+from roughinv.model.arrays import Reals
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+from roughinv.model.results.reconstruction import Progress
+from roughinv.model.results.uncertainty import Uncertainty
+from roughinv.model.spread import Spread
+
+_MOST_ATTEMPTS = 5
+# In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
+_FLAT_START = 2.6
+_STIFFNESSES = (0.03, 0.1, 0.01)
+# Surfaces within this many radians of the lowest frequency lead to the same fit.
+_SAME_BASIN = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    fit: JointFit
+    log: Log
+    verdict: Verdict
+    misfit: float
+
+
+class Search:
+    def __init__(self, problem: Problem, stages: list[Stage], data: Measurements) -> None:
+        self._problem, self._stages, self._data = problem, stages, data
+        self._imaging = Imaging(problem, stages)
+        self._attempts: list[Attempt] = []
+
+    @cached_property
+    def mistake(self) -> str:
+        return likely_mistake(self._stages, self._data.total)
+
+    @cached_property
+    def _gentle(self) -> bool:
+        return self._tallest_phase() < _FLAT_START
+
+    @property
+    def _best(self) -> Attempt:
+        return min(self._attempts, key=lambda attempt: attempt.misfit)
+
+    def run(self, given: Profile | None, progress: Progress, spread: Spread) -> Attempt:
+        visited: list[Reals] = []
+        for start in self._starts(given):
+            if any(self._alike(start.vector, other) for other in visited):
+                continue
+            self._attempts.append(latest := self._attempt(start, progress, spread))
+            visited += [start.vector, latest.fit.vector]
+            verdict = self._best.verdict
+            if verdict.settled(self._gentle) or len(self._attempts) == _MOST_ATTEMPTS:
+                break
+            if verdict.complaint and self.mistake:
+                break
+        return self._best
+
+    def _attempt(self, start: Start, progress: Progress, spread: Spread) -> Attempt:
+        stages, problem = self._stages, self._problem
+        if self._attempts:
+            problem = problem.afresh()
+        stepper, log = GuardedStepper(problem, start), Log(problem.unknowns.basis.size)
+        vector = sweep(stages, stepper, start.vector, log, progress)
+        fit = joint_fit(problem, stages, vector, stepper, log, progress, spread)
+        basis, profile = problem.unknowns.basis, problem.unknowns.profile(fit.vector)
+        std = Uncertainty(basis, fit.posterior.factor[: basis.size]).std(basis.centers)
+        verdict = judge(self._data, stages, fit.predictions, profile, math.sqrt(np.mean(std**2)))
+        return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
+
+    def _starts(self, given: Profile | None) -> Iterator[Start]:
+        """Each is worked out only when those before it have failed."""
+        unknowns, lowest = self._problem.unknowns, self._stages[0].wavenumber
+        flat = Start.flat(unknowns, lowest)
+        if given:
+            yield start_from_profile(unknowns, given, lowest)
+        if self._gentle:
+            yield flat
+        image, highest = self._imaging.of_data(), self._stages[-1].wavenumber
+        yield start_from_image(unknowns, image, highest, _STIFFNESSES[0])
+        for stiffness in _STIFFNESSES[1:]:
+            corrected = self._imaging.corrected_by(self._best.fit.vector, 2 / highest)
+            yield start_from_image(unknowns, corrected, highest, _STIFFNESSES[0])
+            if self._best.verdict.complaint:
+                yield start_from_image(unknowns, image, highest, stiffness)
+            yield flat
+
+    def _tallest_phase(self) -> float:
+        """About 2k₁ max|s| at the lowest frequency, from the echo's likeness to flat ground's.
+
+        A Gaussian surface's likeness is exp(−2k₁²h²), and n independent heights reach h √(2 ln n).
+        """
+        scene, seen = self._stages[0].scenes[0], self._stages[0].observations[0]
+        flat = seen.predict(flat_reflection(scene))
+        measured = seen.measured - flat.values + flat.scattered
+        size = np.linalg.norm(measured) * np.linalg.norm(flat.scattered)
+        if seen.phaseless or not size:
+            return 0.0
+        likeness = np.clip(np.vdot(flat.scattered, measured).real / size, 1e-3, 1)
+        heights = max(4.0, np.ptp(scene.span) * abs(scene.upper_wavenumber) / (2 * math.pi))
+        return 2 * math.sqrt(-math.log(likeness) * math.log(heights))
+
+    def _alike(self, one: Reals, other: Reals) -> bool:
+        return self._problem.unknowns.phase(one - other, self._stages[0].wavenumber) < _SAME_BASIN

@@ -1,0 +1,66 @@
+"""Starting surfaces: flat, the user's, or drawn from a migration image."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.inverse.fit.prior import Prior
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.inverse.starts.ridge import brightest_ridge
+from roughinv.model.arrays import Reals
+from roughinv.model.profile import Profile
+from roughinv.model.results.image import Image
+
+# Below this share of the typical ridge, an image shows sidelobes and multiple echoes.
+_FAINT = 0.3
+# In radians of the highest frequency: how well a bright point fixes the height.
+_PICK_ERROR = 0.4
+_SMOOTHEST = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    vector: Reals
+    prior: Prior
+    known: NormalEquations
+    """What holds the sweep near this start, until the data take over."""
+
+    @classmethod
+    def flat(cls, unknowns: Unknowns, wavenumber: float) -> "Start":
+        size = unknowns.size
+        return cls(np.zeros(size), Prior.guess(unknowns, wavenumber), NormalEquations.empty(size))
+
+    @classmethod
+    def through(cls, unknowns: Unknowns, heights: Reals, weights: Reals) -> "Start":
+        """The smooth surface through heights at the splines' centres, weighted as 1/deviation."""
+        basis, zero = unknowns.basis, np.zeros(unknowns.size)
+        design = np.zeros((basis.size, unknowns.size))
+        design[:, : basis.size] = weights[:, None] * basis.combine(
+            np.eye(basis.size), basis.centers
+        )
+        known = NormalEquations.of(design, weights * heights, basis.size)
+        scale = float(np.sqrt(np.mean(heights**2))) + 1 / max(weights.max(), 1 / basis.spacing)
+        prior = Prior.guess(unknowns, 0.5 / scale).fitted(known, zero, _SMOOTHEST)
+        vector = prior.posterior(known, zero).step
+        return cls(vector, prior, known.moved(vector))
+
+
+def start_from_profile(unknowns: Unknowns, profile: Profile, wavenumber: float) -> Start:
+    """Trusted only to about a radian at this wavenumber, so that the data can correct it."""
+    heights = profile.height(unknowns.basis.centers) - unknowns.case.surface.level
+    return Start.through(unknowns, heights, np.full(len(heights), wavenumber))
+
+
+def start_from_image(
+    unknowns: Unknowns, image: Image, wavenumber: float, stiffness: float
+) -> Start:
+    """Only the ridge's bright points count; the prior bridges the gaps between them."""
+    real, dy = image.values.real, float(image.y[1] - image.y[0])
+    brightness = real / max(float(np.quantile(real.max(axis=1), 0.7)), 1e-300)
+    score = np.clip((brightness - _FAINT) / (1 - _FAINT), 0, 1)
+    rows = brightest_ridge(score, unknowns.basis.spacing / dy, stiffness * (wavenumber * dy) ** 2)
+    heights = image.y[rows] - unknowns.case.surface.level
+    return Start.through(
+        unknowns, heights, score[np.arange(len(rows)), rows] * wavenumber / _PICK_ERROR
+    )

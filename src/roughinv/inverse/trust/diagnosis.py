@@ -1,0 +1,80 @@
+"""Likely mistakes in how the data were described."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from roughinv.forward.antennas.waves import incident_at_receivers
+from roughinv.forward.nystrom.flat_ground import flat_reflection
+from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.observation import Observation
+from roughinv.inverse.fit.stages import Stage
+from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements
+from roughinv.model.results.reconstruction import relative_misfit
+
+# In radians: a span shorter than this at the highest frequency shows no shape.
+_LEAST_SPAN = 0.2
+# The flat ground explains the lowest frequencies best.
+_STAGES_COMPARED = 6
+# Roughness weakens the flat ground's echo.
+_ECHOES = (0.0, 0.5, 1.0)
+_CLEARLY_BETTER = 0.8
+
+
+def check_scale(case: Case, data: Measurements) -> None:
+    highest = float(data.frequency.max())
+    wavenumber = abs(case.upper.wavenumber(highest))
+    if wavenumber * case.surface.length < _LEAST_SPAN:
+        raise InputError(
+            f"The highest frequency is {highest:g} Hz, whose wavelength of "
+            f"{2 * math.pi / wavenumber:.3g} m cannot see a span of {case.surface.length:g} m. "
+            "Are the frequencies in MHz or GHz, and read as Hz? Give them in Hz, or rename the "
+            "column to state its unit, as in frequency_mhz."
+        )
+
+
+def likely_mistake(stages: list[Stage], total: bool) -> str:
+    """Whether another reading of the data is much closer to the flat ground's field."""
+    squares = sum(
+        _flat_misfits(scene, seen)
+        for stage in stages[:_STAGES_COMPARED]
+        for scene, seen in zip(stage.scenes, stage.observations, strict=True)
+    )
+    least = np.min(squares, axis=2)
+    conjugated, is_total = np.unravel_index(least.argmin(), least.shape)
+    if least[conjugated, is_total] > _CLEARLY_BETTER * least[0, int(total)]:
+        return ""
+    mends = []
+    if conjugated:
+        mends.append(
+            "The data look conjugated, as if recorded under the other time convention. Change "
+            'data.time_convention: instruments use "exp(+jwt)", and the default is "exp(-iwt)".'
+        )
+    if is_total != total:
+        kind, has = ("total", "include") if is_total else ("scattered", "lack")
+        mends.append(
+            f"The data look like {kind} fields, which {has} the direct wave. "
+            f'Set data.field = "{kind}".'
+        )
+    return " ".join(mends)
+
+
+def _flat_misfits(scene: Scene, seen: Observation) -> Reals:
+    """Squared relative misfits, by conjugation, kind of field and strength of the flat echo."""
+    scattered = flat_reflection(scene)
+    try:
+        incident = incident_at_receivers(scene)
+    except InputError:
+        # A receiver on top of its source cannot have recorded a total field.
+        incident = np.zeros_like(scattered)
+    squares = np.empty((2, 2, len(_ECHOES)))
+    for conjugated, is_total, echo in np.ndindex(squares.shape):
+        measured = seen.measured.conj() if conjugated else seen.measured
+        reading = replace(seen, measured=measured, incident=incident * is_total)
+        predicted = reading.predict(_ECHOES[echo] * scattered).values
+        squares[conjugated, is_total, echo] = relative_misfit(measured, predicted) ** 2
+    return squares

@@ -1,0 +1,59 @@
+"""What is fitted beside the surface, and whether the data can tell it from the rest."""
+
+import math
+
+import numpy as np
+
+from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
+from roughinv.model.results.reconstruction import Estimate
+
+# Beyond these standard deviations of its logarithm, a property is not determined.
+_VAGUE = {"permittivity": 0.1, "conductivity": 0.5}
+# Likewise for the surface, relative to its rms height.
+_VAGUE_SURFACE = 0.2
+
+
+def check_estimates(case: Case, scenes: list[Scene]) -> None:
+    wanted = case.inversion.estimate
+    if wanted and "paper" in (case.inversion.method, case.forward.model):
+        raise InputError(
+            "inversion.estimate needs the default method and the unbounded model. Remove it, or "
+            'the settings that say "paper".'
+        )
+    if "gain" in wanted and max(len(scene.rows) for scene in scenes) < 2:
+        raise InputError(
+            "inversion.estimate: with one measurement a frequency, the data cannot separate the "
+            "gain from the surface. Measure at more positions, or calibrate the gain."
+        )
+
+
+def medium_estimates(unknowns: Unknowns, vector: Reals, factor: Reals) -> dict[str, Estimate]:
+    """``factor`` times its transpose is the covariance of the vector."""
+    spreads = np.linalg.norm(factor[unknowns.basis.size :], axis=1)
+    values = unknowns.estimates(vector).items()
+    return {n: Estimate(v, v * float(s)) for (n, v), s in zip(values, spreads, strict=True)}
+
+
+def caveats(unknowns: Unknowns, vector: Reals, factor: Reals) -> list[str]:
+    wanted = unknowns.case.inversion.estimate
+    remarks = []
+    for name, estimate in medium_estimates(unknowns, vector, factor).items():
+        if estimate.std > _VAGUE[name] * estimate.value:
+            others = " and the ".join(["surface", *(n for n in wanted if n != name)])
+            remarks.append(
+                f"The data cannot separate the {name} from the {others}: it is known only to a "
+                f"factor of {math.exp(2 * estimate.std / estimate.value):.2g}."
+            )
+    size = unknowns.basis.size
+    # A gain's phase stands in for a shift of the whole surface.
+    shift = float(np.linalg.norm(factor[:size].mean(axis=0)))
+    if "gain" in wanted and shift > _VAGUE_SURFACE * np.sqrt(np.mean(vector[:size] ** 2)):
+        remarks.append(
+            "The data cannot separate the gain from the surface's mean height, which is uncertain "
+            f"by {shift:.2g} m. Include some flat ground, or more angles."
+        )
+    return remarks

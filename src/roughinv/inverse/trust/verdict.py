@@ -1,0 +1,150 @@
+"""Whether a result explains its data.
+
+The noise is estimated from the residual, so the residual's size alone says little. But noise
+differs from one measurement to the next, and the residual of a wrong surface does not.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from roughinv.forward.nystrom.flat_ground import flat_reflection
+from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.stages import Stage, in_row_order
+from roughinv.model.arrays import Complexes, Indices
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+
+# Coherent residuals, relative to the scattered field: one not worth another attempt, and the
+# most that an imperfect model of a real survey may leave.
+_NEGLIGIBLE = 0.02
+_ALLOWED = 0.1
+# The most that it may be beside the residual of flat ground.
+_UNEXPLAINED = 0.5
+_SIGMAS = 4.0
+# The largest that chance may hide.
+_UNDETECTED = 0.2
+# Less is allowed if k₁ times the error bars is this large: the surface is then loose enough to
+# make a wrong cycle's residual look like noise.
+_SPARSE, _LOOSE_PHASE = 0.03, 0.1
+# Noise as strong as the field leaves a misfit of 0.71.
+_NOTHING_EXPLAINED = 0.85
+# Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
+_NARROW_BAND = 1.15
+_SKIPPED_CYCLE = 0.15
+
+
+@dataclass(frozen=True)
+class Verdict:
+    complaint: str
+    """Why the surface is not to be trusted; empty if it is."""
+    coherent: float
+    residual: float
+    hidden: float
+    """The coherent part that chance could hide. All are rms, relative to the scattered field."""
+
+    def settled(self, gentle: bool) -> bool:
+        """Whether no other start is worth trying. Only a tall surface has other cycles."""
+        unseen = 0.0 if gentle else self.hidden
+        return not self.complaint and max(self.coherent, unseen) <= _NEGLIGIBLE
+
+    @property
+    def widening(self) -> float:
+        """What standard deviations grow by, since correlated errors do not average out."""
+        correlation = min(0.9, (self.coherent / self.residual) ** 2) if self.residual else 0.0
+        return math.sqrt((1 + correlation) / (1 - correlation))
+
+
+def judge(
+    data: Measurements,
+    stages: list[Stage],
+    predictions: list[Prediction],
+    profile: Profile,
+    std: float = 0.0,
+) -> Verdict:
+    """``std`` is the rms of the profile's posterior standard deviation."""
+    coherent, size = _residuals(data, stages, predictions)
+    complaint = _complaint(data, stages, profile, coherent, size)
+    verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)))
+    doubt = _doubt(data, stages, profile, size, verdict.widening * std)
+    return replace(verdict, complaint=complaint or doubt)
+
+
+def _residuals(
+    data: Measurements, stages: list[Stage], predictions: list[Prediction]
+) -> tuple[float, float]:
+    """The coherent part and the whole."""
+    # Without the fitted phase, a wrong surface's residual varies slowly.
+    parts: list[Any] = [
+        (stage.measured - part.values)
+        * (1 if data.phaseless else np.exp(-1j * np.angle(part.scattered)))
+        / scattered_size(stage.measured, part)
+        for stage, part in zip(stages, predictions, strict=True)
+    ]
+    residual = in_row_order(stages, parts)
+    along_array = np.lexsort((data.receiver_x, data.source, data.receiver_y, data.frequency))
+    along_band = np.lexsort((data.frequency, data.receiver_x, data.receiver_y, data.source))
+    coherent = math.sqrt(max(_shared_power(residual, order) for order in (along_array, along_band)))
+    return coherent, float(np.sqrt(np.mean(np.abs(residual) ** 2)))
+
+
+def _over_flat_ground(stage: Stage) -> Prediction:
+    pairs = zip(stage.scenes, stage.observations, strict=True)
+    return Prediction.joined([seen.predict(flat_reflection(scene)) for scene, seen in pairs])
+
+
+def _shared_power(residual: Complexes, order: Indices) -> float:
+    """The power that neighbours share; 0 if chance could give as much."""
+    products = residual[order[1:]] * residual[order[:-1]].conj()
+    shared, chance = abs(products.sum()), np.linalg.norm(products) / np.sqrt(2)
+    return float(shared) / len(order) if shared > _SIGMAS * chance else 0.0
+
+
+def _hidden(size: float, count: int) -> float:
+    return size * math.sqrt(_SIGMAS / math.sqrt(2 * count))
+
+
+def _complaint(
+    data: Measurements, stages: list[Stage], profile: Profile, coherent: float, size: float
+) -> str:
+    if coherent > _ALLOWED:
+        return (
+            f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
+            "shared by neighbouring measurements, so it is not noise."
+        )
+    # A gentle surface changes the field so little that a wrong one passes the first test.
+    if coherent > _NEGLIGIBLE:
+        _, flat = _residuals(data, stages, list(map(_over_flat_ground, stages)))
+        if coherent > _UNEXPLAINED * flat:
+            return (
+                f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
+                f"not noise, and flat ground leaves only {flat:.0%}."
+            )
+    if not size < _NOTHING_EXPLAINED and not data.total:
+        return f"The surface does not fit the data: the residual is {size:.0%} of the field."
+    x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
+    if (profile.height(x) >= y).any():
+        return "The surface does not fit the survey: it rises above an antenna."
+    return ""
+
+
+def _doubt(
+    data: Measurements, stages: list[Stage], profile: Profile, size: float, std: float
+) -> str:
+    """Why the residual, though it looks like noise, may not be."""
+    k, hidden = stages[-1].wavenumber, _hidden(size, len(data))
+    tall = k * np.abs(profile.elevation(profile.sample_points(2))).max() > math.pi / 4
+    narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
+    if tall and narrow and size > _SKIPPED_CYCLE:
+        return (
+            f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
+            "cannot be told from noise. Add frequencies."
+        )
+    if hidden > _UNDETECTED or (tall and hidden > _SPARSE and k * std > _LOOSE_PHASE):
+        return (
+            f"The surface may be wrong: among only {len(data)} measurements, a residual of "
+            f"{size:.0%} cannot be told from noise. Add receivers or frequencies."
+        )
+    return ""

@@ -1,0 +1,96 @@
+"""Files of time traces in any format, and their way to measurements."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from roughinv.calibration.fields import scattered_fields
+from roughinv.calibration.positions import positioned
+from roughinv.calibration.recording import PLACES, Origin, Recording, Traces, joined
+from roughinv.io.formats.gprmax import is_gprmax, read_gprmax
+from roughinv.io.formats.trace_arrays import holds_traces, read_trace_arrays
+from roughinv.io.formats.trace_table import is_trace_table, read_trace_table
+from roughinv.io.paths import AnyPath
+from roughinv.io.store.opening import is_hdf5
+from roughinv.io.tables.array_files import is_array_file
+from roughinv.model.case.data_options import DataOptions
+from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements, combine
+
+
+def is_trace_file(path: AnyPath) -> bool:
+    if is_array_file(path):
+        return holds_traces(path)
+    return is_gprmax(path) if is_hdf5(path) else is_trace_table(path)
+
+
+def read_traces(path: AnyPath, options: DataOptions) -> Recording:
+    if is_array_file(path):
+        return read_trace_arrays(path, options)
+    return read_gprmax(path) if is_hdf5(path) else read_trace_table(path, options)
+
+
+def read_trace_files(paths: Sequence[AnyPath], case: Case | None) -> Measurements:
+    """Files are transformed together, so that single shots give what their merged scan does."""
+    if case is None:
+        raise InputError(f"{paths[0]}: time traces need the case, for its background. Pass case=.")
+    parts = [read_traces(path, case.data) for path in paths]
+    shot = _background(parts[0], case)
+    if len(parts) > 1 and (lost := [part for part in parts if part.source_x is None]):
+        raise lost[0].error(
+            "the traces come without their positions, and the case can give those of only one "
+            "file. Put all the traces in one file, or give files that have positions."
+        )
+    placed = [positioned(part, case, shot.origin.cell) for part in parts]
+    return combine([scattered_fields(traces, shot, case) for traces in joined(placed)])
+
+
+def from_traces(case: Case, traces: Traces, background: Traces | None = None) -> Measurements:
+    """The scattered fields in time traces, calibrated by a shot without the ground.
+
+    That shot is ``background``, or else the file that the case names as ``data.background``.
+    """
+    scan = Recording(**vars(traces))
+    if background is None:
+        return scattered_fields(scan, _background(scan, case), case)
+    shot: dict[str, Any] = {**vars(background), "origin": Origin("background")}
+    return scattered_fields(scan, Recording(**shot), case)
+
+
+def _background(traces: Recording, case: Case) -> Recording:
+    path = case.data.background
+    if path is None:
+        raise traces.error(
+            "time traces need a free-space shot: the same source and receiver with no ground. It "
+            "gives the pulse, time zero, and the direct wave to subtract. Name its file as "
+            "background under [data]. In gprMax, run the model once without its geometry."
+        )
+    try:
+        if not is_trace_file(path):
+            raise InputError(f"{path}: this file holds no time traces. Name the free-space shot.")
+        return read_traces(path, case.data)
+    except InputError as error:
+        raise InputError(f"data.background: {error}") from None
+
+
+def describe_traces(path: AnyPath) -> dict[str, Any]:
+    traces = read_traces(path, DataOptions())
+    origin = traces.origin
+    summary: dict[str, Any] = {
+        "traces": len(traces),
+        "samples": len(traces.time),
+        "time_step_s": traces.step,
+        "duration_s": traces.duration,
+        "largest_value": float(np.abs(traces.values).max()),
+    }
+    if origin.polarization:
+        summary["polarization"] = origin.polarization
+    if origin.cell:
+        summary["cell_m"] = origin.cell
+    if traces.source_x is None:
+        return {**summary, "notes": [*origin.notes, "The case must give the antennas' positions."]}
+    for name, values in zip(PLACES, traces.positions, strict=True):
+        summary[name] = {"min": values.min(), "max": values.max()}
+    return {**summary, "notes": list(origin.notes)}

@@ -1,0 +1,1 @@
+"""The package's own HDF5 files, and the journal of unfinished jobs."""

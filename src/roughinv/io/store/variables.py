@@ -1,0 +1,169 @@
+"""Which variable of the schema holds which part of a run, in both directions."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import h5py
+import numpy as np
+from pydantic import TypeAdapter
+
+from roughinv.io.store.layout import get_run
+from roughinv.io.store.schema import COUNTS
+from roughinv.io.store.sizes import data_sizes, run_sizes, truth_points
+from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import Source, SourceEntry
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile
+from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
+from roughinv.model.results.runs import Failure, Outcome
+from roughinv.model.results.uncertainty import Uncertainty
+from roughinv.model.splines import SplineBasis
+
+# The variables that are an attribute of some object, stored as it is.
+_DATA = {
+    "data/frequency": "frequency",
+    "data/source": "source",
+    "data/receiver_x": "receiver_x",
+    "data/receiver_y": "receiver_y",
+    "data/field": "values",
+}
+_BASIS = {f"profile/spline_{name}": name for name in ("first", "spacing", "degree")}
+_STAGES = {f"profile/stages/{name}": name for name in ("frequency", "coefficients", "misfit")}
+_HISTORY = {f"history/{name}": name for name in ("frequency", "misfit", "step")}
+_RUN = {
+    "data/fitted": "fitted",
+    "profile/coefficients": "coefficients",
+    "noise_level": "noise_level",
+    "message": "message",
+    "seconds": "seconds",
+}
+_FACTOR = "profile/covariance_factor"
+_SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
+
+
+def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
+    """The part that data files and results share, by variable."""
+    values = _attributes(data, _DATA)
+    values["data/notes"] = "\n".join(data.notes)
+    values["data/total"], values["data/phaseless"] = int(data.total), int(data.phaseless)
+    values["sources/kind"] = [source.kind for source in data.sources]
+    for name in _SOURCE_NUMBERS:
+        values[f"sources/{name}"] = [getattr(source, name, np.nan) for source in data.sources]
+    if data.truth:
+        values["truth/x"] = x = truth_points(data.truth, case.surface.span)
+        values["truth/height"] = data.truth.height(x)
+        values["truth/level"] = data.truth.level
+    values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
+    return values
+
+
+def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
+    """One run by variable, with its profiles sampled at ``x``."""
+    if isinstance(run, Failure):
+        return {"message": run.message, "status": int(run.status)}
+    return {
+        **measurement_values(run.data, run.case),
+        **_attributes(run, _RUN),
+        **_attributes(run.basis, _BASIS),
+        **_attributes(run.stages, _STAGES),
+        **_attributes(run.history, _HISTORY),
+        **{COUNTS[axis]: count for axis, count in run_sizes(run, run.case).counts.items()},
+        **_estimate_values("estimates", run.estimates),
+        **_estimate_values("roughness", run.roughness),
+        **_uncertainty_values(run.uncertainty, x),
+        "data/gain": [] if run.gain is None else run.gain,
+        "misfit": run.misfit,
+        "error": run.error,
+        "profile/height": run.profile.height(x),
+        "profile/true_height": run.data.truth.height(x) if run.data.truth else [],
+        "profile/stages/height": [profile.height(x) for profile in run.stage_profiles],
+        "profile/stages/error": run.stage_errors,
+        # Last, so that a run that is cut short still reads as not run.
+        "status": int(run.status),
+    }
+
+
+def read_measurements(file: h5py.File, variation: int, realization: int) -> Measurements:
+    index = variation, realization
+    get = partial(get_run, file, index)
+    x = get("truth/x")
+    truth = Profile.through(x, get("truth/height"), float(get("truth/level"))) if len(x) else None
+    return Measurements(
+        **_arguments(file, index, _DATA),
+        sources=_read_sources(file, index),
+        truth=truth,
+        notes=tuple(get("data/notes").splitlines()),
+        total=bool(get("data/total")),
+        phaseless=bool(get("data/phaseless")),
+        _assumed=None,
+    )
+
+
+def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> Outcome:
+    index = variation, realization
+    status = Status(int(get_run(file, index, "status")))
+    if status is Status.FAILED:
+        return Failure(get_run(file, index, "message"))
+    arguments = partial(_arguments, file, index)
+    own = arguments(_RUN)
+    return Reconstruction(
+        case=case,
+        data=read_measurements(file, variation, realization),
+        basis=SplineBasis(size=len(own["coefficients"]), **arguments(_BASIS)),
+        stages=Stages(**arguments(_STAGES)),
+        history=History(**arguments(_HISTORY)),
+        status=status,
+        gain=get_run(file, index, "data/gain"),
+        estimates=_read_estimates(file, index),
+        covariance_factor=_read_factor(file, index),
+        **own,
+    )
+
+
+def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, Any]:
+    if uncertainty is None:
+        return {}
+    return {_FACTOR: uncertainty.factor.astype(np.float32), "profile/std": uncertainty.std(x)}
+
+
+def _read_factor(file: h5py.File, index: tuple[int, int]) -> Reals | None:
+    # The format allows a file to lack the variable.
+    if _FACTOR not in file or file[COUNTS["mode"]][index] <= 0:
+        return None
+    return np.asarray(get_run(file, index, _FACTOR), dtype=np.float64)
+
+
+def _estimate_values(group: str, estimates: Mapping[str, Estimate]) -> dict[str, float]:
+    return {
+        f"{group}/{name}{suffix}": number
+        for name, estimate in estimates.items()
+        for suffix, number in zip(("", "_std"), estimate, strict=True)
+    }
+
+
+def _read_estimates(file: h5py.File, index: tuple[int, int]) -> dict[str, Estimate]:
+    stored = {
+        name: Estimate(*(float(file[f"estimates/{name}{end}"][index]) for end in ("", "_std")))
+        for name in ("permittivity", "conductivity")
+    }
+    return {name: estimate for name, estimate in stored.items() if not np.isnan(estimate.value)}
+
+
+def _read_sources(file: h5py.File, index: tuple[int, int]) -> tuple[Source, ...]:
+    entries = [{"kind": kind} for kind in get_run(file, index, "sources/kind")]
+    for name in _SOURCE_NUMBERS:
+        for entry, value in zip(entries, get_run(file, index, f"sources/{name}"), strict=True):
+            if not np.isnan(value):
+                entry[name] = float(value)
+    return TypeAdapter(tuple[SourceEntry, ...]).validate_python(entries)
+
+
+def _attributes(owner: object, names: dict[str, str]) -> dict[str, Any]:
+    return {path: getattr(owner, name) for path, name in names.items()}
+
+
+def _arguments(file: h5py.File, index: tuple[int, int], names: dict[str, str]) -> dict[str, Any]:
+    values = {name: get_run(file, index, path) for path, name in names.items()}
+    return {name: v.item() if isinstance(v, np.generic) else v for name, v in values.items()}

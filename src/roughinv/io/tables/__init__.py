@@ -1,0 +1,1 @@
+"""Text and arrays as named columns."""

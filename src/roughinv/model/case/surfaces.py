@@ -1,0 +1,186 @@
+"""The ``[surface]`` table, and the profile that it describes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from roughinv.model.arrays import Reals
+from roughinv.model.case.spec import LowerCase, NonNegative, Number, Positive, Range, Spec
+from roughinv.model.errors import InputError
+from roughinv.model.profile import Profile
+from roughinv.model.units import LengthUnit
+
+_REQUIRED_KEYS = {
+    "gaussian": ("rms_height", "correlation_length"),
+    "exponential": ("rms_height", "correlation_length"),
+    "polyline": ("x", "height"),
+    "file": ("path",),
+    "flat": (),
+}
+_RANDOM_TAPER = 0.25
+_LEAST_TAPER = 1e-4
+_MAX_OFFSET = 1e9
+_MAX_CORRELATION_LENGTHS = 100_000
+# A step at the ends below this share of the tallest point is taken for rounding.
+_END_STEP = 0.01
+
+# Each process: its power spectrum against Kℓ for unit variance and ℓ, and the largest Kℓ kept.
+_SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
+    "gaussian": (lambda q: np.exp(-(q**2) / 4) / (2 * math.sqrt(math.pi)), 14.0),
+    "exponential": (lambda q: 1 / (math.pi * (1 + q**2)), 100.0),
+}
+
+# One unit for x and height, or one for each.
+_Units = Annotated[
+    tuple[LengthUnit, ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, str) else value),
+    Field(min_length=1, max_length=2),
+]
+
+
+class Surface(Spec):
+    """Where the ground is rough and, if ``kind`` is given, its true shape."""
+
+    length: Positive
+    center: Number = 0.0
+    level: Number = 0.0
+    kind: (
+        Annotated[Literal["gaussian", "exponential", "polyline", "file", "flat"], LowerCase] | None
+    ) = None
+    rms_height: NonNegative | None = None
+    correlation_length: Positive | None = None
+    taper: Annotated[Number, Field(ge=0, le=1)] | None = None
+    x: Range | None = None
+    height: Range | None = None
+    path: Path | None = None
+    unit: _Units | None = None
+    align: bool = False
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> "Surface":
+        for key in _REQUIRED_KEYS[self.kind or "flat"]:
+            if getattr(self, key) is None:
+                raise ValueError(f'kind = "{self.kind}" needs the key {key}')
+        if max(abs(self.center), abs(self.level)) > _MAX_OFFSET * self.length:
+            raise ValueError(
+                "center or level is so large beside length that rounding would hide the surface; "
+                "check their units, or move the origin nearer"
+            )
+        if self.taper and self.taper < _LEAST_TAPER:
+            raise ValueError(f"give a taper of at least {_LEAST_TAPER:g}")
+        if self.kind in _SPECTRA:
+            if self.taper == 0:
+                raise ValueError("a random surface needs a taper above 0 to meet the flat ground")
+            if self.length > _MAX_CORRELATION_LENGTHS * (self.correlation_length or 0):
+                raise ValueError(
+                    f"length is over {_MAX_CORRELATION_LENGTHS:,} times correlation_length; "
+                    "give both in metres"
+                )
+        if self.kind == "polyline" and self.x and self.height:
+            if len(self.x) != len(self.height) or len(self.x) < 2:
+                raise ValueError("x and height need the same number of points, at least 2")
+            if np.any(np.diff(self.x) <= 0):
+                raise ValueError("x must increase from point to point")
+        return self
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.center - self.length / 2, self.center + self.length / 2
+
+
+def is_random(surface: Surface) -> bool:
+    return surface.kind in _SPECTRA
+
+
+def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
+    """The true profile of every kind but "file", which needs reading first."""
+    if is_random(surface):
+        taper = _RANDOM_TAPER if surface.taper is None else surface.taper
+        return _tapered(_random_profile(surface, rng), taper)
+    if surface.kind == "polyline":
+        line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
+        return _fit_to_span(line, surface, "surface.height")
+    return Profile.flat(*surface.span, surface.level)
+
+
+def scanned_profile(x: Reals, height: Reals, surface: Surface) -> Profile:
+    """The profile of the kind "file", from its points in order of x."""
+    if surface.align:
+        x = x - (x[0] + x[-1]) / 2 + surface.center
+        # The part that is cut off must not tilt the part that is kept.
+        kept = np.abs(x - surface.center) <= surface.length / 2
+        if kept.sum() < 2:
+            raise InputError(
+                f"{surface.path}: the scan is {x[-1] - x[0]:g} m long, and under 2 of its points "
+                "lie in the span. Check surface.length and the file's unit."
+            )
+        height = height - np.polynomial.Polynomial.fit(x[kept], height[kept], 1)(x) + surface.level
+    return _fit_to_span(Profile.through(x, height, surface.level), surface, str(surface.path))
+
+
+def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
+    """Cut a given profile to the span, taper it if asked, and see that it meets the ground."""
+    start, stop = max(profile.start, surface.span[0]), min(profile.stop, surface.span[1])
+    align = ""
+    if surface.kind == "file" and not surface.align:
+        align = " surface.align = true centres a scan on the span, without its offset and tilt."
+    if start >= stop:
+        raise InputError(
+            f"{name}: x runs from {profile.start:g} to {profile.stop:g} m, outside the span "
+            f"{surface.span[0]:g} to {surface.span[1]:g} m. Set surface.center and surface.length."
+            f"{align}"
+        )
+    cut = replace(profile, start=start, stop=stop)
+    if surface.taper:
+        return _tapered(cut, surface.taper)
+    x = profile.sample_points(1001)
+    edge = np.concatenate([[start, stop], x[(x < start) | (x > stop)]])
+    offsets = np.abs(profile.elevation(edge))
+    if offsets.max() > _END_STEP * np.abs(profile.elevation(x)).max():
+        worst = edge[offsets.argmax()]
+        raise InputError(
+            f"{name}: the profile does not return to the flat level, y = {surface.level:g} m, at "
+            f"the ends of the span: it is at {float(profile.height(worst)):g} m at x = {worst:g} "
+            "m. Check surface.level and surface.length, or set surface.taper = 0.25 to blend the "
+            f"ends into the ground.{align}"
+        )
+    return cut
+
+
+def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
+    """A stationary process, as a Fourier series whose period well exceeds the span."""
+    spectrum, cutoff = _SPECTRA[str(surface.kind)]
+    scale = surface.correlation_length or surface.length
+    period = max(2 * surface.length, surface.length + 12 * scale)
+    step = 2 * math.pi * scale / period
+    modes = math.ceil(cutoff / step)
+    # Drawn mode by mode, so that one seed gives related surfaces as ℓ varies.
+    draws = rng.standard_normal((modes, 2)) @ np.array([1, 1j])
+    amplitudes = draws * np.sqrt(spectrum(step * np.arange(modes, dtype=np.float64)) * step / 2)
+    amplitudes[0] *= math.sqrt(2)
+    count = 8 * modes
+    heights = (surface.rms_height or 0.0) * np.fft.irfft(amplitudes, count, norm="forward")
+    start, stop = surface.span
+    kept = math.ceil(surface.length / period * count) + 8
+    x = start + period / count * np.arange(kept, dtype=np.float64)
+    rough = Profile.through(x, np.resize(heights, kept), 0.0, degree=5)
+    return replace(rough, stop=stop, level=surface.level)
+
+
+def _tapered(profile: Profile, fraction: float) -> Profile:
+    """Apply a Tukey window whose two cosine ends cover ``fraction`` of the profile."""
+    ramp = fraction * (profile.stop - profile.start) / 2
+    shape = partial(_windowed, profile, ramp)
+    return replace(profile, shape=shape, detail=min(profile.detail, ramp / 4))
+
+
+def _windowed(profile: Profile, ramp: float, x: Reals) -> Reals:
+    inward = np.minimum(x - profile.start, profile.stop - x)
+    window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
+    return profile.shape(x) * window

@@ -1,0 +1,145 @@
+"""What one inversion found, and how it got there."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.measurements import Measurements
+from roughinv.model.profile import Profile, relative_error
+from roughinv.model.results.roughness import ROUGHNESS, roughness_of
+from roughinv.model.results.uncertainty import Uncertainty
+from roughinv.model.splines import SplineBasis
+
+_ROUGHNESS_SAMPLES = 64
+_POINTS_A_SPLINE = 4
+_LEAST_POINTS = 1000
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, the steps finished, and the steps in all."""
+
+
+def no_progress(activity: str, done: int, total: int) -> None:
+    """A ``Progress`` that shows nothing."""
+
+
+class Status(IntEnum):
+    """The verdict on an inversion. Files store these numbers."""
+
+    FITS = 1
+    POOR_FIT = 2
+    FAILED = 3
+
+
+class Estimate(NamedTuple):
+    """A number and its standard deviation."""
+
+    value: float
+    std: float
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """The state after each stage of the frequency sweep."""
+
+    frequency: Reals
+    """The highest frequency of the stage, in Hz."""
+    coefficients: Reals
+    """Shape (stage, basis function), in metres."""
+    misfit: Reals
+    """‖measured − fitted‖ / ‖measured‖ over the stage's data."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry a Newton iteration."""
+
+    frequency: Reals
+    """The stage's frequency in Hz; NaN in the joint fit of all frequencies."""
+    misfit: Reals
+    """Before the step."""
+    step: Reals
+    """The largest change of a coefficient, in metres."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reconstruction:
+    """One inversion of one data set. ``data.truth`` scores it, where that is known."""
+
+    case: Case
+    data: Measurements
+    fitted: Complexes
+    basis: SplineBasis
+    coefficients: Reals
+    stages: Stages
+    history: History
+    noise_level: float
+    """The estimated rms noise, relative to the rms field."""
+    status: Status
+    message: str
+    """Why the status is not FITS, and what the data could not determine."""
+    seconds: float
+    gain: Complexes | None = None
+    """For each measurement; 1 unless it was estimated."""
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    """The properties of the lower medium that were fitted."""
+    covariance_factor: Reals | None = None
+    """Times its transpose, the posterior covariance of the coefficients."""
+
+    @property
+    def profile(self) -> Profile:
+        return self.basis.profile(self.coefficients, self.case.surface.level)
+
+    @property
+    def uncertainty(self) -> Uncertainty | None:
+        factor = self.covariance_factor
+        return None if factor is None else Uncertainty(self.basis, factor)
+
+    @cached_property
+    def roughness(self) -> Mapping[str, Estimate]:
+        """That of the profile, over the span.
+
+        Posterior samples are rougher than their mean, so their spread is taken about the profile's
+        own value. It then covers the roughness that the data could not see.
+        """
+        surface = self.case.surface
+        count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
+        step = surface.length / count
+        x = surface.span[0] + step * (np.arange(count) + 0.5)
+        found = self.profile.elevation(x)[None]
+        values, spreads = roughness_of(found, step), np.full(len(ROUGHNESS), np.nan)
+        if self.uncertainty:
+            samples = found + self.uncertainty.departures(x, _ROUGHNESS_SAMPLES, seed=0)
+            spreads = np.sqrt(np.mean((roughness_of(samples, step) - values) ** 2, axis=1))
+        estimates = map(Estimate, values.ravel().tolist(), spreads.tolist())
+        return dict(zip(ROUGHNESS, estimates, strict=True))
+
+    @property
+    def stage_profiles(self) -> list[Profile]:
+        return [self.basis.profile(c, self.case.surface.level) for c in self.stages.coefficients]
+
+    @property
+    def misfit(self) -> float:
+        return relative_misfit(self.data.values, self.fitted)
+
+    @cached_property
+    def error(self) -> float:
+        """Against the truth; NaN where that is unknown or flat."""
+        return self._error_of(self.profile)
+
+    @cached_property
+    def stage_errors(self) -> Reals:
+        return np.array([self._error_of(profile) for profile in self.stage_profiles])
+
+    def _error_of(self, profile: Profile) -> float:
+        truth = self.data.truth
+        return relative_error(profile, truth, self.case.surface.span) if truth else np.nan
+
+
+def relative_misfit(measured: Complexes, fitted: Complexes) -> float:
+    return float(np.linalg.norm(measured - fitted) / np.linalg.norm(measured))

@@ -1,0 +1,63 @@
+"""How the error and the misfit fall as the inversion goes on."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from roughinv.model.arrays import Reals
+from roughinv.model.measurements import rows_by_frequency
+from roughinv.model.prefixes import Unit
+from roughinv.model.results.reconstruction import Reconstruction, relative_misfit
+from roughinv.plot.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    add_legend,
+    finish,
+    logarithmic_y,
+    marker_interval,
+)
+
+
+def draw_sweep(axes: Axes, run: Reconstruction) -> None:
+    """Against frequency; or against the iteration, if there is only one frequency."""
+    frequencies = run.data.frequencies
+    if len(frequencies) > 1:
+        unit = Unit.fitting(frequencies, "Hz")
+        x, x_label, misfits = frequencies / unit.size, f"Frequency ({unit.name})", _misfits(run)
+        stages = run.stages.frequency / unit.size
+        _draw(axes, stages, run.stage_errors, "o-", color=VERMILION, label="Error in the sweep")
+    else:
+        misfits = np.append(run.history.misfit, run.misfit)
+        x, x_label = np.arange(len(misfits), dtype=np.float64), "Iteration"
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    label = f"Final error, {run.error:.2g}"
+    _draw(axes, x[-1:], np.array([run.error]), "*", color=INK, ms=8, zorder=3, label=label)
+    _draw(axes, x, misfits, "s-", color=BLUE, label="Misfit")
+    # A magnitude shows only one of the noise's two components.
+    share, label = (0.5, "Est. noise / √2") if run.data.phaseless else (1.0, "Estimated noise")
+    noise = np.full(2, run.noise_level * np.sqrt(share))
+    _draw(axes, x[[0, -1]], noise, ":", color=GREY, label=label)
+    if axes.lines:
+        logarithmic_y([axes])
+        add_legend(axes, headroom=0.25)
+    title = "(b) Error and misfit" if np.isfinite(run.error) else "(b) Misfit"
+    finish(axes, title, x_label, "Relative norm")
+
+
+def _misfits(run: Reconstruction) -> Reals:
+    """The final surface's misfit at each frequency."""
+    measured, groups = run.data.values, rows_by_frequency(run.data)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.array([relative_misfit(measured[rows], run.fitted[rows]) for rows in groups])
+
+
+def _draw(axes: Axes, x: Reals, y: Reals, line: str, **style: Any) -> None:
+    """Draw what a logarithmic axis can show, and no legend entry if that is nothing."""
+    shown = np.isfinite(y) & (y > 0)
+    if shown.any():
+        style = {"ms": 3, "lw": 1.1, "markevery": marker_interval(len(x)), **style}
+        axes.plot(x[shown], y[shown], line, **style)

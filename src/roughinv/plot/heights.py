@@ -1,0 +1,53 @@
+"""The recovered surface, against the true one and within its uncertainty."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from roughinv.model.arrays import Reals
+from roughinv.model.prefixes import Unit
+from roughinv.model.results.reconstruction import Reconstruction
+from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
+
+_POINTS = 4001
+_SIGMAS_95 = 1.96
+
+
+def draw_profile(axes: Axes, run: Reconstruction) -> None:
+    x, across = _abscissa(axes, run)
+    found = run.profile.height(x)
+    true = run.data.truth.height(x) if run.data.truth else found
+    up = Unit.fitting(np.concatenate([found, true]), "m")
+    if run.data.truth:
+        axes.plot(x / across.size, true / up.size, color=INK, lw=1.2, label="True")
+    line = "--" if run.data.truth else "-"
+    axes.plot(x / across.size, found / up.size, line, color=VERMILION, lw=1.5, label="Recovered")
+    if run.data.truth:
+        add_legend(axes, headroom=0.1)
+    title = "(a) Surface" if run.data.truth else "(a) Recovered surface"
+    x_label = "" if run.data.truth or run.uncertainty else f"x ({across.name})"
+    finish(axes, title, x_label, f"Height ({up.name})")
+
+
+def draw_difference(axes: Axes, run: Reconstruction) -> None:
+    """The band has a scale of its own here: around the surface, it is thinner than the line."""
+    x, across = _abscissa(axes, run)
+    truth, uncertainty = run.data.truth, run.uncertainty
+    difference = run.profile.height(x) - truth.height(x) if truth else np.zeros_like(x)
+    band = _SIGMAS_95 * uncertainty.std(x) if uncertainty else np.zeros_like(x)
+    up = Unit.fitting(np.concatenate([difference, band]), "m")
+    x, difference, band = x / across.size, difference / up.size, band / up.size
+    axes.axhline(0, color=INK, lw=0.5)
+    if truth:
+        axes.plot(x, difference, color=BLUE, lw=1.0, label="Recovered − true")
+    if uncertainty:
+        axes.fill_between(x, -band, band, color=VERMILION, alpha=0.3, lw=0, label="95 % band")
+        add_legend(axes, headroom=0.3)
+    name = "Difference" if truth else "Uncertainty"
+    finish(axes, "", f"x ({across.name})", f"{name} ({up.name})")
+
+
+def _abscissa(axes: Axes, run: Reconstruction) -> tuple[Reals, Unit]:
+    x = np.linspace(*run.case.surface.span, _POINTS)
+    unit = Unit.fitting(x, "m")
+    axes.set_xlim(x[0] / unit.size, x[-1] / unit.size)
+    return x, unit

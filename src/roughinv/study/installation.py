@@ -1,0 +1,88 @@
+"""The facts about an installation that decide how fast, and whether, a job will run."""
+
+import platform
+import shutil
+import subprocess
+import warnings
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import h5py
+from threadpoolctl import threadpool_info
+
+from roughinv.forward.compiled.kernels import vector_path
+from roughinv.forward.compiled.threads import blas_threads
+from roughinv.io.output import supports_locks
+from roughinv.study.assembly import choose_writer
+from roughinv.study.pools.cores import chosen_threads, usable_cores
+from roughinv.study.pools.launcher import detect_launch, mpi_library, same_family
+from roughinv.study.pools.protocol import Pool
+
+_PACKAGES = ("roughinv", "numpy", "scipy", "h5py", "mpi4py")
+
+
+def diagnose(pool: Pool | None) -> dict[str, Any]:
+    """``pool`` holds the MPI ranks, if this process has joined any."""
+    ranks = (pool and pool.collectively(_rank_facts)) or [_rank_facts()]
+    hosts, cores, threads = (sorted(set(column)) for column in zip(*ranks, strict=True))
+    folder = Path.cwd()
+    writer, reason = choose_writer(folder, len(ranks))
+    return {
+        "versions": {"python": platform.python_version(), **{n: _version(n) for n in _PACKAGES}},
+        "blas": {
+            "libraries": _blas_libraries(),
+            "cores_per_rank": cores,
+            "threads_per_rank": threads,
+            "set_by": [f"{name}={value}" for name, value in chosen_threads().items()],
+        },
+        "vector_path": vector_path(),
+        "mpi": {**_mpi(joined=pool is not None), "ranks": len(ranks), "nodes": len(hosts)},
+        "hdf5": {
+            "version": h5py.version.hdf5_version,
+            "parallel": bool(h5py.get_config().mpi),
+            "writer": writer,
+            "because": reason,
+        },
+        "folder": {"path": str(folder), "locks": supports_locks(folder)},
+    }
+
+
+def _rank_facts(comm: Any = None, items: Sequence[Any] = ()) -> tuple[str, int, int]:
+    return platform.node(), len(usable_cores()), blas_threads()
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
+def _blas_libraries() -> list[str]:
+    found = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    keys = ("internal_api", "version", "architecture")
+    return sorted({" ".join(filter(None, map(library.get, keys))) for library in found})
+
+
+def _mpi(joined: bool) -> dict[str, Any]:
+    library, launch = mpi_library(), detect_launch()
+    launcher, matches = (launch.launcher, joined) if launch else _launcher_on_path(library)
+    return {"library": library or "none", "launcher": launcher or "none", "match": matches}
+
+
+def _launcher_on_path(library: str | None) -> tuple[str | None, bool | None]:
+    path = shutil.which("mpiexec") or shutil.which("mpirun")
+    if not (path and library):
+        return path, None
+    try:
+        said = subprocess.run(
+            [path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=10
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return path, None
+    matches = same_family(library, (said.stdout + said.stderr).decode(errors="replace"))
+    if matches is False:
+        warnings.warn(f"{path} cannot start {library}, which mpi4py uses.", stacklevel=1)
+    return path, matches
