@@ -6,13 +6,21 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from roughinv.api import invert, load_result, migrate, run, simulate
     from roughinv.calibration.recording import Traces
-    from roughinv.forward.mapping import ForwardMap
+    from roughinv.forward_map import ForwardMap
     from roughinv.io.case_file import load_case
     from roughinv.io.formats.registry import read_data
     from roughinv.io.formats.trace_files import from_traces
     from roughinv.migration_image import MigrationImage
+    from roughinv.model.case.antennas import Antenna, Antennas
     from roughinv.model.case.data_options import DataOptions
-    from roughinv.model.case.definition import Case, Forward, Inversion, Noise, Receivers
+    from roughinv.model.case.definition import (
+        Case,
+        Forward,
+        Inversion,
+        Noise,
+        Receivers,
+        SurfacePrior,
+    )
     from roughinv.model.case.media import Medium
     from roughinv.model.case.sources import LineSource, PlaneWave, TaperedWave
     from roughinv.model.case.study import Study
@@ -25,6 +33,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AccuracyWarning",
+    "Antenna",
+    "Antennas",
     "Case",
     "DataOptions",
     "Forward",
@@ -41,6 +51,7 @@ __all__ = [
     "Result",
     "Study",
     "Surface",
+    "SurfacePrior",
     "TaperedWave",
     "Traces",
     "__version__",
@@ -57,13 +68,14 @@ __all__ = [
 # Each name is imported on first use, so that `roughinv --help` need not wait for NumPy.
 _EXPORTS = {
     "api": ("invert", "load_result", "migrate", "run", "simulate"),
-    "forward.mapping": ("ForwardMap",),
+    "forward_map": ("ForwardMap",),
     "migration_image": ("MigrationImage",),
     "io.case_file": ("load_case",),
     "io.formats.registry": ("read_data",),
     "io.formats.trace_files": ("from_traces",),
     "calibration.recording": ("Traces",),
-    "model.case.definition": ("Case", "Forward", "Inversion", "Noise", "Receivers"),
+    "model.case.definition": ("Case", "Forward", "Inversion", "Noise", "Receivers", "SurfacePrior"),
+    "model.case.antennas": ("Antenna", "Antennas"),
     "model.case.data_options": ("DataOptions",),
     "model.errors": ("AccuracyWarning", "InputError"),
     "model.measurements": ("Measurements",),

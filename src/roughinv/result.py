@@ -86,11 +86,14 @@ class Result:
     @property
     def x(self) -> Reals:
         """Even points over the span, in metres, close enough to show all detail."""
-        start, stop = self.case.surface.span
+        start, stop = self._run.span
         return replace(self._run.profile, start=start, stop=stop).sample_points(_LEAST_POINTS)
 
     def height(self, x: ArrayLike) -> Reals:
-        """The surface's y at any x, in metres, in the antennas' coordinates."""
+        """The surface's y at any x, in metres, in the antennas' coordinates.
+
+        With open ends it is NaN beyond ``x``, the ground that the survey saw.
+        """
         return self._run.profile.height(x)
 
     def std(self, x: ArrayLike) -> Reals:
@@ -129,6 +132,11 @@ class Result:
     def noise_level(self) -> float:
         """The estimated rms noise, relative to the rms field."""
         return self._run.noise_level
+
+    @property
+    def model_error(self) -> float:
+        """The estimated rms of the model's smooth error, relative to the field; 0 if none shows."""
+        return self._run.model_error
 
     @property
     def status(self) -> str:

@@ -11,7 +11,7 @@ from helpers.physics import (
     taylor_orders,
 )
 
-from roughinv.forward.mapping import ForwardMap
+from roughinv.forward_map import ForwardMap
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import roughinv
-from roughinv.forward.nystrom.unbounded import UnboundedModel
+from roughinv.forward.unbounded import UnboundedModel
 from roughinv.model.case.keys import with_keys
 from roughinv.model.errors import InputError
 from roughinv.model.measurements import planned_survey

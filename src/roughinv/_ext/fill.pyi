@@ -3,7 +3,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv.model.arrays import Indices, Reals
+from roughinv.model.arrays import Complexes, Indices, Reals
 
 _Pairs = NDArray[np.floating[Any]]
 
@@ -20,6 +20,19 @@ FRECHET_BATCH: int
 def evaluate(out: Reals, r: Reals, table: _Table) -> None: ...
 def antenna_traces(
     out: _Pairs, x: Reals, y: Reals, slope: Reals, antenna_x: Reals, antenna_y: Reals, green: _Table
+) -> None: ...
+def element_traces(
+    out: _Pairs,
+    x: Reals,
+    y: Reals,
+    slope: Reals,
+    antenna_x: Reals,
+    antenna_y: Reals,
+    offset_x: Reals,
+    offset_y: Reals,
+    weights: Complexes,
+    green: _Table,
+    k: complex,
 ) -> None: ...
 def nystrom(
     out: _Pairs,

@@ -14,6 +14,10 @@ from roughinv.model.case.media import Medium
 from roughinv.model.prefixes import quantity
 
 _MOST_FREQUENCIES = 40
+_FEWEST_GATED, _MOST_GATED = 8, 20
+_GAP = 0.2
+# A band ends by this multiple of its strongest frequency, short of a clipped pulse's harmonic.
+_WIDEST = 2.5
 # The source's amplitude against its peak: where the band ends, and where nothing is left.
 _WEAK, _ABSENT = 0.1, 1e-3
 _FEWEST_PERIODS = 2
@@ -26,18 +30,23 @@ _SHORT = "the record is too short or too noisy"
 
 
 def choose_band(
-    echoes: Recording, shot: Recording, path: float, case: Case
+    echoes: Recording, shot: Recording, path: float, case: Case, gate: float | None = None
 ) -> tuple[Reals, list[str]]:
-    """The case's frequencies or else the usable ones, with notes. ``path`` is an echo's length."""
+    """The case's frequencies or else the usable ones, with notes.
+
+    ``shot`` shows the pulse, ``path`` is an echo's length, and ``gate`` the duration of any gate.
+    """
     grid = padded_frequencies(echoes)[1:]
     strength = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
     strength /= strength.max()
-    if case.frequencies is None:
-        frequencies = _candidates(float(grid[strength >= _WEAK].max()), echoes.duration)
-    else:
+    if case.frequencies is not None:
         frequencies = np.unique(case.frequencies)
+    elif gate:
+        frequencies = _within(grid[main_band(strength, _WEAK)], gate)
+    else:
+        frequencies = _candidates(float(grid[strength >= _WEAK].max()), echoes.duration)
     level = np.interp(frequencies, grid, strength, right=0)
-    faults = {"the source is weak": level < _WEAK, **_faults(echoes, frequencies, path, case)}
+    faults = {"the source is weak": level < _WEAK, **_faults(echoes, frequencies, path, case, gate)}
     usable, reasons = np.ones(len(frequencies), dtype=np.bool_), []
     for why, bad in faults.items():
         if (bad & usable).any():
@@ -61,6 +70,27 @@ def choose_band(
     return band, [f"The traces were transformed at {_span(band)}.{left_out}"]
 
 
+def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:
+    """The run of frequencies about the strongest that keep this share of its amplitude.
+
+    A notch does not end it, but a gap as wide as a fifth of its frequency does.
+    """
+    strong, peak = np.flatnonzero(strength >= least * strength.max()), int(strength.argmax())
+    runs = np.split(strong, np.flatnonzero(np.diff(strong) > 1 + _GAP * strong[:-1]) + 1)
+    run = next(run for run in runs if peak in run)
+    return (np.arange(len(strength)) >= run[0]) & (
+        np.arange(len(strength)) <= min(run[-1], _WIDEST * (peak + 1))
+    )
+
+
+def _within(band: Reals, gate: float) -> Reals:
+    """Round frequencies, as close as the gate can tell apart if that makes a fair number."""
+    width = max(float(np.ptp(band)), 1 / gate)
+    step = float(f"{np.clip(1 / gate, width / _MOST_GATED, width / _FEWEST_GATED):.2g}")
+    first = math.ceil(band[0] / step)
+    return step * np.arange(first, max(band[-1] // step, first) + 1, dtype=np.float64)
+
+
 def _candidates(top: float, duration: float) -> Reals:
     """Round frequencies, no closer than the record can tell apart."""
     step = float(f"{max(1 / duration, top / _MOST_FREQUENCIES):.2g}")
@@ -68,10 +98,15 @@ def _candidates(top: float, duration: float) -> Reals:
 
 
 def _faults(
-    echoes: Recording, frequencies: Reals, path: float, case: Case
+    echoes: Recording, frequencies: Reals, path: float, case: Case, gate: float | None
 ) -> dict[str, NDArray[np.bool_]]:
-    kept, tail = (rms(spectra(echoes, frequencies, w)) for w in (fade(echoes), 1 - fade(echoes)))
-    faults = {_SHORT: (frequencies * echoes.duration < _FEWEST_PERIODS) | (tail > _TAIL * kept)}
+    if gate:
+        faults = {"the gate is too short": frequencies * gate < 1}
+    else:
+        kept, tail = (
+            rms(spectra(echoes, frequencies, w)) for w in (fade(echoes), 1 - fade(echoes))
+        )
+        faults = {_SHORT: (frequencies * echoes.duration < _FEWEST_PERIODS) | (tail > _TAIL * kept)}
     if cell := echoes.origin.cell:
         size = max(cell)
         k, lower = _wavenumbers(case.upper, frequencies), _wavenumbers(case.lower, frequencies)

@@ -2,12 +2,14 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import speed_of_light
 
+from roughinv.calibration.envelopes import offsets, speed_in
 from roughinv.calibration.recording import Recording
 from roughinv.calibration.spectra import FADED_SHARE
 from roughinv.model.arrays import Reals
+from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
+from roughinv.model.prefixes import quantity
 
 # A pulse lasts while it is above this share of its peak.
 _PULSE_EDGE = 0.1
@@ -16,26 +18,52 @@ _CLEAN, _MISMATCHED = 0.02, 0.25
 # An echo below this share of the direct wave is rounding error.
 _NO_ECHO = 1e-4
 _STILL_ARRIVING = 2e-3
+# Printed times are rounded.
+_SAME_STEP = 1e-3
 
 
-def check_model(traces: Recording, shot: Recording, case: Case) -> None:
-    for part in (traces, shot):
+def check_model(traces: Recording, shots: list[Recording], case: Case) -> None:
+    """``shots`` are the background and the plate, where there are any."""
+    for part in (traces, *shots):
         if (found := part.origin.polarization) not in (None, case.polarization):
             raise part.error(
                 f"the traces are {found}, and the case is {case.polarization}. Here TE means E "
                 "along the invariant axis, which gprMax calls TM. The data, the background and "
                 f'the case must agree: set polarization = "{found}".'
             )
-    cells = traces.origin.cell, shot.origin.cell
-    if cells[0] and cells[1] and not np.allclose(cells[0], cells[1]):
-        raise shot.error(
-            f"the background has cells of {cells[1]} m, and the data of {cells[0]} m. A source's "
-            "strength depends on the cells, so run the background on the data's grid."
-        )
-    if (lowest := traces.positions[1::2].min()) <= case.surface.level:
+        own = part.origin.antennas
+        if own and any(
+            (side.kind, side.axis) != (own.kind, own.axis) for side in sides(case.antennas)
+        ):
+            raise part.error(
+                f"these are the traces of dipoles along {own.axis}, and the case or the data have "
+                f'other antennas. Under [antennas], set kind = "dipole" and axis = "{own.axis}".'
+            )
+    for shot in shots:
+        cells = traces.origin.cell, shot.origin.cell
+        if cells[0] and cells[1] and not np.allclose(cells[0], cells[1]):
+            raise shot.error(
+                f"this shot has cells of {cells[1]} m, and the data of {cells[0]} m. A source's "
+                "strength depends on the cells, so run the shot on the data's grid."
+            )
+    if case.surface.length and (lowest := traces.positions[1::2].min()) <= case.surface.level:
         raise traces.error(
             f"an antenna is at y = {lowest:g}, which is not above surface.level = "
             f"{case.surface.level:g}. Set that to the flat ground's y, with y pointing up."
+        )
+
+
+def check_plate(plate: Recording, traces: Recording) -> None:
+    if abs(plate.step / traces.step - 1) > _SAME_STEP:
+        raise plate.error(
+            f"data.plate is sampled every {quantity(plate.step, 's')}, and the data every "
+            f"{quantity(traces.step, 's')}. A recorder's response changes with its sampling, so "
+            "shoot the plate with the survey's settings."
+        )
+    if (lowest := plate.positions[1::2].min()) <= 0:
+        raise plate.error(
+            f"data.plate has an antenna at y = {lowest:g}, and the plate lies at y = 0 in that "
+            "file's positions. Give the antennas' heights above the plate as their y."
         )
 
 
@@ -124,7 +152,5 @@ def echo_path(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
 
 
 def _echo_delay(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
-    (source_x, source_y, x, y), upper = traces.positions, case.upper
-    speed = upper.speed or speed_of_light / np.sqrt(upper.permittivity * upper.permeability)
-    delay: Reals = (echo_path(traces, case, rise) - np.hypot(x - source_x, y - source_y)) / speed
+    delay: Reals = (echo_path(traces, case, rise) - offsets(traces)) / speed_in(case.upper)
     return delay

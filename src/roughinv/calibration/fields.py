@@ -1,60 +1,224 @@
-"""From time traces to the scattered fields of unit line sources."""
+"""From time traces to the scattered fields of unit sources."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from roughinv.calibration import pulses
 from roughinv.calibration.band import choose_band
 from roughinv.calibration.checks import (
     check_direct_wave,
     check_ending,
     check_free_space,
     check_model,
+    check_plate,
     echo_path,
     holds_echo,
 )
+from roughinv.calibration.clipping import Mask, clipped_samples, restored
+from roughinv.calibration.direct_wave import shared_arrival
+from roughinv.calibration.envelopes import offsets, period, speed_in
 from roughinv.calibration.free_space import Background
+from roughinv.calibration.gating import Gate, find_gate, ground_heights
 from roughinv.calibration.positions import positioned
+from roughinv.calibration.pulses import Pulse
 from roughinv.calibration.recording import Recording
 from roughinv.calibration.spectra import fade, spectra
+from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import line_sources
+from roughinv.model.echoes import Echoes
 from roughinv.model.measurements import Measurements
+from roughinv.model.prefixes import quantity
+
+_ESTIMATED = (
+    "With no calibration, the pulse is estimated beside the surface. That leaves the mean height "
+    "uncertain, which rests on {}, and the strength of the echo says nothing of the ground. A shot "
+    "over a plate, as data.plate, would settle both."
+)
 
 
-def scattered_fields(traces: Recording, shot: Recording, case: Case) -> Measurements:
-    """Remove the direct wave of the free-space ``shot``, transform, and divide by its source."""
-    shot = positioned(shot, case)
-    traces = positioned(traces, case, shot.origin.cell)
-    check_model(traces, shot, case)
-    traces = replace(traces, origin=replace(traces.origin, cell=shot.origin.cell))
-    background = Background(shot, traces, case.upper)
-    direct = background.direct_waves()
-    check_free_space(traces, direct, shot, case)
-    notes = list(traces.origin.notes)
-    if case.data.field == "scattered":
-        echoes = traces
-        notes.append(f"The source was calibrated with {shot.origin.name}; nothing was subtracted.")
-    else:
-        echoes = replace(traces, values=traces.values - direct)
-        notes.append(f"{shot.origin.name} was subtracted, and calibrated the source.")
-    if not np.allclose(*background.distances):
-        notes.append("The direct wave was carried to other offsets as a line source's field.")
-    notes += check_direct_wave(echoes, direct, shot, case)
-    whole = holds_echo(echoes, direct, case)
-    if not whole.all():
-        notes.append(
-            f"{np.sum(~whole)} of {len(whole)} traces were left out: they hold no echo, or end "
-            "before that of the flat ground has passed."
-        )
-    echoes = echoes.select(whole)
-    notes += check_ending(echoes)
-    path = float(np.median(echo_path(echoes, case)))
-    frequencies, remarks = choose_band(echoes, shot.select(background.partners), path, case)
-    values = spectra(echoes, frequencies, fade(echoes))
-    values /= background.source_spectra(frequencies)[:, whole]
+@dataclass(frozen=True, eq=False)
+class _Parted:
+    """Traces without their direct wave."""
+
+    echoes: Recording
+    direct: Reals
+    earliest: Reals
+    """When each trace's echo may begin."""
+    emitted: float | None
+    background: Background | None
+    notes: list[str]
+
+
+def scattered_fields(
+    traces: Recording, shot: Recording | None, plate: Recording | None, case: Case
+) -> Measurements:
+    """Remove the direct wave, gate the echo, transform it, and divide by the pulse.
+
+    ``shot`` is in free space, and ``plate`` over a conductor. Either may be missing.
+    """
+    shot, plate = (part and positioned(part, case) for part in (shot, plate))
+    shots = [part for part in (shot, plate) if part]
+    cell = next((part.origin.cell for part in (*shots, traces) if part.origin.cell), None)
+    traces = positioned(traces, case, cell)
+    antennas = traces.origin.antennas
+    if antennas and not case.antennas.model_fields_set:
+        case = case.model_copy(update={"antennas": antennas})
+    check_model(traces, shots, case)
+    traces = replace(traces, origin=replace(traces.origin, cell=cell))
+    clipped, parted = clipped_samples(traces.values), _parted(traces, shot, case)
+    notes = [*traces.origin.notes, *parted.notes]
+    pulse = _plate_pulse(plate, traces, shot, case, notes) if plate else _shot_pulse(parted, notes)
+    echoes, gate, kept = _gated(parted, pulse, case, notes)
+    weights = fade(echoes) * np.ones(len(echoes)) if gate is None else gate.weights(echoes.time)
+    echoes, shares = _unclipped(echoes, clipped[:, kept], weights, notes)
+    if pulse is None:
+        assert gate is not None
+        pulse = pulses.from_echoes(echoes, gate)
+        timing = "the pulse starting at time zero" if parted.emitted is None else "the direct wave"
+        notes.append(_ESTIMATED.format(timing))
+
+    speed = speed_in(case.upper)
+    paths = echo_path(echoes, case) if gate is None else speed * (gate.fronts - gate.emitted)
+    frequencies, remarks = choose_band(
+        echoes, pulse.shown, float(np.median(paths)), case, gate and gate.length
+    )
+    divisor = pulse.spectra(frequencies)
+    divisor = divisor if divisor.shape[1] == 1 else divisor[:, kept]
+    values = spectra(echoes, frequencies, weights) / divisor
+    start, stop = (gate.start, gate.stop) if gate else echoes.time[[0, -1]]
+    columns = np.broadcast_arrays(
+        divisor * np.exp(-2j * np.pi * frequencies[:, None] * pulse.emitted),
+        start - pulse.emitted,
+        stop - pulse.emitted,
+        shares,
+    )
     source_x, source_y, x, y = echoes.positions
     source, sources = line_sources(source_x, source_y)
+    remembered = Echoes(*(column.ravel() for column in columns), pulse.calibrated, antennas)
+    rows = frequencies[:, None], source, x, y
     return Measurements(
-        frequencies[:, None], source, x, y, values, sources, notes=(*notes, *remarks), _assumed=None
+        *rows, values, sources, notes=(*notes, *remarks), _assumed=None, _echoes=remembered
     )
+
+
+def _parted(traces: Recording, shot: Recording | None, case: Case) -> _Parted:
+    always, gone = np.full(len(traces), -np.inf), case.data.field == "scattered"
+    if shot:
+        background = Background(shot, traces, case)
+        direct = background.direct_waves()
+        notes = ["Nothing was subtracted." if gone else f"{shot.origin.name} was subtracted."]
+        if background.moved.any():
+            notes.append("The direct wave was carried to other offsets by the antennas' model.")
+        echoes = traces if gone else replace(traces, values=traces.values - direct)
+        return _Parted(echoes, direct, always, None, background, notes)
+    found = None if gone else shared_arrival(traces, case, must_part=case.data.gate is None)
+    if found is None:
+        return _Parted(traces, np.zeros_like(traces.values), always, None, None, [])
+    until = quantity(float(np.median(found.over)), "s")
+    note = f"The first arrival, until about {until}, was taken for the direct wave and removed."
+    # A clipped front, or one from a source on top of its receiver, cannot be timed.
+    timed = offsets(traces).all() and not clipped_samples(found.values).any()
+    echoes = replace(traces, values=traces.values - found.values)
+    return _Parted(echoes, found.values, found.over, found.emitted if timed else None, None, [note])
+
+
+def _shot_pulse(parted: _Parted, notes: list[str]) -> Pulse | None:
+    if (background := parted.background) is None:
+        return None
+    name = background.shot.origin.name
+    if clipped_samples(background.shot.values).any():
+        notes.append(f"{name} is clipped, so it cannot calibrate the source.")
+    elif not background.has_finite_wave():
+        notes.append(f"The receiver stands on its source in {name}, so it cannot calibrate it.")
+    else:
+        notes.append(f"{name} calibrated the source.")
+        return pulses.from_background(background)
+    return None
+
+
+def _plate_pulse(
+    plate: Recording, traces: Recording, shot: Recording | None, case: Case, notes: list[str]
+) -> Pulse:
+    check_plate(plate, traces)
+    # The survey's gate is not the plate's.
+    case = case.model_copy(update={"data": case.data.model_copy(update={"gate": None})})
+    parted = _parted(plate, shot, case)
+    gate = find_gate(parted.echoes, case, None, parted.earliest)
+    if (clipped_samples(plate.values) & (gate.weights(plate.time) > 0.5)).any():
+        raise plate.error(
+            "the echo in data.plate is clipped, so it cannot calibrate. Raise the antennas above "
+            "the plate, or remove data.plate to have the pulse estimated."
+        )
+    pulse = pulses.from_plate(parted.echoes, gate, case)
+    emitted = parted.emitted
+    if parted.background and parted.background.has_finite_wave():
+        emitted = pulses.from_background(parted.background).emitted
+    if emitted is not None and abs(pulse.emitted - emitted) > period(pulse.shown) / 2:
+        off = speed_in(case.upper) * (pulse.emitted - emitted) / 2
+        raise plate.error(
+            f"by its echo, the plate of data.plate lies at about y = {-off:.2g} m. It must lie at "
+            "y = 0 in that file's positions: give the antennas' heights above it as their y."
+        )
+    notes.append(f"The plate's echo in {plate.origin.name} calibrated the source.")
+    return pulse
+
+
+def _gated(
+    parted: _Parted, pulse: Pulse | None, case: Case, notes: list[str]
+) -> tuple[Recording, Gate | None, Mask]:
+    """The echoes that are whole, their gate unless it is the whole record, and which they are."""
+    echoes, direct, background = parted.echoes, parted.direct, parted.background
+    gate, kept = None, np.ones(len(echoes), dtype=np.bool_)
+    if not (background and pulse and case.surface.length) or case.data.gate:
+        gate = find_gate(echoes, case, pulse.emitted if pulse else parted.emitted, parted.earliest)
+    if gate and not case.surface.length:
+        level = ground_heights(echoes, speed_in(case.upper) * (gate.fronts - gate.emitted))
+        found = case.surface.model_copy(update={"level": float(np.quantile(level, 0.9))})
+        case = case.model_copy(update={"surface": found})
+    if background and pulse:
+        given = replace(echoes, values=echoes.values + direct * (case.data.field != "scattered"))
+        check_free_space(given, direct, background.shot, case)
+        notes += check_direct_wave(echoes, direct, background.shot, case)
+    if gate is None:
+        kept = holds_echo(echoes, direct, case)
+        ending = "that of the flat ground has passed"
+    else:
+        room = gate.stop - gate.fronts
+        kept = (room > min(period(echoes), np.median(room) / 2)) & echoes.values.any(axis=0)
+        gate = replace(gate, start=gate.start[kept], stop=gate.stop[kept], fronts=gate.fronts[kept])
+        ending = "it has passed"
+    if not kept.all():
+        notes.append(
+            f"{np.sum(~kept)} of {len(kept)} traces were left out: they hold no echo, or end "
+            f"before {ending}."
+        )
+    echoes = echoes.select(kept)
+    if gate is None:
+        notes += check_ending(echoes)
+    elif case.data.gate is None:
+        first, last = (quantity(float(t), "s") for t in (gate.fronts.min(), gate.fronts.max()))
+        notes.append(
+            f"The echo was found between {first} and {last}, and gated for "
+            f"{quantity(gate.length, 's')}. To use another, give data.gate."
+        )
+    return echoes, gate, kept
+
+
+def _unclipped(
+    echoes: Recording, clipped: Mask, weights: Reals, notes: list[str]
+) -> tuple[Recording, Reals]:
+    """With the share of each echo that was restored."""
+    inside = clipped & (weights > 0)
+    if not inside.any():
+        if clipped.any():
+            notes.append(f"{clipped.sum():,} samples are clipped, but none within the gate.")
+        return echoes, np.zeros(len(echoes))
+    values, shares = restored(echoes.values, clipped, weights)
+    notes.append(
+        f"{inside.any(axis=0).sum():,} of {len(echoes):,} traces are clipped, in {inside.sum():,} "
+        "samples of their echoes. Those were filled in from the samples around them, and the "
+        "traces count for less. Lower the recorder's gain if you can."
+    )
+    return replace(echoes, values=values), shares

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.model.arrays import Indices, Reals
+from roughinv.model.case.antennas import Antennas
 from roughinv.model.errors import InputError
 
 POSITIONS = ("source_x", "source_y", "receiver_x", "receiver_y")
@@ -29,11 +30,12 @@ class Origin:
     receivers: int | None = None
     """How many traces a shot has."""
     notes: tuple[str, ...] = ()
+    antennas: Antennas | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """Real signals from line sources, in seconds and metres.
+    """Real signals, in seconds and metres.
 
     The first axis of ``values`` is ``time``, which is evenly spaced. The positions are broadcast
     against its other axes. Without positions, the case gives them.

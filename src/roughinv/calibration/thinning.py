@@ -21,10 +21,14 @@ _LATE_ECHOES = 0.4
 _EDGE_TERMS = 10
 
 
+def is_dense(data: Measurements) -> bool:
+    return len(data.frequencies) > _FEW
+
+
 def thinned(case: Case, data: Measurements) -> Measurements:
-    frequencies = data.frequencies
-    if len(frequencies) <= _FEW:
+    if not is_dense(data):
         return data
+    frequencies = data.frequencies
     keys = np.stack([data.source, data.receiver_x, data.receiver_y], axis=1)
     _, number = np.unique(keys, axis=0, return_inverse=True)
     order = np.lexsort((data.frequency, number.ravel()))
@@ -50,7 +54,7 @@ def _delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
     """The first and last arrival at one receiver, by way of any point near the rough span."""
     surface, source = case.surface, data.sources[data.source[row]]
     at = complex(data.receiver_x[row], data.receiver_y[row])
-    relief = min(surface.length / 10, at.imag - surface.level)
+    relief = min((surface.length or 0) / 10, at.imag - surface.level)
     x = np.linspace(min(surface.span[0], at.real), max(surface.span[1], at.real), 65)
     points = x + 1j * (surface.level + np.array([[-relief], [relief]]))
     # The mirror image of the receiver gives the flat ground's echo.

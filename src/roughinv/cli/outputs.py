@@ -13,10 +13,13 @@ if TYPE_CHECKING:
 
 def case_inputs(case: "Case") -> set[Path | None]:
     """The files that a case names, in any of its variations."""
+    from roughinv.model.case.antennas import sides
     from roughinv.model.case.variations import variations
 
     cases = [case, *(variation.case for variation in variations(case))]
-    return {path for c in cases for path in (c.surface.path, c.data.background, c.inversion.start)}
+    named = {path for c in cases for path in (c.surface.path, c.inversion.start)}
+    named |= {path for c in cases for path in (c.data.background, c.data.plate)}
+    return named | {side.path for c in cases for side in sides(c.antennas)}
 
 
 def protect_inputs(output: Path, *inputs: Path | None) -> None:

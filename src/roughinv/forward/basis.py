@@ -1,4 +1,4 @@
-"""The finest spline basis that a survey can resolve."""
+"""The ground that a survey can see, and the finest spline basis that it can resolve."""
 
 import math
 
@@ -6,7 +6,12 @@ import numpy as np
 from scipy import fft
 
 from roughinv.forward.antennas.waves import Lines, waves_of
-from roughinv.forward.scene import Scene
+from roughinv.forward.geometry import check_instrument, check_proportions
+from roughinv.forward.scene import Scene, split_by_frequency
+from roughinv.forward.sums.windows import beam_edges
+from roughinv.model.case.definition import Case
+from roughinv.model.measurements import Measurements, antenna_pairs
+from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
 _DEGREE = 5
@@ -15,10 +20,35 @@ _LEAST_SIZE = 12
 _HEADROOM = 1.35
 
 
+def lit_span(case: Case, data: Measurements, ground: Profile) -> tuple[float, float]:
+    """The open ground within the antennas' beams, and within any gate."""
+    lowest = split_by_frequency(case, data.select(data.frequency == data.frequency.min()), ground)[
+        0
+    ]
+    check_instrument(lowest)
+    check_proportions(lowest)
+    source_x, source_y, x, y = antenna_pairs(data)
+    depth = np.maximum(source_y - ground.height(source_x), y - ground.height(x)).clip(0)
+    radius, k = max(aperture.radius for aperture in lowest.apertures), abs(lowest.upper_wavenumber)
+    reach = np.abs(np.tan(beam_edges(lowest)))[:, None] * depth + radius
+    if data._echoes:
+        # The longest path that the gate lets in.
+        longest = data._echoes.stop * 2 * math.pi * lowest.frequency / k
+        reach = np.minimum(reach, np.sqrt(np.maximum(longest**2 / 4 - depth**2, 0)))
+    # A mirror echo comes from a whole Fresnel zone.
+    reach = np.maximum(reach, radius + np.sqrt(2 * math.pi * depth / k))
+    left, right = np.minimum(source_x, x) - reach[0], np.maximum(source_x, x) + reach[1]
+    return float(left.min()), float(right.max())
+
+
 def resolvable_basis(scenes: list[Scene]) -> SplineBasis:
     """Splines that vanish at the ends of the span, like the surface."""
     start, stop = scenes[0].span
     fastest = _HEADROOM * max(_fastest_ripple(scene) for scene in scenes)
+    if scenes[0].open_ends:
+        # A plane's splines fall short within their reach of an end, so ends lie past lit ground.
+        spare = (_DEGREE + 1) / 2 * min(math.pi / fastest, (stop - start) / _LEAST_SIZE)
+        start, stop = start - spare, stop + spare
     # The slack keeps a case in other units from rounding to another size.
     size = max(_LEAST_SIZE, math.ceil(fastest * (stop - start) / math.pi - 1e-9))
     # The prior takes sine transforms, which are slow at a prime length.
@@ -40,4 +70,7 @@ def _fastest_ripple(scene: Scene) -> float:
         else:
             arriving[:, members] = wave.sine
     turn = np.abs(leaving[:, scene.receiver] - arriving[:, scene.source]).max()
+    if scene.open_ends:
+        # Ground that the beams do not light returns nothing.
+        return k * min(float(turn), 2 * math.sin(max(map(abs, beam_edges(scene)))))
     return k * max(1.0, float(turn))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from roughinv.forward.scene import Scene
-from roughinv.model.case.sources import TaperedWave
+from roughinv.model.case.antennas import are_lines, sides
+from roughinv.model.case.sources import LineSource, TaperedWave
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_WAVELENGTHS
 from roughinv.model.profile import Profile
@@ -13,6 +14,9 @@ from roughinv.model.profile import Profile
 # In wavelengths. A narrower beam's formula is not a wave at all.
 _LEAST_SPAN = 1e-6
 _LEAST_WIDTH = 0.1
+_WIDEST = 200
+# In the shortest wavelength. Any lower, a real antenna is detuned by the ground.
+_LEAST_CLEARANCE = 0.1
 _MEND = "Check that frequencies are in Hz and lengths in metres."
 
 
@@ -31,6 +35,43 @@ def check_antennas(scenes: list[Scene], profile: Profile) -> None:
                 f"is at y = {ground[at]:g} m there. Raise the {key} (y points up), or check "
                 "surface.level."
             )
+    highest = scenes[-1]
+    if not are_lines(highest.instrument) or highest.open_ends:
+        _check_clearance(highest, profile)
+
+
+def _check_clearance(scene: Scene, profile: Profile) -> None:
+    x, y = scene.outline
+    clearance = y - profile.height(x)
+    least = _LEAST_CLEARANCE * 2 * math.pi / abs(scene.upper_wavenumber)
+    if clearance[at := clearance.argmin()] < least:
+        raise InputError(
+            f"The antenna at x = {x[at]:g} m, y = {y[at]:g} m is too close to the ground: it "
+            f"clears it by {clearance[at]:.2g} m, and needs a tenth of the shortest wavelength, "
+            f"{least:.2g} m. Raise the antennas, or check surface.level."
+        )
+
+
+def check_instrument(scene: Scene) -> None:
+    """Refuse sources, antennas and ends that do not go together."""
+    placed = {isinstance(source, LineSource) for source in scene.sources}
+    if scene.open_ends and placed != {True}:
+        raise InputError(
+            "surface.length: a plane or tapered wave needs the rough span. Give its length; open "
+            "ends take only sources that have a position."
+        )
+    if len(placed) > 1 and not are_lines(scene.instrument):
+        raise InputError(
+            "antennas.kind: only lines may be mixed with plane or tapered waves. Put the two "
+            "kinds of source in cases of their own."
+        )
+    for side in sides(scene.instrument)[0 if True in placed else 1 :]:
+        needed = "TE" if side.axis == "z" else "TM"
+        if side.kind == "dipole" and not scene.is_compact and scene.polarization != needed:
+            raise InputError(
+                f"antennas.axis: a dipole along {side.axis} exchanges nothing with a "
+                f'{scene.polarization} wave. Set polarization = "{needed}", or turn the dipole.'
+            )
 
 
 def check_proportions(scene: Scene) -> None:
@@ -39,6 +80,10 @@ def check_proportions(scene: Scene) -> None:
     at = f"at {scene.frequency:g} Hz"
     if (stop - start) * density < _LEAST_SPAN:
         raise InputError(f"surface.length is under {_LEAST_SPAN:g} wavelengths {at}. {_MEND}")
+    if max(side.width or side.radius or 0 for side in sides(scene.instrument)) * density > _WIDEST:
+        raise InputError(
+            f"antennas: the width or radius is over {_WIDEST} wavelengths {at}. {_MEND}"
+        )
     x, y = scene.antennas
     for beam in scene.sources:
         if isinstance(beam, TaperedWave):

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from roughinv.forward.nystrom.unbounded import UnboundedModel
 from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.protocol import ForwardModel
+from roughinv.forward.unbounded import UnboundedModel
 from roughinv.model.case.definition import Case, Forward
 
 _MODELS: dict[str, Callable[[Forward], ForwardModel]] = {

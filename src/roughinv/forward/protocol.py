@@ -28,6 +28,10 @@ class Solver(Protocol):
     @property
     def scene(self) -> Scene: ...
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The first and last x at which the ground can affect the fields."""
+
     def solve(self, profile: Profile) -> Solution: ...
 
     def retuned(self, scene: Scene) -> "Solver":

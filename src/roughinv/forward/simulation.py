@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roughinv.forward.geometry import check_antennas, check_proportions
+from roughinv.forward.geometry import check_antennas, check_instrument, check_proportions
 from roughinv.forward.models import forward_model
 from roughinv.forward.nystrom.resolution import grazes
 from roughinv.forward.scene import Scene, split_by_frequency
@@ -16,10 +16,12 @@ from roughinv.model.profile import Profile
 
 def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[Scene]:
     """The survey's scenes, once it is known that they can be solved."""
-    scenes = split_by_frequency(case, survey)
+    scenes = split_by_frequency(case, survey, profile)
+    for scene in scenes[0], scenes[-1]:
+        check_instrument(scene)
+        check_proportions(scene)
     check_antennas(scenes, profile)
     for scene in scenes[0], scenes[-1]:
-        check_proportions(scene)
         forward_model(case).check_size(scene, profile, case.forward.tolerance)
     return scenes
 

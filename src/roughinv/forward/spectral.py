@@ -35,7 +35,7 @@ class Spectrum:
     xi: Complexes
     value: Complexes
     upward: Complexes
-    """Both have shape (source, ξ)."""
+    """Both have shape (source, ξ), or (component, source, ξ)."""
 
 
 @dataclass(frozen=True)

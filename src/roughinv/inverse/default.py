@@ -1,20 +1,25 @@
 """The default method: guarded sweeps under a prior, each ending in a joint fit."""
 
+import math
+
 import numpy as np
 
-from roughinv.forward.basis import resolvable_basis
+from roughinv.forward.basis import lit_span, resolvable_basis
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage, grouped_stages
-from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.inverse.fit.unknowns import Trend, Unknowns
 from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
 from roughinv.inverse.starts.search import Search
-from roughinv.inverse.starts.views import Imaging
+from roughinv.inverse.starts.sounding import Soundings, soundings
+from roughinv.inverse.starts.start import start_from_soundings
+from roughinv.inverse.starts.views import Imaging, open_image
+from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.inverse.trust.estimates import caveats, medium_estimates
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Progress
@@ -23,39 +28,73 @@ from roughinv.model.spread import Spread
 _SWEEP_TOLERANCE = 2e-3
 # Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
 _MOST_KEPT = 75_000_000
+# In wavelengths: how well the onset of an echo gives the level.
+_TIMED = 0.5
+# The share of the lit ground past the last antenna that a result covers.
+_BEYOND = 0.2
 _ADVICE = (
-    "Check the media, the polarization, the span, the antenna positions and the data's "
-    "calibration. A tall surface needs lower frequencies, or inversion.start."
+    "Check the media, the polarization, the span, the antennas' kind and positions, and the "
+    "data's calibration. A tall surface needs lower frequencies, or inversion.start."
 )
 
 
-def _pose(case: Case, data: Measurements) -> tuple[Problem, list[Stage]]:
-    scenes = invertible_scenes(case, data)
+def _pose(case: Case, data: Measurements) -> tuple[Problem, list[Stage], Soundings | None]:
+    found = plane = trend = None
+    if case.surface.length is None:
+        check_scale(case, data)
+        found = soundings(case, data)
+        plane = found.plane(*lit_span(case, data, found.plane(*surveyed_span(case, data))))
+        trend = _trend(case, data, plane)
+    scenes = invertible_scenes(case, data, plane)
     stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate)
     basis = resolvable_basis(scenes)
-    mend = "Lower the highest frequency or shorten surface.length."
+    mend = "Lower the highest frequency, or shorten surface.length or the survey."
     require_room_for(basis, len(stages) + 8, mend)
     plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
-    unknowns = Unknowns(case, basis, scenes[len(scenes) // 2].frequency)
-    return Problem(plans, unknowns, len(data) * basis.size <= _MOST_KEPT), stages
+    unknowns = Unknowns(case, basis, scenes[len(scenes) // 2].frequency, trend)
+    return Problem(plans, unknowns, len(data) * basis.size <= _MOST_KEPT), stages, found
+
+
+def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
+    assert plane.tails is not None
+    wavelength = 2 * math.pi / case.upper.wavenumber(float(np.median(data.frequencies))).real
+    # An estimated pulse is timed to a part of its period. Otherwise the level is all but free.
+    timed = data._echoes is not None and not data._echoes.calibrated
+    return Trend(plane.level, plane.tails[0], wavelength * (_TIMED if timed else 1))
+
+
+def _seen(unknowns: Unknowns, data: Measurements) -> tuple[float, float] | None:
+    """The open ground under the antennas, and a little of what lies beyond."""
+    if unknowns.trend is None:
+        return None
+    (start, stop), centers = surveyed_span(unknowns.case, data), unknowns.basis.centers
+    return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)
 
 
 @sparing_threads()
 def migration_image(case: Case, data: Measurements) -> Image:
-    return Imaging(*_pose(case, data)).of_data()
+    problem, stages, found = _pose(case, data)
+    if found is None:
+        return Imaging(problem, stages).of_data()
+    start = start_from_soundings(problem.unknowns, found, stages[0].wavenumber)
+    return open_image(problem, stages, data, start.vector)
 
 
 def default_method(
     case: Case, data: Measurements, start: Profile | None, progress: Progress, spread: Spread
 ) -> Fit:
-    problem, stages = _pose(case, data)
-    search, unknowns = Search(problem, stages, data), problem.unknowns
+    problem, stages, found = _pose(case, data)
+    search, unknowns = Search(problem, stages, data, found), problem.unknowns
     best = search.run(start, progress, spread)
-    complaint, vector, splines = best.verdict.complaint, best.fit.vector, unknowns.basis.size
-    factor = best.verdict.widening * best.fit.posterior.factor
+    complaint, vector = best.verdict.complaint, best.fit.vector
+    # What the fit has already allowed for is not counted twice.
+    factor = max(1.0, best.verdict.widening / math.sqrt(best.fit.excess)) * best.fit.factor
+    of_surface = unknowns.moves(factor)
+    if factor.shape[1] > unknowns.size:
+        of_surface = np.linalg.qr(of_surface.T, mode="r").T
     return Fit(
-        basis=unknowns.basis,
-        coefficients=vector[:splines],
+        unknowns=unknowns,
+        vector=vector,
         stages=stages,
         predictions=best.fit.predictions,
         log=best.log,
@@ -64,5 +103,7 @@ def default_method(
         caveats=tuple(caveats(unknowns, vector, factor)),
         estimates=medium_estimates(unknowns, vector, factor),
         # Rounded as files store it, so that a loaded result gives the very same numbers.
-        covariance_factor=factor[:splines].astype(np.float32).astype(np.float64),
+        covariance_factor=of_surface.astype(np.float32).astype(np.float64),
+        seen=_seen(unknowns, data),
+        model_error=best.fit.model_error,
     )

@@ -1,5 +1,6 @@
 """What every inversion method starts from, and what it hands back."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ from roughinv.forward.simulation import checked_scenes
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.sweep import Log
+from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.inverse.trust.estimates import check_estimates
 from roughinv.model.arrays import Reals
@@ -28,8 +30,8 @@ _SIZES = 1e-100, 1e100
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    basis: SplineBasis
-    coefficients: Reals
+    unknowns: Unknowns
+    vector: Reals
     stages: list[Stage]
     predictions: list[Prediction]
     """Each stage's, at the final surface."""
@@ -40,14 +42,18 @@ class Fit:
     caveats: tuple[str, ...] = ()
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
     covariance_factor: Reals | None = None
+    seen: tuple[float, float] | None = None
+    model_error: float = math.nan
 
 
 Method = Callable[[Case, Measurements, Profile | None, Progress, Spread], Fit]
 
 
-def invertible_scenes(case: Case, data: Measurements) -> list[Scene]:
+def invertible_scenes(case: Case, data: Measurements, plane: Profile | None = None) -> list[Scene]:
+    """Open ends need the ``plane`` that the ground is thought to follow."""
     check_scale(case, data)
-    scenes = checked_scenes(case, data, Profile.flat(*case.surface.span, case.surface.level))
+    ground = plane or Profile.flat(*case.surface.span, case.surface.level)
+    scenes = checked_scenes(case, data, ground)
     for scene in scenes:
         if not data.values[scene.rows].any():
             raise InputError(

@@ -6,6 +6,7 @@ import numpy as np
 
 from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.plans import Plans
+from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.sweep import Log, sweep
@@ -50,11 +51,15 @@ def paper_method(
         'inversion.basis_size, or set inversion.method = "default".'
     )
     failure = _failure(log.unconverged, stepper.diverged, settings)
-    verdict = judge(data, stages, predictions, problem.unknowns.profile(coefficients))
+    verdict = judge(
+        data, stages, predictions, problem.unknowns.profile(coefficients), flat_reflection
+    )
     if not failure and verdict.complaint:
-        failure = f"{verdict.complaint} {likely_mistake(stages, data.total) or advice}"
+        failure = (
+            f"{verdict.complaint} {likely_mistake(stages, data.total, flat_reflection) or advice}"
+        )
     # The method makes no estimate of the noise.
-    return Fit(basis, coefficients, stages, predictions, log, math.nan, failure)
+    return Fit(problem.unknowns, coefficients, stages, predictions, log, math.nan, failure)
 
 
 def _fitted_to(start: Profile | None, unknowns: Unknowns) -> Reals:

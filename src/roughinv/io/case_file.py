@@ -17,7 +17,13 @@ from roughinv.model.case.variations import variations
 from roughinv.model.errors import InputError
 
 _OVERRIDE = "--set"
-_VARIED_PATHS = {"surface": "path", "inversion": "start"}
+_VARIED_PATHS = (
+    "surface.path",
+    "inversion.start",
+    "antennas.path",
+    "antennas.source.path",
+    "antennas.receiver.path",
+)
 _TABLE_LINE = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]")
 _KEY_LINE = re.compile(r"([\w\s.\"'-]+)=")
 # What a line that is not TOML may contain, and the mend; the first match is given.
@@ -65,17 +71,19 @@ def load_case(path: AnyPath, overrides: Sequence[str] = ()) -> Case:
 
 def _with_varied_paths(case: Case, folder: Path) -> Case:
     """Check every variation, and anchor the paths among the varied values."""
-    vary = {key: list(values) for key, values in case.study.vary.items()}
     variations(case)
-    for key, values in vary.items():
-        for number, value in enumerate(values):
-            table, _, name = fold_dotted(key).partition(".")
-            path_key = _VARIED_PATHS.get(table)
-            if name == path_key:
-                values[number] = str(_with_absolute_paths(Path(value), lambda _: folder))
-            elif path_key and not name and path_key in value:
-                path = _with_absolute_paths(Path(value[path_key]), lambda _: folder)
-                values[number] = {**value, path_key: str(path)}
+
+    def anchored(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: anchored(f"{key}.{name}", item) for name, item in value.items()}
+        if value is not None and key in _VARIED_PATHS:
+            return str(_with_absolute_paths(Path(value), lambda _: folder))
+        return value
+
+    vary = {
+        key: [anchored(fold_dotted(key), value) for value in values]
+        for key, values in case.study.vary.items()
+    }
     return case.model_copy(update={"study": case.study.model_copy(update={"vary": vary})})
 
 

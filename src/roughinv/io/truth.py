@@ -2,17 +2,28 @@
 
 from roughinv.io.formats.profile_table import in_metres, read_points
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import generate_profile, scanned_profile
+from roughinv.model.case.surfaces import generate_profile, open_profile, scanned_profile
+from roughinv.model.measurements import Measurements, antenna_pairs, surveyed_span
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import surface_stream
 
+# Random open ground is rough for this many antenna heights past both ends of the survey.
+_ROUGH_BEYOND = 3.0
 
-def true_profile(case: Case, realization: int = 0) -> Profile | None:
-    """The profile that ``[surface]`` describes; None if it gives only the span."""
-    surface = case.surface
+
+def true_profile(
+    case: Case, realization: int = 0, survey: Measurements | None = None
+) -> Profile | None:
+    """The profile that ``[surface]`` describes, if any. Open ends need the ``survey``."""
+    surface, stream = case.surface, surface_stream(case.seed, realization)
     if surface.kind is None:
         return None
     if surface.kind == "file" and surface.path:
         points = read_points(surface.path, case.data)
         return scanned_profile(*in_metres(points, surface.unit), surface)
-    return generate_profile(surface, surface_stream(case.seed, realization))
+    if surface.length:
+        return generate_profile(surface, stream)
+    assert survey is not None
+    (start, stop), heights = surveyed_span(case, survey), antenna_pairs(survey)[3] - surface.level
+    beyond = _ROUGH_BEYOND * float(abs(heights).max()) or 1.0
+    return open_profile(surface, start - beyond, stop + beyond, stream)

@@ -30,14 +30,15 @@ def starting_profile(points: Points, surface: Surface, data: Measurements, name:
     lines = [(s.x, s.y) for s in data.sources if isinstance(s, LineSource)]
     x, y = np.hstack([(data.receiver_x, data.receiver_y), np.reshape(lines, (-1, 2)).T])
     # An antenna under the flat ground is the survey's fault, and has a message of its own.
-    if (buried := (y <= profile.height(x)) & (y > surface.level)).any():
+    counted = y > surface.level if surface.length else (x >= profile.start) & (x <= profile.stop)
+    if (buried := (y <= profile.height(x)) & counted).any():
         at = buried.argmax()
         raise InputError(
             f"{name}: the profile rises to y = {float(profile.height(x[at])):g} m at x = "
             f"{x[at]:g} m, where an antenna is at y = {y[at]:g} m. {_MEND}"
         )
     tallest = np.abs(profile.elevation(np.linspace(profile.start, profile.stop, 1001))).max()
-    if tallest > surface.length:
+    if surface.length and tallest > surface.length:
         raise InputError(
             f"{name}: the profile lies up to {tallest:g} m from the flat level, y = "
             f"{surface.level:g} m, which is more than the span's length. {_MEND}"

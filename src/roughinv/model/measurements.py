@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.data_options import TimeConvention
 from roughinv.model.case.definition import Case
-from roughinv.model.case.sources import Source
+from roughinv.model.case.sources import LineSource, Source
+from roughinv.model.echoes import Echoes
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES, MAX_MEASUREMENTS
 from roughinv.model.profile import Profile
@@ -52,6 +53,7 @@ class Measurements:
     """The convention that the values were taken to have; None once ``[data]`` has had its say."""
     _source_stated: bool = field(default=True, repr=False)
     """False for a table with no source column, which suits only a case with one source."""
+    _echoes: Echoes | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         try:
@@ -74,6 +76,9 @@ class Measurements:
             frozen.flags.writeable = False
             object.__setattr__(self, name, frozen)
         object.__setattr__(self, "sources", tuple(self.sources))
+        if self._echoes and len(self._echoes.pulse) != len(self):
+            # The columns were replaced by others.
+            object.__setattr__(self, "_echoes", None)
         if not len(self):
             raise InputError("There are no measurements.")
         _refuse("frequency", self.frequency, self.frequency <= 0, "Give it in Hz, above 0.")
@@ -88,7 +93,42 @@ class Measurements:
         return np.unique(self.frequency)
 
     def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
-        return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
+        columns: dict[str, Any] = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return replace(self, **columns, _echoes=self._echoes and self._echoes.select(rows))
+
+
+def antenna_pairs(data: Measurements) -> Reals:
+    """Rows of source x and y, then receiver x and y. A wave from afar has NaN."""
+    places = [(s.x, s.y) if isinstance(s, LineSource) else (np.nan,) * 2 for s in data.sources]
+    return np.vstack([np.array(places)[data.source].T, data.receiver_x, data.receiver_y])
+
+
+def trace_numbers(data: Measurements) -> tuple[Indices, Indices]:
+    """A row of each pair of source and receiver, in order along x; and each row's pair."""
+    source_x = np.nan_to_num(antenna_pairs(data)[0])
+    keys = np.stack([source_x, data.source, data.receiver_x, data.receiver_y], axis=1)
+    _, first, number = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return first, number.ravel()
+
+
+def surveyed_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """The rough span or, with open ends, the ground under the antennas."""
+    if case.surface.length is not None:
+        return case.surface.span
+    x = antenna_pairs(data)[::2] if data.sources else data.receiver_x
+    return float(np.nanmin(x)), float(np.nanmax(x))
+
+
+def completed_case(case: Case, data: Measurements) -> Case:
+    """With what traces add to it: their file's antennas, and a gain if they had no calibration."""
+    if (echoes := data._echoes) is None:
+        return case
+    if echoes.antennas and not case.antennas.model_fields_set:
+        case = case.model_copy(update={"antennas": echoes.antennas})
+    if not echoes.calibrated and "gain" not in case.inversion.estimate:
+        estimate = {"estimate": (*case.inversion.estimate, "gain")}
+        case = case.model_copy(update={"inversion": case.inversion.model_copy(update=estimate)})
+    return case
 
 
 def rows_by_frequency(data: Measurements) -> list[Indices]:
@@ -202,4 +242,11 @@ def combine(parts: Sequence[Measurements]) -> Measurements:
     }
     truth = next((part.truth for part in parts if part.truth), None)
     notes = tuple(note for part in parts for note in part.notes)
+    echoes = [part._echoes for part in parts if part._echoes]
+    if len(parts) > 1 and not all(part.calibrated for part in echoes):
+        raise InputError(
+            "Traces without a calibration cannot be joined to other data, nor to traces with other "
+            "times. Give data.background or data.plate, or put all the traces on one time axis."
+        )
+    columns["_echoes"] = Echoes.joined(echoes) if len(echoes) == len(parts) else None
     return replace(parts[0], **columns, sources=tuple(index), truth=truth, notes=notes)

@@ -1,4 +1,4 @@
-"""A height function: rough over a span, and flat beyond it."""
+"""A height function: rough over a span, and flat or straight beyond it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ ERROR_SAMPLES = 4001
 
 @dataclass(frozen=True)
 class Profile:
-    """y = level + shape(x) on [start, stop], and y = level elsewhere."""
+    """y = level + shape(x) on [start, stop]. Beyond, y = level unless the ends are open."""
 
     start: float
     stop: float
@@ -22,10 +22,18 @@ class Profile:
     shape: Callable[[Reals], Reals]
     detail: float
     """The spacing of samples that miss nothing of the shape."""
+    tails: tuple[float, float] | None = None
+    """With open ends, the slopes at which the ground goes on to either side; NaN if unknown."""
 
     @classmethod
     def flat(cls, start: float, stop: float, level: float) -> "Profile":
         return cls(start, stop, level, np.zeros_like, stop - start)
+
+    @classmethod
+    def plane(cls, start: float, stop: float, level: float, slope: float = 0.0) -> "Profile":
+        """Open ground, at ``level`` halfway from start to stop."""
+        line = np.polynomial.Polynomial([-slope * (start + stop) / 2, slope])
+        return cls(start, stop, level, line, (stop - start) or 1.0, (slope, slope))
 
     @classmethod
     def through(cls, x: Reals, height: Reals, level: float, degree: int = 3) -> "Profile":
@@ -36,6 +44,11 @@ class Profile:
     def elevation(self, x: ArrayLike) -> Reals:
         """Height above the flat level."""
         x = np.asarray(x, dtype=np.float64)
+        if self.tails:
+            edge = np.clip(x, self.start, self.stop)
+            slope = np.select([x < edge, x > edge], self.tails)
+            continued: Reals = self.shape(edge) + slope * (x - edge)
+            return continued
         inside = (x >= self.start) & (x <= self.stop)
         values = np.where(np.isnan(x), np.nan, 0.0)
         values[inside] = self.shape(x[inside])
@@ -52,7 +65,14 @@ class Profile:
 
 
 def relative_error(found: Profile, truth: Profile, span: tuple[float, float]) -> float:
-    """‖s − s_true‖ / ‖s_true‖ over the span, from the flat level. NaN if the truth is flat."""
+    """‖s − s_true‖ / ‖s_true‖ over the span. NaN if the truth is flat.
+
+    Heights count from the flat level or, with open ends, from the true mean.
+    """
     x = np.linspace(*span, ERROR_SAMPLES)
-    size = np.linalg.norm(truth.elevation(x))
+    relief = truth.elevation(x)
+    if found.tails:
+        # Taken from one of its points first, so that level ground gives exactly zero.
+        relief = relief - relief[0] - np.mean(relief - relief[0])
+    size = np.linalg.norm(relief)
     return float(np.linalg.norm(found.height(x) - truth.height(x)) / size) if size else np.nan

@@ -47,7 +47,7 @@ def draw_difference(axes: Axes, run: Reconstruction) -> None:
 
 
 def _abscissa(axes: Axes, run: Reconstruction) -> tuple[Reals, Unit]:
-    x = np.linspace(*run.case.surface.span, _POINTS)
+    x = np.linspace(*run.span, _POINTS)
     unit = Unit.fitting(x, "m")
     axes.set_xlim(x[0] / unit.size, x[-1] / unit.size)
     return x, unit

@@ -17,6 +17,7 @@ from roughinv.io.output import atomic_output, explained, sync_folder
 from roughinv.io.store import journal
 from roughinv.io.store.sizes import Sizes, run_sizes
 from roughinv.io.store.variables import run_values
+from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
 from roughinv.model.results.runs import Failure, Outcome
@@ -162,9 +163,11 @@ def _identity(plan: Plan) -> dict[str, Any]:
         if surface.kind == "file" and surface.path:
             digest.update(surface.path.read_bytes())
         digest.update(group.case.forward.model_dump_json().encode())
-    for start in dict.fromkeys(member.case.inversion.start for member in plan.members):
-        if start and start.is_file():
-            digest.update(start.read_bytes())
+    starts = [member.case.inversion.start for member in plan.members]
+    patterns = [side.path for group in plan.groups for side in sides(group.case.antennas)]
+    for path in dict.fromkeys([*starts, *patterns]):
+        if path and path.is_file():
+            digest.update(path.read_bytes())
     return {
         **plan.case.model_dump(mode="json"),
         "the profile's file or the command": digest.hexdigest(),

@@ -13,7 +13,7 @@ from roughinv.io.store.whole_files import StoredResult, read_result, stored_case
 from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
 from roughinv.model.given_profile import Points
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, completed_case
 from roughinv.model.memory import require_memory
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.results.runs import HeldRuns, Runs
@@ -85,6 +85,7 @@ def invert_to_file(
     progress: Progress,
 ) -> Runs:
     """An inversion is one task, so it is either finished or begun again."""
+    case = completed_case(case, data)
     if _is_finished(case, output, force, resume):
         if not np.array_equal(read_data(output).values, realization.chosen(case, data).values):
             raise _another_job(output, "data set")

@@ -12,6 +12,7 @@ import numpy as np
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
 from roughinv.io.first_guess import read_start
+from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.store.sizes import Sizes, data_sizes, largest
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
@@ -26,10 +27,9 @@ from roughinv.model.measurements import (
     with_sources,
 )
 from roughinv.model.memory import require_memory
-from roughinv.model.profile import Profile
 from roughinv.study.realization import known_profile
 
-_PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "forward"}
+_PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "antennas", "forward"}
 # Frequencies and positions that agree to this share of their scale are the same.
 _SAME = 1e-11
 # What planning takes for each measurement, and the least that a stored run does.
@@ -87,9 +87,9 @@ class Plan:
 def plan_simulation(case: Case, like: Measurements | None) -> Plan:
     """The case's first realization, on its own survey or on the rows of ``like``."""
     case = case.model_copy(update={"study": Study()})
-    truth = known_profile(case)
     survey = planned_survey(case) if like is None else with_sources(like, case)
-    group = Group(case, survey, checked_scenes(case, survey, truth))
+    truth = known_profile(case, survey=survey)
+    group = Group(case, survey, checked_scenes(with_patterns(case), survey, truth))
     return Plan(case, [group], [Member(case, 0, np.arange(len(survey)))])
 
 
@@ -127,14 +127,18 @@ def _require_room(groups: list[list[Case]]) -> None:
 
 def _group(case: Case, survey: Measurements) -> Group:
     surface, forward = case.surface, case.forward
-    truth = known_profile(case)
+    truth = known_profile(case, survey=survey)
     # One realization that reaches an antenna is that run's failure, not the study's.
-    ground = Profile.flat(*surface.span, surface.level) if is_random(surface) else truth
+    ground = (
+        replace(truth, shape=np.zeros_like, detail=truth.stop - truth.start)
+        if is_random(surface)
+        else truth
+    )
     if forward.model == "paper":
         # Data must not come from the grid that inverts them.
         finer = {"segments_per_wavelength": 2 * forward.segments_per_wavelength}
         case = case.model_copy(update={"forward": forward.model_copy(update=finer)})
-    return Group(case, survey, checked_scenes(case, survey, ground))
+    return Group(case, survey, checked_scenes(with_patterns(case), survey, ground))
 
 
 def _union(surveys: list[Measurements]) -> tuple[Measurements, list[Indices]]:

@@ -5,15 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from roughinv.calibration.thinning import thinned
+from roughinv.calibration.thinning import is_dense, thinned
 from roughinv.inverse.default import migration_image
 from roughinv.inverse.reconstruct import reconstruct
+from roughinv.inverse.starts.sounding import soundings
 from roughinv.io.first_guess import read_start
+from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import Surface, spanning
 from roughinv.model.errors import InputError
 from roughinv.model.given_profile import Points, starting_profile
-from roughinv.model.measurements import Measurements, at_frequencies, interpreted, with_sources
+from roughinv.model.measurements import (
+    Measurements,
+    at_frequencies,
+    completed_case,
+    interpreted,
+    surveyed_span,
+    with_sources,
+)
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.image import Image
@@ -21,8 +31,8 @@ from roughinv.model.results.reconstruction import Progress, Reconstruction, no_p
 from roughinv.model.spread import Spread, in_turn
 
 
-def known_profile(case: Case, realization: int = 0) -> Profile:
-    truth = true_profile(case, realization)
+def known_profile(case: Case, realization: int = 0, survey: Measurements | None = None) -> Profile:
+    truth = true_profile(case, realization, survey)
     if truth is None:
         raise InputError(
             'A simulation needs a known surface. Set surface.kind, for instance to "gaussian" '
@@ -31,10 +41,13 @@ def known_profile(case: Case, realization: int = 0) -> Profile:
     return truth
 
 
-def noisy_data(case: Case, clean: Measurements, realization: int = 0) -> Measurements:
+def noisy_data(
+    case: Case, clean: Measurements, realization: int = 0, simulated: Measurements | None = None
+) -> Measurements:
+    """``simulated`` is the whole survey that was solved, if these are only some of its rows."""
     values = add_noise(clean.values, case.noise.level, case.seed, realization)
     rows = clean.frequency, clean.source, clean.receiver_x, clean.receiver_y
-    truth = known_profile(case, realization)
+    truth = known_profile(case, realization, simulated or clean)
     return Measurements(*rows, values, clean.sources, truth=truth, _assumed=None)
 
 
@@ -43,7 +56,13 @@ def chosen(case: Case, data: Measurements) -> Measurements:
     described = interpreted(with_sources(data, case), case)
     if described.phaseless:
         described = replace(described, values=np.abs(described.values).astype(np.complex128))
-    return thinned(case, at_frequencies(described, case.frequencies))
+    wanted = at_frequencies(described, case.frequencies)
+    if case.surface.length is None and is_dense(wanted):
+        # The window of delays needs to know about where open ground lies.
+        plane = soundings(case, wanted).plane(*surveyed_span(case, wanted))
+        surface = spanning(Surface(), plane.start, plane.stop, level=plane.level)
+        case = case.model_copy(update={"surface": surface})
+    return thinned(case, wanted)
 
 
 def invert(
@@ -54,8 +73,9 @@ def invert(
     start: Points | None = None,
 ) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
+    case = completed_case(case, data)
     # Read before solving, so that a bad path fails at once.
-    truth = data.truth or true_profile(case)
+    truth = data.truth or true_profile(case, survey=with_sources(data, case))
     used = replace(chosen(case, data), truth=None)
     if start is None:
         first = read_start(case, used)
@@ -64,13 +84,14 @@ def invert(
         # The result must not name a file that was not used.
         inversion = case.inversion.model_copy(update={"start": None})
         case = case.model_copy(update={"inversion": inversion})
-    found = reconstruct(case, used, progress, spread, first)
-    return replace(found, data=replace(found.data, truth=truth))
+    found = reconstruct(with_patterns(case), used, progress, spread, first)
+    return replace(found, case=case, data=replace(found.data, truth=truth))
 
 
 def migrate(case: Case, data: Measurements) -> tuple[Image, Profile | None]:
     """The image, and the truth to draw on it."""
-    truth = data.truth or true_profile(case)
+    case = with_patterns(completed_case(case, data))
+    truth = data.truth or true_profile(case, survey=with_sources(data, case))
     used = replace(chosen(case, data), truth=None)
     if used.phaseless and not used.total:
         raise InputError(

@@ -40,7 +40,10 @@ class ForwardTask:
 
     def solve(self, plan: Plan) -> Iterator[tuple[int, Clean]]:
         group = plan.groups[self.group]
-        truth, model = known_profile(group.case, self.realization), forward_model(group.case)
+        truth, model = (
+            known_profile(group.case, self.realization, group.survey),
+            forward_model(group.case),
+        )
         for number in self.scenes:
             scene = group.scenes[number]
             try:
@@ -62,10 +65,13 @@ class SweepTask:
     def solve(self, plan: Plan, progress: Progress, spread: Spread) -> Outcome:
         if isinstance(self.clean, Failure):
             return self.clean
-        case = plan.members[self.variation].case
+        member = plan.members[self.variation]
+        case, simulated = member.case, plan.groups[member.group].survey
         clean = replace(planned_survey(case), values=self.clean)
         try:
-            return invert(case, noisy_data(case, clean, self.realization), progress, spread)
+            return invert(
+                case, noisy_data(case, clean, self.realization, simulated), progress, spread
+            )
         except _MISHAPS as error:
             return _failure(error, plan)
 

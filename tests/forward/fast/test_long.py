@@ -9,8 +9,8 @@ from roughinv.forward.basis import resolvable_basis
 from roughinv.forward.fast.matrix_free import MatrixFreeSystem
 from roughinv.forward.fast.patches import PATCH_ERROR
 from roughinv.forward.nystrom.resolution import Relief
-from roughinv.forward.nystrom.unbounded import UnboundedModel
 from roughinv.forward.nystrom.windowed import WindowedSolver
+from roughinv.forward.unbounded import UnboundedModel
 from roughinv.io.truth import true_profile
 
 GROUNDS = {

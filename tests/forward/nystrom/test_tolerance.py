@@ -42,7 +42,7 @@ def test_the_tolerance_is_kept_in_awkward_geometry(keys):
 
 @pytest.fixture
 def small_budget(monkeypatch):
-    monkeypatch.setattr("roughinv.forward.nystrom.unbounded._AFFORDABLE_NODES", 200)
+    monkeypatch.setattr("roughinv.forward.unbounded._AFFORDABLE_NODES", 200)
 
 
 @pytest.mark.usefixtures("small_budget")

@@ -20,9 +20,9 @@ from helpers.physics import (
 from scipy.special import hankel1
 
 from roughinv.forward.fast import iterative
-from roughinv.forward.mapping import ForwardMap
 from roughinv.forward.paper.segments import Segments
 from roughinv.forward.paper.truncated import TruncatedModel
+from roughinv.forward_map import ForwardMap
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis

@@ -9,12 +9,11 @@ from typing import Protocol
 
 import numpy as np
 
+from roughinv.forward.antennas.elements import Elements
 from roughinv.forward.green import green
-from roughinv.forward.scene import Scene
 from roughinv.forward.spectral import Sommerfeld, Spectrum, even_waves, vertical_wavenumber
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.sources import LineSource, PlaneWave, Source, TaperedWave
-from roughinv.model.errors import InputError
 
 
 class Waves(Protocol):
@@ -93,6 +92,8 @@ class Lines:
     k: complex
     x: Reals
     y: Reals
+    elements: Elements | None = None
+    """What stands at each place, if not a plain line. It shapes the spectrum alone."""
     sine = None
 
     def field(self, x: Reals, y: Reals) -> Complexes:
@@ -102,38 +103,28 @@ class Lines:
 
     def spectrum(self, level: float, path: Sommerfeld) -> Spectrum:
         offset, height = self.x[:, None] - path.origin, self.y[:, None] - level
-        limit = math.hypot(abs(self.k), path.decay / height.min())
-        xi, weight = path.nodes(float(np.hypot(offset, height).max()), -limit, limit)
+        radius, drop = (self.elements.radius, self.elements.y.min()) if self.elements else (0, 0)
+        limit = math.hypot(abs(self.k), path.decay / (height.min() + drop))
+        xi, weight = path.nodes(float(np.hypot(offset, height).max()) + radius, -limit, limit)
         beta = vertical_wavenumber(self.k, xi)
         u = 0.25j / math.pi * weight / beta * np.exp(1j * (beta * height - xi * offset))
+        if self.elements:
+            u = self.elements.factor(xi, beta)[:, None] * u
         return Spectrum(xi, u, -1j * beta * u)
 
 
-def waves_of(sources: tuple[Source, ...], k: complex) -> list[tuple[Indices, Waves]]:
+def waves_of(
+    sources: tuple[Source, ...], k: complex, elements: Elements | None = None
+) -> list[tuple[Indices, Waves]]:
     """Groups of sources, each with its positions in ``sources``."""
     groups: list[tuple[Indices, Waves]] = []
     lines = {i: source for i, source in enumerate(sources) if isinstance(source, LineSource)}
     if lines:
         x, y = np.array([(line.x, line.y) for line in lines.values()]).T.copy()
-        groups.append((np.array(list(lines)), Lines(k, x, y)))
+        groups.append((np.array(list(lines)), Lines(k, x, y, elements)))
     for i, source in enumerate(sources):
         if isinstance(source, PlaneWave):
             groups.append((np.array([i]), Plane(k, math.sin(math.radians(source.angle_deg)))))
         elif isinstance(source, TaperedWave):
             groups.append((np.array([i]), Beam(k, source)))
     return groups
-
-
-def incident_at_receivers(scene: Scene) -> Complexes:
-    """The free-space field of each measurement."""
-    incident = np.empty((len(scene.sources), len(scene.receiver_x)), dtype=np.complex128)
-    with np.errstate(all="ignore"):
-        for members, wave in waves_of(scene.sources, scene.upper_wavenumber):
-            incident[members] = wave.field(scene.receiver_x, scene.receiver_y)[0]
-    values = incident[scene.source, scene.receiver]
-    if not np.isfinite(values).all():
-        raise InputError(
-            "A receiver is exactly at its line source, where the total field is infinite. Give "
-            "its true offset, or use scattered fields."
-        )
-    return values

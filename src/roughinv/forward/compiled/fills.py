@@ -66,6 +66,25 @@ def antenna_traces(nodes: Nodes, x: Reals, y: Reals, green: Table, precision: Pr
     return traces
 
 
+def element_traces(
+    nodes: Nodes,
+    x: Reals,
+    y: Reals,
+    offsets: tuple[Reals, Reals],
+    weights: Complexes,
+    green: Table,
+    k: complex,
+    precision: Precision,
+) -> Fields:
+    """Likewise for a sum of elements, whose ``weights`` multiply G, ∂G/∂x and ∂G/∂y."""
+    if not (*offsets[0].shape, 3) == (*offsets[1].shape, 3) == weights.shape:
+        raise ValueError("the weights do not match the elements")
+    traces = _empty_traces(nodes, x, y, precision)
+    place = nodes.x, nodes.y, nodes.slope, x, y
+    fill.element_traces(_pairs(traces), *place, *offsets, np.ascontiguousarray(weights), green, k)
+    return traces
+
+
 def rising_traces(
     nodes: Nodes, x: Reals, y: Reals, green: Table, k: complex, precision: Precision
 ) -> Fields:

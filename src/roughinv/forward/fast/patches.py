@@ -63,7 +63,7 @@ def _adjoint_factors(
     nodes, falls = solution.nodes.part(patch), (start - patch.start, patch.stop - stop)
     window = solver.window[patch] * kaiser_window(len(nodes.x), falls, _WINDOW_SHAPE)
     system = Factorization(equations.impedance_matrix(nodes, window, solver.precision))
-    unknowns = system.solve(equations.select(solver.line_traces(nodes, x, y)))
+    unknowns = system.solve(equations.select(solver.sensor_traces(nodes, x, y)))
     factors = equations.shape_factors(unknowns, window)[:, falls[0] : falls[0] + stop - start]
     slant = np.abs(np.arange(start, stop) - x[:, None]) / y[:, None]
     fade = np.clip((BLIND - slant) / (BLIND - _SEES), 0, 1).astype(factors.real.dtype)

@@ -62,15 +62,25 @@ class Grid:
 
         Such detail scatters only at second order, but would scatter at first if it aliased.
         """
-        size = fft.next_fast_len(self.count + self._filter_reach, real=True)
+        lead = self._filter_reach if profile.tails else 0
+        size = fft.next_fast_len(self.count + lead + self._filter_reach, real=True)
         finer = max(_OVERSAMPLING, math.ceil(self.spacing / profile.detail))
-        fine = profile.elevation(self.origin + self.spacing / finer * np.arange(size * finer))
+        steps = np.arange(size * finer) - lead * finer
+        fine = profile.elevation(self.origin + self.spacing / finer * steps)
+        offset = tilt = 0.0
+        if profile.tails:
+            # Open ground is periodic, but for a kink beyond the filter's reach, without its chord.
+            tilt = (fine[-1] - fine[0]) / (steps[-1] - steps[0]) * finer / self.spacing
+            fine -= tilt * self.spacing / finer * steps
+            offset = (fine[0] + profile.level - self.level) / self.spacing
+            fine -= fine[0]
         theta = np.linspace(0, 2 * np.pi, size, endpoint=False)
         spectrum = fft.rfft(fine / self.spacing, norm="forward")[:size] * self._filter(theta)
         spectrum[1:] *= 2
         derivatives = spectrum * np.stack([np.ones(size), 1j * theta, -(theta**2)])
-        y, slope, bend = fft.ifft(derivatives, norm="forward").real[:, : self.count].copy()
-        return Nodes(np.arange(self.count, dtype=np.float64), y, slope, bend)
+        y, slope, bend = fft.ifft(derivatives, norm="forward").real[:, lead : lead + self.count]
+        x = np.arange(self.count, dtype=np.float64)
+        return Nodes(x, y + offset + tilt * x, slope + tilt, bend.copy())
 
     def sample_basis(self, basis: SplineBasis) -> Band:
         """Each basis function as ``sample`` sees it, from the B-spline's Fourier transform."""

@@ -27,11 +27,24 @@ class Relief:
 
     x: Reals
     elevation: Reals
+    cut: bool = False
+    """Whether this is a stretch of ground that goes on at both ends."""
 
     @classmethod
     def of(cls, profile: Profile) -> "Relief":
         x = profile.sample_points(1025)
         return cls(x, profile.elevation(x))
+
+    @classmethod
+    def within(cls, profile: Profile, start: float, stop: float, level: float) -> "Relief":
+        x = np.linspace(start, stop, max(1025, round((stop - start) / profile.detail) + 1))
+        return cls(x, profile.height(x) - level, cut=True)
+
+    @classmethod
+    def under(cls, grid: Grid, profile: Profile) -> "Relief":
+        if profile.tails is None:
+            return cls.of(profile)
+        return cls.within(profile, grid.origin, float(grid.x[-1]), grid.level)
 
     @property
     def range(self) -> float:
@@ -61,7 +74,11 @@ class Relief:
     def lost_detail(self, scene: Scene, spacing: Reals) -> Reals:
         """The relative field error, to second order, of leaving out detail that a grid filters."""
         size = fft.next_fast_len(len(self.x), real=True)
-        power = 2 * np.abs(fft.rfft(self.elevation, size, norm="forward")) ** 2
+        heights = self.elevation
+        if self.cut:
+            chord = np.linspace(heights[0], heights[-1], len(heights))
+            heights = (heights - chord) * np.hanning(len(heights))
+        power = 2 * np.abs(fft.rfft(heights, size, norm="forward")) ** 2
         wavenumber = 2 * np.pi * fft.rfftfreq(size, self.x[1] - self.x[0])
         k1, k2, ratio = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber), scene.ratio
         # Ripples finer than the waves act as a thin layer, anisotropic unless ρ = 1.
@@ -80,7 +97,7 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (max(k1, k2) - 0.85 * bend * math.log(tolerance))
     for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
-    x, y = scene.antennas
+    x, y = scene.outline
     # An antenna at distance d puts exp(−|ξ| d) into the spectrum of the surface fields.
     clearance = max(relief.clearance(x, y - scene.level), 1e-6 * for_waves)
     spacing = min(for_waves, 3.5 * clearance / -math.log(tolerance / 3))
@@ -96,18 +113,36 @@ def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     return max(needed_spacing(scene, relief, tolerance), least)
 
 
+def window_shape(tolerance: float) -> float:
+    """Kaiser's β."""
+    return max(2.5, math.log(0.05 / tolerance))
+
+
 def choose_grid(scene: Scene, relief: Relief, tolerance: float, spacing: float) -> Grid:
-    shape = max(2.5, math.log(0.05 / tolerance))
+    shape = window_shape(tolerance)
     ends = min(scene.span[0], relief.x[0]), max(scene.span[1], relief.x[-1])
     (left, left_fall), (right, right_fall) = (
         _wing(scene, end, side, shape, relief.range)
         for end, side in zip(ends, (-1, 1), strict=True)
     )
+    return grid_over(left, right, (left_fall, right_fall), scene.level, spacing, tolerance)
+
+
+def grid_over(
+    left: float,
+    right: float,
+    falls: tuple[float, float],
+    level: float,
+    spacing: float,
+    tolerance: float,
+) -> Grid:
+    """Nodes whose window is 1 from left to right, and then falls over these lengths."""
+    shape = window_shape(tolerance)
     # The nodes must resolve the window itself, however fast the waves turn.
-    roll_off = [math.ceil(max(fall / spacing, 1.5 * shape)) for fall in (left_fall, right_fall)]
+    roll_off = [math.ceil(max(fall / spacing, 1.5 * shape)) for fall in falls]
     count = math.ceil((right - left) / spacing) + 1 + sum(roll_off)
     origin = left - spacing * roll_off[0]
-    return Grid(origin, scene.level, spacing, count, (roll_off[0], roll_off[1]), shape, tolerance)
+    return Grid(origin, level, spacing, count, (roll_off[0], roll_off[1]), shape, tolerance)
 
 
 def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> tuple[float, float]:
@@ -116,8 +151,8 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     Only the departure from the flat solution is windowed: waves that run outward along the
     ground. Their integral against any antenna's field must turn by 2β across the fall.
     """
-    k1, least = scene.upper_wavenumber, _least_wavenumber(scene)
-    x, y = scene.antennas
+    k1, least = scene.upper_wavenumber, least_wavenumber(scene)
+    x, y = scene.outline
     outward = side * (x - end)
     farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1)
     start = np.linspace(0, farthest, 33) + min(relief, 1 / abs(k1))
@@ -131,7 +166,7 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     return end + side * float(start[best]), float(fall[best])
 
 
-def _least_wavenumber(scene: Scene) -> float:
+def least_wavenumber(scene: Scene) -> float:
     """Of the waves along the ground: a fast lower medium, if not too lossy, carries a head wave."""
     k2 = scene.lower_wavenumber
     return min(abs(scene.upper_wavenumber), k2.real + k2.imag)
@@ -139,7 +174,7 @@ def _least_wavenumber(scene: Scene) -> float:
 
 def _distant_rate(scene: Scene, side: int) -> float:
     """The slowest beat, in rad/m, between a plane wave or beam and a wave along one wing."""
-    k1, least = abs(scene.upper_wavenumber), _least_wavenumber(scene)
+    k1, least = abs(scene.upper_wavenumber), least_wavenumber(scene)
     sines = [wave.sine for _, wave in waves_of(scene.sources, k1) if wave.sine is not None]
     return min((abs(k + side * sine * k1) for sine in sines for k in (k1, least)), default=math.inf)
 

@@ -21,7 +21,7 @@ _ITERATION_ROOM = 1000
 
 
 def _unknowns(scene: Scene, grid: Grid) -> int:
-    return grid.count * (2 if scene.admittance is None else 1)
+    return grid.count * scene.components * (2 if scene.admittance is None else 1)
 
 
 def _reach(scene: Scene, grid: Grid, relief: Relief) -> int:
@@ -36,6 +36,8 @@ def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
         _CROSSOVER * math.sqrt(len(scene.sources)) < _unknowns(scene, grid)
         and 10 * _reach(scene, grid, relief) < grid.count
         and wavelengths > 60
+        and scene.components == 1
+        and not scene.open_ends
     )
 
 

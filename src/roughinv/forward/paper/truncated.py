@@ -72,6 +72,10 @@ class TruncatedSolver:
         farthest = np.hypot(np.maximum(x, segments.count - x), np.abs(y) + tallest).max()
         self.green = tabulate(lambda r: green(k1, r), 1e-3, farthest, abs(k1), accuracy)
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.scene.span
+
     def suits(self, profile: Profile) -> bool:
         return Relief.of(profile).range <= self._tallest * self.segments.width
 

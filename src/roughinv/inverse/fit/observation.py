@@ -1,9 +1,10 @@
 """From a model's scattered field to what the instrument recorded, at one frequency.
 
-    recorded = gain (scattered + incident),  or its magnitude
+    recorded = gain × factor × (scattered + incident),  or its magnitude
 
 The incident field counts only in total-field data. An unknown gain is linear, so it is solved
-for at every trial surface and projected out of the Jacobian (variable projection).
+for at every trial surface and projected out of the Jacobian (variable projection). The
+factor holds the gains that have a prior: the channels' and the model's error.
 """
 
 from dataclasses import dataclass
@@ -36,17 +37,26 @@ class Observation:
     incident: Complexes
     phaseless: bool
     unknown_gain: bool
+    trust: Reals | float = 1.0
+    """Below 1 for measurements that are known to be noisier than the rest."""
+    factor: Complexes | float = 1.0
+    shapes: Reals | None = None
+    """The ways in which log(factor) may vary over the measurements, one a column."""
 
     def predict(self, scattered: Complexes) -> Prediction:
         field = scattered + self.incident
         shape = np.abs(field).astype(np.complex128) if self.phaseless else field
-        gain = 1.0 + 0j
+        gain = np.full(len(shape), np.abs(self.factor) if self.phaseless else self.factor, complex)
         if self.unknown_gain and shape.any():
-            gain = complex(np.vdot(shape, self.measured) / np.vdot(shape, shape))
-        return Prediction(gain * shape, gain * scattered, np.full(len(shape), gain))
+            trusted = gain * shape * self.trust
+            gain *= np.vdot(trusted, self.measured * self.trust) / np.vdot(trusted, trusted)
+        return Prediction(gain * shape, gain * scattered, gain)
 
     def equations(self, prediction: Prediction, jacobian: Fields, weight: Reals) -> NormalEquations:
-        """Of the weighted residual, with any unknown gain projected out."""
+        """Of the weighted residual, with any unknown gain projected out.
+
+        The unknowns are the Jacobian's, then the real and the imaginary amount of each shape.
+        """
         scale = prediction.gain * weight
         if self.phaseless:
             scale *= np.exp(-1j * np.angle(prediction.scattered + prediction.gain * self.incident))
@@ -54,8 +64,12 @@ class Observation:
         # The unknowns' columns, then the residual's, then those of the gain's two parts.
         columns = np.stack([residual, along, 1j * along], axis=1)
         gains = self.unknown_gain * (1 if self.phaseless else 2) if along.any() else 0
-        gram = _gram(jacobian, scale, columns[:, : 1 + gains], self.phaseless)
-        size = jacobian.shape[1]
+        columns, size = columns[:, : 1 + gains], jacobian.shape[1]
+        if self.shapes is not None:
+            by_shape = along[:, None] * self.shapes
+            columns = np.hstack([by_shape, 1j * by_shape, columns])
+            size += 2 * by_shape.shape[1]
+        gram = _gram(jacobian, scale, columns, self.phaseless)
         if gains:
             cross = gram[size + 1 :] / np.linalg.norm(along)
             gram -= cross.T @ cross

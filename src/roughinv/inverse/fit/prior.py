@@ -12,12 +12,14 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft, linalg
+from scipy import fft, linalg, special
 
+from roughinv.inverse.fit.gains import Term
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.scoring import minimize_by_scoring
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import SurfacePrior
 from roughinv.model.splines import SplineBasis
 
 # No mode's variance falls below this share of the largest, so that data can always revive it.
@@ -55,13 +57,28 @@ class Prior:
     others: Reals
     """The standard deviations of the unknowns that follow the surface's."""
     parameters: Reals
-    """The logarithms of the rms height and of ℓ, both in spline spacings, and of ν."""
+    """The logarithms of the rms height and of ℓ, both in spline spacings, and of ν.
+
+    Those of each of the terms follow.
+    """
+    stated: SurfacePrior | None = None
+    terms: tuple[Term, ...] = ()
+    """The gains whose amounts come after all the other unknowns."""
 
     @classmethod
     def guess(cls, unknowns: Unknowns, wavenumber: float) -> "Prior":
         """A surface that a wave of this wavenumber finds moderately rough."""
         length = 1 / (wavenumber * unknowns.basis.spacing)
-        return cls(unknowns.basis, unknowns.prior_std, np.log([0.5 * length, 3 * length, 1.5]))
+        parameters = np.log([0.5 * length, 3 * length, 1.5])
+        prior = cls(unknowns.basis, unknowns.prior_std, parameters, unknowns.case.inversion.prior)
+        return replace(
+            prior,
+            parameters=np.clip(parameters, *prior._as_stated(np.outer([-1, 1], [np.inf] * 3))),
+        )
+
+    def with_term(self, term: Term) -> "Prior":
+        parameters = np.append(self.parameters, term.start)
+        return replace(self, parameters=parameters, terms=(*self.terms, term))
 
     def posterior(self, data: NormalEquations, vector: Reals) -> Posterior:
         """``data`` are in units of their noise, and linearized about ``vector``."""
@@ -84,7 +101,17 @@ class Prior:
             return cost, slopes @ (decided - whitened**2), information
 
         bounds = np.log([(1e-5, 0.3, 0.5), (1e3, self.basis.size, smoothest)])
+        bounds = np.hstack([self._as_stated(bounds), *(term.bounds for term in self.terms)])
         return replace(self, parameters=minimize_by_scoring(assess, self.parameters, bounds))
+
+    def _as_stated(self, bounds: Reals) -> Reals:
+        """The surface's bounds, closed on whatever the user knows."""
+        if self.stated and self.stated.rms_height:
+            bounds[:, 0] = math.log(self.stated.rms_height / self.basis.spacing)
+        if self.stated and self.stated.correlation_length:
+            length = self.stated.correlation_length / _decay_lag(math.exp(self.parameters[2]))
+            bounds[:, 1] = math.log(length / self.basis.spacing)
+        return bounds
 
     def _in_modes(self, data: NormalEquations, vector: Reals) -> tuple[Reals, Reals, Reals]:
         size = self.basis.size
@@ -93,7 +120,7 @@ class Prior:
 
     def _deviation(self, parameters: Reals) -> tuple[Reals, Reals]:
         """Each mode's standard deviation, and its logarithm's slopes in the parameters."""
-        height, length, nu = np.exp(parameters)
+        height, length, nu = np.exp(parameters[:3])
         size = self.basis.size
         phase = np.linspace(0, math.pi, size + 2)[1:-1]
         z = (phase * length) ** 2 / (2 * nu)
@@ -106,7 +133,21 @@ class Prior:
         damping = self.basis.damping(phase / self.basis.spacing)
         deviation = height * self.basis.spacing * np.sqrt(shape / shape.mean()) / damping
         slopes = np.pad(np.vstack([np.ones(size), slopes / 2]), ((0, 0), (0, len(self.others))))
-        return np.append(deviation, self.others), slopes
+        deviations, blocks = [deviation, self.others], [slopes]
+        for term in self.terms:
+            used = sum(map(len, blocks))
+            logarithms, own = term.spectrum(term, parameters[used : used + len(term.start)])
+            deviations.append(np.exp(logarithms).repeat(2))
+            blocks.append(own.repeat(2, axis=1))
+        return np.concatenate(deviations), linalg.block_diag(*blocks)
+
+
+def _decay_lag(nu: float) -> float:
+    """Where Matérn's correlation has fallen to 1/e, in units of ℓ: from 1 to √2."""
+    lags = np.linspace(0.9, 1.5, 25)
+    z = math.sqrt(2 * nu) * lags
+    correlation = 2 * (z / 2) ** nu * special.kv(nu, z) / math.gamma(nu)
+    return float(np.interp(-1 / math.e, -correlation, lags))
 
 
 def _solve(matrix: Reals, gradient: Reals, here: Reals, deviation: Reals) -> tuple[Reals, Reals]:

@@ -1,12 +1,15 @@
 """A stage's predicted data and normal equations at a trial vector of unknowns."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.plans import Plans
+from roughinv.forward.protocol import Solution, Solver
 from roughinv.forward.scene import Scene
+from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction, scattered_size
@@ -29,19 +32,21 @@ class Tangent:
     """The Jacobians' relative error."""
     tolerance: float
 
-    def predict(self, stage: Stage, vector: Reals) -> list[Prediction]:
+    def scattered(self, vector: Reals) -> list[Complexes]:
         """To first order in the distance from this tangent's own vector."""
         step = (vector - self.vector).astype(self.jacobians[0].dtype)
-        parts = zip(stage.observations, self.fields, self.jacobians, strict=True)
-        moved = step.any()
-        return [seen.predict(u + jacobian @ step if moved else u) for seen, u, jacobian in parts]
+        if not step.any():
+            return self.fields
+        return [
+            u + jacobian @ step for u, jacobian in zip(self.fields, self.jacobians, strict=True)
+        ]
 
     def linearize(self, stage: Stage, vector: Reals, share: float) -> "Linearization":
         """Residuals count relative to the scattered field, under the noise's ``share``."""
-        predictions = self.predict(stage, vector)
+        predictions = stage.predictions(self.scattered(vector))
         weights = _weights(stage, predictions, share)
         first, *others = (
-            seen.equations(predictions[i], self.jacobians[i], weights[i])
+            seen.equations(predictions[i], self.jacobians[i], weights[i] * seen.trust)
             for i, seen in enumerate(stage.observations)
         )
         return Linearization(self, Prediction.joined(predictions), sum(others, first))
@@ -70,9 +75,14 @@ class Problem:
         solver = self.plans.solver(scene.between(self.unknowns.media(vector)), profile)
         return solver.solve(profile).fields
 
+    def over_flat_ground(self, scene: Scene) -> Complexes:
+        """With open ends that is the first plane."""
+        if scene.open_ends:
+            return self.scattered(scene, np.zeros(self.unknowns.size))
+        return flat_reflection(scene)
+
     def predict(self, stage: Stage, vector: Reals) -> Prediction:
-        pairs = zip(stage.observations, self.scattered_fields(stage, vector), strict=True)
-        return Prediction.joined([seen.predict(fields) for seen, fields in pairs])
+        return Prediction.joined(stage.predictions(self.scattered_fields(stage, vector)))
 
     @sparing_threads()
     def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
@@ -108,17 +118,40 @@ class Problem:
         profile, media = unknowns.profile(vector), unknowns.media(vector)
         solver = self.plans.solver(scene.between(media), profile)
         solution = solver.solve(profile)
-        jacobian, error = solution.quick_jacobian(unknowns.basis)
-        if not unknowns.properties:
-            return solution.fields, jacobian, error
+        by_splines, by_plane, error = self._surface_jacobian(solver, solution)
+        if unknowns.size == unknowns.basis.size:
+            return solution.fields, by_splines, error
+        by_medium = by_splines[:, :0]
+        if unknowns.properties:
+            by_medium = self._medium_jacobian(solver, solution, vector, iterative=error > 0)
+        jacobian = np.hstack([by_splines, by_medium, by_plane], dtype=by_splines.dtype)
+        return solution.fields, jacobian, error
+
+    def _surface_jacobian(self, solver: Solver, solution: Solution) -> tuple[Fields, Fields, float]:
+        """The splines' columns, the plane's if it has any, and their relative error."""
+        basis = self.unknowns.basis
+        if self.unknowns.trend is None:
+            jacobian, error = solution.quick_jacobian(basis)
+            return jacobian, jacobian[:, :0], error
+        # The plane goes on past the last spline, and so is made of more of them.
+        beyond = max(basis.first - solver.extent[0], solver.extent[1] - basis.centers[-1], 0.0)
+        more = math.ceil((beyond + basis.reach) / basis.spacing)
+        wide = replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more)
+        jacobian, error = solution.quick_jacobian(wide)
+        return jacobian[:, more:-more], jacobian @ self.unknowns.plane_shapes(wide.centers), error
+
+    def _medium_jacobian(
+        self, solver: Solver, solution: Solution, vector: Reals, iterative: bool
+    ) -> Fields:
+        unknowns, scene = self.unknowns, solver.scene
+        profile, media = unknowns.profile(vector), unknowns.media(vector)
         # Fields are analytic in the complex permittivity, so one difference serves both parts.
         nudge = _NUDGE * abs(media.lower.complex_permittivity(scene.frequency))
         # An iterative solve is noisier than a factorization.
-        nudge *= 20 if error else 1
+        nudge *= 20 if iterative else 1
         nudged = solver.retuned(scene.between(unknowns.media(vector, nudge))).solve(profile)
         slopes = unknowns.permittivity_slopes(vector, scene.frequency)
-        by_medium = np.outer((nudged.fields - solution.fields) / nudge, slopes)
-        return solution.fields, np.hstack([jacobian, by_medium.astype(jacobian.dtype)]), error
+        return np.outer((nudged.fields - solution.fields) / nudge, slopes)
 
 
 def _weights(stage: Stage, predictions: list[Prediction], share: float) -> list[Reals]:

@@ -6,14 +6,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from roughinv.forward.antennas.waves import incident_at_receivers
 from roughinv.forward.scene import Scene
-from roughinv.inverse.fit.observation import Observation
-from roughinv.model.arrays import Complexes, Indices
+from roughinv.forward.simple_fields import incident_at_receivers
+from roughinv.inverse.fit.observation import Observation, Prediction
+from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.measurements import Measurements
 
 _MOST_STAGES = 40
 _LEAST_DATA = 16
+# A trace counts half if this share of its echo stands in for clipped samples.
+_HALF_TRUSTED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,15 @@ class Stage:
         for scene in scenes:
             measured = data.values[scene.rows]
             incident = incident_at_receivers(scene) if data.total else np.zeros_like(measured)
-            observations.append(Observation(measured, incident, data.phaseless, unknown_gain))
+            trust = _trust(data, scene.rows)
+            observations.append(
+                Observation(measured, incident, data.phaseless, unknown_gain, trust)
+            )
         return cls(scenes, observations)
+
+    def predictions(self, scattered: list[Complexes]) -> list[Prediction]:
+        """From the scattered fields of each frequency."""
+        return [seen.predict(u) for seen, u in zip(self.observations, scattered, strict=True)]
 
     @cached_property
     def rows(self) -> Indices:
@@ -40,6 +49,12 @@ class Stage:
     def measured(self) -> Complexes:
         return np.concatenate([observation.measured for observation in self.observations])
 
+    @cached_property
+    def trust(self) -> Reals:
+        return np.concatenate(
+            [seen.trust * np.ones(len(seen.measured)) for seen in self.observations]
+        )
+
     @property
     def frequency(self) -> float:
         return self.scenes[-1].frequency
@@ -47,6 +62,13 @@ class Stage:
     @property
     def wavenumber(self) -> float:
         return abs(self.scenes[-1].upper_wavenumber)
+
+
+def _trust(data: Measurements, rows: Indices) -> Reals | float:
+    if data._echoes is None or not data._echoes.restored.any():
+        return 1.0
+    trust: Reals = 1 / np.hypot(1, data._echoes.restored[rows] / _HALF_TRUSTED)
+    return trust / trust.max()
 
 
 def grouped_stages(scenes: list[Scene], data: Measurements, unknown_gain: bool) -> list[Stage]:

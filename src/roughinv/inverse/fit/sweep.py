@@ -1,5 +1,6 @@
 """The warm-started Newton sweep from low to high frequency, which every method shares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -39,6 +40,7 @@ class Log:
     """How many of the unknowns, from the first, describe the surface."""
     iterations: list[tuple[float, float, float]] = field(default_factory=list)
     stages: list[tuple[float, Reals, float]] = field(default_factory=list)
+    """Each one's frequency, unknowns and misfit."""
     unconverged: list[float] = field(default_factory=list)
     """The frequencies of stages that ran out of iterations."""
 
@@ -48,8 +50,9 @@ class Log:
     def history(self) -> History:
         return History(*(np.array(column) for column in zip(*self.iterations, strict=True)))
 
-    def by_stage(self) -> Stages:
-        return Stages(*(np.array(column) for column in zip(*self.stages, strict=True)))
+    def by_stage(self, coefficients_of: Callable[[Reals], Reals]) -> Stages:
+        rows = [(frequency, coefficients_of(v), misfit) for frequency, v, misfit in self.stages]
+        return Stages(*(np.array(column) for column in zip(*rows, strict=True)))
 
 
 def sweep(
@@ -67,6 +70,6 @@ def sweep(
         else:
             log.unconverged.append(stage.frequency)
         stepper.finish_stage(stage, coefficients)
-        log.stages.append((stage.frequency, coefficients[: log.splines], step.misfit_after))
+        log.stages.append((stage.frequency, coefficients, step.misfit_after))
     progress("Sweeping", len(stages), len(stages))
     return coefficients

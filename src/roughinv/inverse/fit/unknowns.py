@@ -1,8 +1,11 @@
-"""The vector that an inversion solves for: spline coefficients, then any of the lower medium."""
+"""The vector that an inversion solves for: spline coefficients, then any of the lower medium.
+
+With open ends two more come last: how far a plane under the splines rises, and how far it tilts.
+"""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.constants import epsilon_0
@@ -19,6 +22,21 @@ _PROPERTIES = {"permittivity": (1.0, 1.5), "conductivity": (2.5, 0.5)}
 _LEAST_LOSS_TANGENT = 0.02
 
 
+# The prior's standard deviation of the plane's slope.
+_TILT = 0.2
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The plane that open ground is first thought to follow."""
+
+    level: float
+    """Its y at the middle of the basis."""
+    slope: float
+    doubt: float
+    """The prior's standard deviation of that level."""
+
+
 @dataclass(frozen=True, eq=False)
 class Unknowns:
     """A property of the medium enters as the logarithm of its ratio to the starting value."""
@@ -27,6 +45,7 @@ class Unknowns:
     basis: SplineBasis
     frequency: float
     """The middle of the band."""
+    trend: Trend | None = None
 
     @cached_property
     def properties(self) -> list[str]:
@@ -34,20 +53,59 @@ class Unknowns:
 
     @property
     def size(self) -> int:
-        return self.basis.size + len(self.properties)
+        return self.basis.size + len(self.properties) + (2 if self.trend else 0)
+
+    @property
+    def medium(self) -> slice:
+        return slice(self.basis.size, self.basis.size + len(self.properties))
 
     @property
     def prior_std(self) -> Reals:
-        return np.array([_PROPERTIES[name][0] for name in self.properties])
+        of_plane = [self.trend.doubt, _TILT * self._half_length] if self.trend else []
+        return np.array([*(_PROPERTIES[name][0] for name in self.properties), *of_plane])
+
+    @property
+    def _half_length(self) -> float:
+        return self.basis.spacing * (self.basis.size - 1) / 2
+
+    def plane_shapes(self, x: Reals) -> Reals:
+        """What the plane's two unknowns add to the height, as (x, 2)."""
+        along = (x - self.basis.first) / self._half_length - 1
+        return np.stack([np.ones_like(along), along], axis=-1)
+
+    def moves(self, steps: Reals) -> Reals:
+        """The change of the surface's coefficients, plane included, for a step or each column."""
+        splines = steps[: self.basis.size]
+        return (
+            splines + self.plane_shapes(self.basis.centers) @ steps[-2:] if self.trend else splines
+        )
+
+    def coefficients(self, vector: Reals) -> Reals:
+        """Those of the surface above the case's level. Splines hold a plane, but for their ends."""
+        if self.trend is None:
+            return vector[: self.basis.size]
+        return vector[: self.basis.size] + self.plane_shapes(self.basis.centers) @ self._plane(
+            vector
+        )
+
+    def _plane(self, vector: Reals) -> Reals:
+        assert self.trend is not None
+        start = [self.trend.level - self.case.surface.level, self.trend.slope * self._half_length]
+        return vector[-2:] + start
 
     def profile(self, vector: Reals) -> Profile:
-        return self.basis.profile(vector[: self.basis.size], self.case.surface.level)
+        splines = self.basis.profile(vector[: self.basis.size], self.case.surface.level)
+        if self.trend is None:
+            return splines
+        rise, tilt = self._plane(vector).tolist()
+        plane = Profile.plane(*self.basis.support, splines.level + rise, tilt / self._half_length)
+        return replace(plane, shape=partial(_summed, plane, splines), detail=splines.detail)
 
     def estimates(self, vector: Reals) -> dict[str, float]:
         lower = self.case.lower
         least = _LEAST_LOSS_TANGENT * 2 * math.pi * self.frequency * epsilon_0 * lower.permittivity
         start = {"permittivity": lower.permittivity, "conductivity": max(lower.conductivity, least)}
-        logarithms = zip(self.properties, vector[self.basis.size :], strict=True)
+        logarithms = zip(self.properties, vector[self.medium], strict=True)
         return {name: start[name] * math.exp(value) for name, value in logarithms}
 
     def media(self, vector: Reals, nudge: float = 0.0) -> Case:
@@ -73,8 +131,14 @@ class Unknowns:
         return wavenumber * float(np.mean(self._rise(step) ** 4) ** 0.25) + self._medium_phase(step)
 
     def _rise(self, step: Reals) -> Reals:
-        return self.profile(step).elevation(self.basis.centers)
+        centers = self.basis.centers
+        rise = self.basis.profile(step[: self.basis.size], 0.0).elevation(centers)
+        return rise + self.plane_shapes(centers) @ step[-2:] if self.trend else rise
 
     def _medium_phase(self, step: Reals) -> float:
-        phases = np.abs(step[self.basis.size :]) * [_PROPERTIES[n][1] for n in self.properties]
+        phases = np.abs(step[self.medium]) * [_PROPERTIES[n][1] for n in self.properties]
         return float(phases.max(initial=0))
+
+
+def _summed(one: Profile, other: Profile, x: Reals) -> Reals:
+    return one.elevation(x) + other.elevation(x)

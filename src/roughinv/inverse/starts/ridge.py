@@ -5,6 +5,7 @@ import numpy as np
 from roughinv.model.arrays import Indices, Reals
 
 _STEEPEST = 2.5
+_MOST_ROWS_A_STEP = 200
 
 
 def brightest_ridge(score: Reals, aspect: float, stiffness: float) -> Indices:
@@ -34,3 +35,23 @@ def brightest_ridge(score: Reals, aspect: float, stiffness: float) -> Indices:
         row, slope = row - slopes[slope], choices[column, row, slope]
         path[column - 1] = row
     return path
+
+
+def open_ridge(score: Reals, x: Reals, y: Reals) -> Indices:
+    """The row in each column of ``score``, on a path whose ends are free.
+
+    x and y are in radians of a wave. A slope of 1 costs as much as a bright point a wavelength.
+    """
+    rows, step = np.arange(len(y)), y[1] - y[0]
+    total, choices = score[0], []
+    for gain, run in zip(score[1:], np.diff(x), strict=True):
+        most = min(int(_STEEPEST * run / step) + 1, len(y) - 1, _MOST_ROWS_A_STEP)
+        moves = np.arange(-most, most + 1)
+        before = np.clip(rows[:, None] - moves, 0, len(y) - 1)
+        options = total[before] - (moves * step) ** 2 / (2 * np.pi * run)
+        choices.append(before[rows, options.argmax(axis=1)])
+        total = options.max(axis=1) + gain
+    path = [int(total.argmax())]
+    for choice in reversed(choices):
+        path.append(choice[path[-1]])
+    return np.array(path[::-1], dtype=np.intp)

@@ -7,14 +7,21 @@ from functools import cached_property
 
 import numpy as np
 
-from roughinv.forward.nystrom.flat_ground import flat_reflection
+from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.guarded import GuardedStepper
 from roughinv.inverse.fit.joint import JointFit, joint_fit, rms_misfit
+from roughinv.inverse.fit.likelihood import Likelihood
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.sweep import Log, sweep
-from roughinv.inverse.starts.start import Start, start_from_image, start_from_profile
-from roughinv.inverse.starts.views import Imaging
+from roughinv.inverse.starts.sounding import Soundings
+from roughinv.inverse.starts.start import (
+    Start,
+    start_from_image,
+    start_from_profile,
+    start_from_soundings,
+)
+from roughinv.inverse.starts.views import Imaging, open_image
 from roughinv.inverse.trust.diagnosis import likely_mistake
 from roughinv.inverse.trust.verdict import Verdict, judge
 from roughinv.model.arrays import Reals
@@ -41,18 +48,21 @@ class Attempt:
 
 
 class Search:
-    def __init__(self, problem: Problem, stages: list[Stage], data: Measurements) -> None:
-        self._problem, self._stages, self._data = problem, stages, data
+    def __init__(
+        self, problem: Problem, stages: list[Stage], data: Measurements, found: Soundings | None
+    ) -> None:
+        """``found`` is where open ground seems to lie."""
+        self._problem, self._stages, self._data, self._found = problem, stages, data, found
         self._imaging = Imaging(problem, stages)
         self._attempts: list[Attempt] = []
 
     @cached_property
     def mistake(self) -> str:
-        return likely_mistake(self._stages, self._data.total)
+        return likely_mistake(self._stages, self._data.total, self._problem.over_flat_ground)
 
     @cached_property
     def _gentle(self) -> bool:
-        return self._tallest_phase() < _FLAT_START
+        return self._found is not None or self._tallest_phase() < _FLAT_START
 
     @property
     def _best(self) -> Attempt:
@@ -78,10 +88,17 @@ class Search:
             problem = problem.afresh()
         stepper, log = GuardedStepper(problem, start), Log(problem.unknowns.basis.size)
         vector = sweep(stages, stepper, start.vector, log, progress)
-        fit = joint_fit(problem, stages, vector, stepper, log, progress, spread)
-        basis, profile = problem.unknowns.basis, problem.unknowns.profile(fit.vector)
-        std = Uncertainty(basis, fit.posterior.factor[: basis.size]).std(basis.centers)
-        verdict = judge(self._data, stages, fit.predictions, profile, math.sqrt(np.mean(std**2)))
+        unknowns = problem.unknowns
+        likelihood = Likelihood(unknowns.case, self._data, stages, stepper.prior)
+        fit = joint_fit(
+            problem, stages, vector, stepper.tangents, likelihood, log, progress, spread
+        )
+        basis, profile = unknowns.basis, unknowns.profile(fit.vector)
+        std = Uncertainty(basis, unknowns.moves(fit.factor)).std(basis.centers)
+        typical = math.sqrt(np.mean(std**2)) / math.sqrt(fit.excess)
+        verdict = judge(
+            self._data, stages, fit.predictions, profile, problem.over_flat_ground, typical
+        )
         return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
 
     def _starts(self, given: Profile | None) -> Iterator[Start]:
@@ -90,6 +107,12 @@ class Search:
         flat = Start.flat(unknowns, lowest)
         if given:
             yield start_from_profile(unknowns, given, lowest)
+        if self._found:
+            yield (sounded := start_from_soundings(unknowns, self._found, lowest))
+            image = open_image(self._problem, self._stages, self._data, sounded.vector)
+            yield start_from_image(unknowns, image, self._stages[-1].wavenumber, _STIFFNESSES[0])
+            yield flat
+            return
         if self._gentle:
             yield flat
         image, highest = self._imaging.of_data(), self._stages[-1].wavenumber

@@ -7,7 +7,8 @@ import numpy as np
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.prior import Prior
 from roughinv.inverse.fit.unknowns import Unknowns
-from roughinv.inverse.starts.ridge import brightest_ridge
+from roughinv.inverse.starts.ridge import brightest_ridge, open_ridge
+from roughinv.inverse.starts.sounding import Soundings
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
@@ -33,12 +34,16 @@ class Start:
 
     @classmethod
     def through(cls, unknowns: Unknowns, heights: Reals, weights: Reals) -> "Start":
-        """The smooth surface through heights at the splines' centres, weighted as 1/deviation."""
+        """The smooth surface through each y at the splines' centres, weighted as 1/deviation."""
         basis, zero = unknowns.basis, np.zeros(unknowns.size)
+        heights = heights - unknowns.profile(zero).height(basis.centers)
         design = np.zeros((basis.size, unknowns.size))
         design[:, : basis.size] = weights[:, None] * basis.combine(
             np.eye(basis.size), basis.centers
         )
+        if unknowns.trend:
+            design[:, -2:] = weights[:, None] * unknowns.plane_shapes(basis.centers)
+            heights = heights * (weights > 0)
         known = NormalEquations.of(design, weights * heights, basis.size)
         scale = float(np.sqrt(np.mean(heights**2))) + 1 / max(weights.max(), 1 / basis.spacing)
         prior = Prior.guess(unknowns, 0.5 / scale).fitted(known, zero, _SMOOTHEST)
@@ -48,8 +53,16 @@ class Start:
 
 def start_from_profile(unknowns: Unknowns, profile: Profile, wavenumber: float) -> Start:
     """Trusted only to about a radian at this wavenumber, so that the data can correct it."""
-    heights = profile.height(unknowns.basis.centers) - unknowns.case.surface.level
-    return Start.through(unknowns, heights, np.full(len(heights), wavenumber))
+    x = unknowns.basis.centers
+    given = (x >= profile.start) & (x <= profile.stop) if unknowns.trend else np.ones(len(x))
+    return Start.through(unknowns, profile.height(x), wavenumber * given)
+
+
+def start_from_soundings(unknowns: Unknowns, found: Soundings, wavenumber: float) -> Start:
+    """Likewise, and only under the midpoints of the antennas."""
+    x = unknowns.basis.centers
+    weights = wavenumber * np.sqrt(np.interp(x, found.x, found.weight, left=0, right=0))
+    return Start.through(unknowns, np.interp(x, found.x, found.height), weights)
 
 
 def start_from_image(
@@ -59,8 +72,12 @@ def start_from_image(
     real, dy = image.values.real, float(image.y[1] - image.y[0])
     brightness = real / max(float(np.quantile(real.max(axis=1), 0.7)), 1e-300)
     score = np.clip((brightness - _FAINT) / (1 - _FAINT), 0, 1)
-    rows = brightest_ridge(score, unknowns.basis.spacing / dy, stiffness * (wavenumber * dy) ** 2)
-    heights = image.y[rows] - unknowns.case.surface.level
+    if unknowns.trend:
+        rows = open_ridge(score, wavenumber * image.x, wavenumber * image.y)
+    else:
+        aspect = unknowns.basis.spacing / dy
+        rows = brightest_ridge(score, aspect, stiffness * (wavenumber * dy) ** 2)
+    heights = image.y[rows]
     return Start.through(
         unknowns, heights, score[np.arange(len(rows)), rows] * wavenumber / _PICK_ERROR
     )

@@ -4,11 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from roughinv.forward.nystrom.flat_ground import flat_reflection
+from roughinv.forward.simple_fields import flat_reflection
+from roughinv.inverse.fit.observation import Observation
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.starts.arrivals import image_heights, summed_image
 from roughinv.inverse.starts.migration import Migration
 from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.measurements import Measurements
 from roughinv.model.results.image import Image
 
 _MOST_FREQUENCIES = 64
@@ -49,12 +52,25 @@ class Imaging:
         return [self._problem.scattered(scene, vector) for scene in self._scenes]
 
     def _measured(self, modelled: list[Complexes]) -> list[Complexes]:
-        """The data as scattered fields. A model lends any gain or phase that they lack."""
-        fields = []
-        for seen, scattered in zip(self._observations, modelled, strict=True):
-            prediction = seen.predict(scattered)
-            measured = seen.measured / (prediction.gain[0] or 1)
-            if seen.phaseless:
-                measured = measured * np.exp(1j * np.angle(scattered + seen.incident))
-            fields.append(measured - seen.incident)
-        return fields
+        return list(map(_as_scattered, self._observations, modelled))
+
+
+def open_image(problem: Problem, stages: list[Stage], data: Measurements, start: Reals) -> Image:
+    """The data's image over open ground, about a first guess of it."""
+    unknowns, x = problem.unknowns, problem.unknowns.basis.centers
+    measured, modelled = np.zeros((2, len(data)), dtype=np.complex128)
+    for stage in stages:
+        for scene, seen in zip(stage.scenes, stage.observations, strict=True):
+            modelled[scene.rows] = scattered = problem.scattered(scene, start)
+            measured[scene.rows] = _as_scattered(seen, scattered)
+    ground = unknowns.profile(start)
+    y = image_heights(ground.height(x), stages[0].wavenumber, stages[-1].wavenumber)
+    return summed_image(data, unknowns.case.upper, (measured, modelled), ground, x, y)
+
+
+def _as_scattered(seen: Observation, modelled: Complexes) -> Complexes:
+    """The data as a scattered field. A model lends any gain or phase that they lack."""
+    measured = seen.measured / (seen.predict(modelled).gain[0] or 1)
+    if seen.phaseless:
+        measured = measured * np.exp(1j * np.angle(modelled + seen.incident))
+    return measured - seen.incident

@@ -1,19 +1,19 @@
 """Likely mistakes in how the data were described."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from roughinv.forward.antennas.waves import incident_at_receivers
-from roughinv.forward.nystrom.flat_ground import flat_reflection
 from roughinv.forward.scene import Scene
+from roughinv.forward.simple_fields import incident_at_receivers
 from roughinv.inverse.fit.observation import Observation
 from roughinv.inverse.fit.stages import Stage
-from roughinv.model.arrays import Reals
+from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.results.reconstruction import relative_misfit
 
 # In radians: a span shorter than this at the highest frequency shows no shape.
@@ -24,23 +24,26 @@ _STAGES_COMPARED = 6
 _ECHOES = (0.0, 0.5, 1.0)
 _CLEARLY_BETTER = 0.8
 
+FlatFields = Callable[[Scene], Complexes]
+
 
 def check_scale(case: Case, data: Measurements) -> None:
     highest = float(data.frequency.max())
     wavenumber = abs(case.upper.wavenumber(highest))
-    if wavenumber * case.surface.length < _LEAST_SPAN:
+    length = float(np.ptp(surveyed_span(case, data)))
+    if 0 < wavenumber * length < _LEAST_SPAN:
         raise InputError(
             f"The highest frequency is {highest:g} Hz, whose wavelength of "
-            f"{2 * math.pi / wavenumber:.3g} m cannot see a span of {case.surface.length:g} m. "
+            f"{2 * math.pi / wavenumber:.3g} m cannot see a span of {length:g} m. "
             "Are the frequencies in MHz or GHz, and read as Hz? Give them in Hz, or rename the "
             "column to state its unit, as in frequency_mhz."
         )
 
 
-def likely_mistake(stages: list[Stage], total: bool) -> str:
+def likely_mistake(stages: list[Stage], total: bool, flat_fields: FlatFields) -> str:
     """Whether another reading of the data is much closer to the flat ground's field."""
     squares = sum(
-        _flat_misfits(scene, seen)
+        _flat_misfits(scene, seen, flat_fields(scene))
         for stage in stages[:_STAGES_COMPARED]
         for scene, seen in zip(stage.scenes, stage.observations, strict=True)
     )
@@ -63,9 +66,8 @@ def likely_mistake(stages: list[Stage], total: bool) -> str:
     return " ".join(mends)
 
 
-def _flat_misfits(scene: Scene, seen: Observation) -> Reals:
+def _flat_misfits(scene: Scene, seen: Observation, scattered: Complexes) -> Reals:
     """Squared relative misfits, by conjugation, kind of field and strength of the flat echo."""
-    scattered = flat_reflection(scene)
     try:
         incident = incident_at_receivers(scene)
     except InputError:

@@ -33,7 +33,7 @@ def check_estimates(case: Case, scenes: list[Scene]) -> None:
 
 def medium_estimates(unknowns: Unknowns, vector: Reals, factor: Reals) -> dict[str, Estimate]:
     """``factor`` times its transpose is the covariance of the vector."""
-    spreads = np.linalg.norm(factor[unknowns.basis.size :], axis=1)
+    spreads = np.linalg.norm(factor[unknowns.medium], axis=1)
     values = unknowns.estimates(vector).items()
     return {n: Estimate(v, v * float(s)) for (n, v), s in zip(values, spreads, strict=True)}
 
@@ -50,10 +50,15 @@ def caveats(unknowns: Unknowns, vector: Reals, factor: Reals) -> list[str]:
             )
     size = unknowns.basis.size
     # A gain's phase stands in for a shift of the whole surface.
-    shift = float(np.linalg.norm(factor[:size].mean(axis=0)))
+    shift = float(np.linalg.norm(unknowns.moves(factor).mean(axis=0)))
     if "gain" in wanted and shift > _VAGUE_SURFACE * np.sqrt(np.mean(vector[:size] ** 2)):
+        mend = (
+            "Calibrate with a plate"
+            if unknowns.trend
+            else "Include some flat ground, or more angles"
+        )
         remarks.append(
             "The data cannot separate the gain from the surface's mean height, which is uncertain "
-            f"by {shift:.2g} m. Include some flat ground, or more angles."
+            f"by {shift:.2g} m. {mend}."
         )
     return remarks

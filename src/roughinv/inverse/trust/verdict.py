@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from roughinv.forward.nystrom.flat_ground import flat_reflection
 from roughinv.inverse.fit.observation import Prediction, scattered_size
 from roughinv.inverse.fit.stages import Stage, in_row_order
+from roughinv.inverse.trust.diagnosis import FlatFields
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.measurements import Measurements
 from roughinv.model.profile import Profile
@@ -62,11 +62,12 @@ def judge(
     stages: list[Stage],
     predictions: list[Prediction],
     profile: Profile,
+    flat_fields: FlatFields,
     std: float = 0.0,
 ) -> Verdict:
     """``std`` is the rms of the profile's posterior standard deviation."""
     coherent, size = _residuals(data, stages, predictions)
-    complaint = _complaint(data, stages, profile, coherent, size)
+    complaint = _complaint(data, stages, profile, flat_fields, coherent, size)
     verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)))
     doubt = _doubt(data, stages, profile, size, verdict.widening * std)
     return replace(verdict, complaint=complaint or doubt)
@@ -90,9 +91,8 @@ def _residuals(
     return coherent, float(np.sqrt(np.mean(np.abs(residual) ** 2)))
 
 
-def _over_flat_ground(stage: Stage) -> Prediction:
-    pairs = zip(stage.scenes, stage.observations, strict=True)
-    return Prediction.joined([seen.predict(flat_reflection(scene)) for scene, seen in pairs])
+def _over(flat_fields: FlatFields, stage: Stage) -> Prediction:
+    return Prediction.joined(stage.predictions(list(map(flat_fields, stage.scenes))))
 
 
 def _shared_power(residual: Complexes, order: Indices) -> float:
@@ -107,7 +107,12 @@ def _hidden(size: float, count: int) -> float:
 
 
 def _complaint(
-    data: Measurements, stages: list[Stage], profile: Profile, coherent: float, size: float
+    data: Measurements,
+    stages: list[Stage],
+    profile: Profile,
+    flat_fields: FlatFields,
+    coherent: float,
+    size: float,
 ) -> str:
     if coherent > _ALLOWED:
         return (
@@ -116,7 +121,7 @@ def _complaint(
         )
     # A gentle surface changes the field so little that a wrong one passes the first test.
     if coherent > _NEGLIGIBLE:
-        _, flat = _residuals(data, stages, list(map(_over_flat_ground, stages)))
+        _, flat = _residuals(data, stages, [_over(flat_fields, stage) for stage in stages])
         if coherent > _UNEXPLAINED * flat:
             return (
                 f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv.forward.antennas.waves import incident_at_receivers
 from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.simple_fields import incident_at_receivers
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.cells import complex_number
 from roughinv.io.tables.field_columns import (

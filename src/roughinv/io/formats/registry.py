@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from roughinv.calibration.pulses import against_plate
 from roughinv.io.formats.field_arrays import read_field_arrays
 from roughinv.io.formats.field_table import read_field_table, write_field_table
+from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.formats.touchstone import is_touchstone
 from roughinv.io.formats.touchstone_survey import (
     describe_sweep,
@@ -75,7 +77,7 @@ def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
             unused = f"{path}: data.background was not subtracted. It serves traces and Touchstone."
             data = replace(data, notes=(*data.notes, unused))
         if case:
-            data = interpreted(_with_sources(path, data, case), case)
+            data = _calibrated(interpreted(_with_sources(path, data, case), case), entry, case)
         elif len(paths) > 1 and not data.sources:
             raise InputError(
                 f"{path}: the file does not describe its sources, so joining it to others needs "
@@ -83,6 +85,22 @@ def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
             )
         parts.append(data)
     return without_repeats(combine(parts) if len(parts) > 1 else parts[0])
+
+
+def _calibrated(data: Measurements, entry: DataFormat, case: Case) -> Measurements:
+    """Apply the case's plate to fields. The package's own files hold them as they were used."""
+    if case.data.gate and not data._echoes:
+        data = replace(data, notes=(*data.notes, "data.gate was not used. It serves time traces."))
+    if (path := case.data.plate) is None or entry.read is read_hdf5_data:
+        return data
+    try:
+        if (own := data_format(path)) is _TRACES:
+            raise InputError(f"{path} holds time traces, and the data fields. Give both one form.")
+        plate = interpreted(_with_sources(path, own.read(path, case), case), case)
+        data = against_plate(data, plate, with_patterns(case))
+    except InputError as error:
+        raise InputError(f"data.plate: {error}") from None
+    return replace(data, notes=(*data.notes, f"{path} calibrated the fields."))
 
 
 def check_data_output(path: AnyPath, overwrite: bool) -> None:

@@ -60,10 +60,10 @@ def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
         notes.append(f"{options.background} was subtracted.")
     elif options.field is None:
         notes.append("With no data.background, the sweeps were taken to hold no direct wave.")
-    if not case or "gain" not in case.inversion.estimate:
+    if not case or not (options.plate or "gain" in case.inversion.estimate):
         notes.append(
             "An S-parameter includes the unknown response of the antennas and cables. Unless it "
-            'is calibrated to a unit line source, set inversion.estimate = ["gain"].'
+            'is calibrated to a unit source, give data.plate or set inversion.estimate = ["gain"].'
         )
     file = np.repeat(np.arange(len(sweeps)), [len(part) for part in values])
     source, sources = line_sources(positions[0], positions[1])

@@ -9,6 +9,7 @@ from roughinv.calibration.fields import scattered_fields
 from roughinv.calibration.positions import positioned
 from roughinv.calibration.recording import PLACES, Origin, Recording, Traces, joined
 from roughinv.io.formats.gprmax import is_gprmax, read_gprmax
+from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.formats.trace_arrays import holds_traces, read_trace_arrays
 from roughinv.io.formats.trace_table import is_trace_table, read_trace_table
 from roughinv.io.paths import AnyPath
@@ -35,44 +36,45 @@ def read_traces(path: AnyPath, options: DataOptions) -> Recording:
 def read_trace_files(paths: Sequence[AnyPath], case: Case | None) -> Measurements:
     """Files are transformed together, so that single shots give what their merged scan does."""
     if case is None:
-        raise InputError(f"{paths[0]}: time traces need the case, for its background. Pass case=.")
+        raise InputError(f"{paths[0]}: time traces need the case, to be calibrated. Pass case=.")
     parts = [read_traces(path, case.data) for path in paths]
-    shot = _background(parts[0], case)
+    shot, plate, case = _shot("background", case), _shot("plate", case), with_patterns(case)
     if len(parts) > 1 and (lost := [part for part in parts if part.source_x is None]):
         raise lost[0].error(
             "the traces come without their positions, and the case can give those of only one "
             "file. Put all the traces in one file, or give files that have positions."
         )
-    placed = [positioned(part, case, shot.origin.cell) for part in parts]
-    return combine([scattered_fields(traces, shot, case) for traces in joined(placed)])
+    cell = next((part.origin.cell for part in (shot, plate) if part), None)
+    placed = [positioned(part, case, cell) for part in parts]
+    return combine([scattered_fields(traces, shot, plate, case) for traces in joined(placed)])
 
 
-def from_traces(case: Case, traces: Traces, background: Traces | None = None) -> Measurements:
-    """The scattered fields in time traces, calibrated by a shot without the ground.
+def from_traces(
+    case: Case, traces: Traces, background: Traces | None = None, plate: Traces | None = None
+) -> Measurements:
+    """The scattered fields in time traces.
 
-    That shot is ``background``, or else the file that the case names as ``data.background``.
+    ``background`` is a shot without the ground, and ``plate`` one over a flat conductor or hard
+    plate at y = 0. Each defaults to the file that ``[data]`` names. With neither, ``invert``
+    estimates the pulse.
     """
-    scan = Recording(**vars(traces))
-    if background is None:
-        return scattered_fields(scan, _background(scan, case), case)
-    shot: dict[str, Any] = {**vars(background), "origin": Origin("background")}
-    return scattered_fields(scan, Recording(**shot), case)
+    shots = []
+    for key, given in (("background", background), ("plate", plate)):
+        named: dict[str, Any] = {**vars(given), "origin": Origin(key)} if given else {}
+        shots.append(Recording(**named) if given else _shot(key, case))
+    return scattered_fields(Recording(**vars(traces)), shots[0], shots[1], with_patterns(case))
 
 
-def _background(traces: Recording, case: Case) -> Recording:
-    path = case.data.background
-    if path is None:
-        raise traces.error(
-            "time traces need a free-space shot: the same source and receiver with no ground. It "
-            "gives the pulse, time zero, and the direct wave to subtract. Name its file as "
-            "background under [data]. In gprMax, run the model once without its geometry."
-        )
+def _shot(key: str, case: Case) -> Recording | None:
+    if (path := getattr(case.data, key)) is None:
+        return None
     try:
         if not is_trace_file(path):
-            raise InputError(f"{path}: this file holds no time traces. Name the free-space shot.")
+            wanted = "free-space shot" if key == "background" else "shot over the plate"
+            raise InputError(f"{path}: this file holds no time traces. Name the {wanted}.")
         return read_traces(path, case.data)
     except InputError as error:
-        raise InputError(f"data.background: {error}") from None
+        raise InputError(f"data.{key}: {error}") from None
 
 
 def describe_traces(path: AnyPath) -> dict[str, Any]:

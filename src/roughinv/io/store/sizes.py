@@ -9,7 +9,7 @@ import numpy as np
 from roughinv.io.store.schema import COUNTS
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.profile import ERROR_SAMPLES, Profile
 from roughinv.model.results.runs import Failure, Outcome
 
@@ -30,14 +30,18 @@ class Sizes:
     @property
     def x(self) -> Reals:
         """The points on which all profiles are stored."""
+        if self.span[0] > self.span[1]:
+            # Every run failed, and with open ends nothing else gives a span.
+            return np.zeros(1)
         steps = math.ceil(_POINTS_A_WAVELENGTH * (self.span[1] - self.span[0]) / self.wavelength)
         return np.linspace(*self.span, max(_LEAST_POINTS, steps + 1))
 
 
 def data_sizes(data: Measurements, case: Case) -> Sizes:
-    span = case.surface.span
+    span = surveyed_span(case, data)
     counts = {
         "measurement": len(data),
+        "echo": len(data) if data._echoes else 0,
         "source": len(data.sources),
         "sample": len(truth_points(data.truth, span)) if data.truth else 0,
     }
@@ -47,7 +51,9 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
 
 def run_sizes(run: Outcome, case: Case) -> Sizes:
     if isinstance(run, Failure):
-        return Sizes({}, case.surface.span, math.inf)
+        return Sizes(
+            {}, case.surface.span if case.surface.length else (math.inf, -math.inf), math.inf
+        )
     sizes = data_sizes(run.data, case)
     counts = {
         "coefficient": run.basis.size,
@@ -55,7 +61,7 @@ def run_sizes(run: Outcome, case: Case) -> Sizes:
         "stage": len(run.stages.frequency),
         "iteration": len(run.history.frequency),
     }
-    return Sizes({**sizes.counts, **counts}, sizes.span, sizes.wavelength)
+    return Sizes({**sizes.counts, **counts}, run.span, sizes.wavelength)
 
 
 def largest(sizes: Iterable[Sizes]) -> Sizes:
@@ -73,6 +79,8 @@ def truth_points(truth: Profile, span: tuple[float, float]) -> Reals:
 
     A loaded run then has the error of the saved one, even where the truth has corners.
     """
+    if span[0] == span[1]:
+        return truth.sample_points(ERROR_SAMPLES)
     steps = ERROR_SAMPLES - 1
     # The slack stops a truth that was loaded from doubling its points when it is saved again.
     steps *= max(1, math.ceil((span[1] - span[0]) / steps / truth.detail - 1e-6))

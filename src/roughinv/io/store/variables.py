@@ -14,7 +14,8 @@ from roughinv.io.store.sizes import data_sizes, run_sizes, truth_points
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import Source, SourceEntry
-from roughinv.model.measurements import Measurements
+from roughinv.model.echoes import Echoes
+from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome
@@ -29,6 +30,14 @@ _DATA = {
     "data/receiver_y": "receiver_y",
     "data/field": "values",
 }
+_ECHOES = {
+    "data/pulse": "pulse",
+    "data/gate_start": "start",
+    "data/gate_stop": "stop",
+    "data/restored": "restored",
+    "data/calibrated": "calibrated",
+}
+_SEEN = ("profile/seen_start", "profile/seen_stop")
 _BASIS = {f"profile/spline_{name}": name for name in ("first", "spacing", "degree")}
 _STAGES = {f"profile/stages/{name}": name for name in ("frequency", "coefficients", "misfit")}
 _HISTORY = {f"history/{name}": name for name in ("frequency", "misfit", "step")}
@@ -51,8 +60,10 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
     values["sources/kind"] = [source.kind for source in data.sources]
     for name in _SOURCE_NUMBERS:
         values[f"sources/{name}"] = [getattr(source, name, np.nan) for source in data.sources]
+    if data._echoes:
+        values |= _attributes(data._echoes, _ECHOES)
     if data.truth:
-        values["truth/x"] = x = truth_points(data.truth, case.surface.span)
+        values["truth/x"] = x = truth_points(data.truth, surveyed_span(case, data))
         values["truth/height"] = data.truth.height(x)
         values["truth/level"] = data.truth.level
     values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
@@ -74,6 +85,8 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         **_estimate_values("roughness", run.roughness),
         **_uncertainty_values(run.uncertainty, x),
         "data/gain": [] if run.gain is None else run.gain,
+        **dict(zip(_SEEN, run.seen or (), strict=False)),
+        "model_error": run.model_error,
         "misfit": run.misfit,
         "error": run.error,
         "profile/height": run.profile.height(x),
@@ -98,7 +111,20 @@ def read_measurements(file: h5py.File, variation: int, realization: int) -> Meas
         total=bool(get("data/total")),
         phaseless=bool(get("data/phaseless")),
         _assumed=None,
+        _echoes=_read_echoes(file, index),
     )
+
+
+def _read_echoes(file: h5py.File, index: tuple[int, int]) -> Echoes | None:
+    if not _optional(file, index, COUNTS["echo"]) > 0:
+        return None
+    stored = _arguments(file, index, _ECHOES)
+    return Echoes(**stored | {"calibrated": bool(stored["calibrated"])})
+
+
+def _optional(file: h5py.File, index: tuple[int, int], path: str) -> float:
+    """A number that the format allows a file to lack; NaN then."""
+    return float(file[path][index]) if path in file else np.nan
 
 
 def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> Outcome:
@@ -108,6 +134,7 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         return Failure(get_run(file, index, "message"))
     arguments = partial(_arguments, file, index)
     own = arguments(_RUN)
+    start, stop = (_optional(file, index, path) for path in _SEEN)
     return Reconstruction(
         case=case,
         data=read_measurements(file, variation, realization),
@@ -118,6 +145,8 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         gain=get_run(file, index, "data/gain"),
         estimates=_read_estimates(file, index),
         covariance_factor=_read_factor(file, index),
+        seen=(start, stop) if start < stop else None,
+        model_error=_optional(file, index, "model_error"),
         **own,
     )
 
@@ -129,8 +158,7 @@ def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, 
 
 
 def _read_factor(file: h5py.File, index: tuple[int, int]) -> Reals | None:
-    # The format allows a file to lack the variable.
-    if _FACTOR not in file or file[COUNTS["mode"]][index] <= 0:
+    if _FACTOR not in file or not _optional(file, index, COUNTS["mode"]) > 0:
         return None
     return np.asarray(get_run(file, index, _FACTOR), dtype=np.float64)
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import h5py
@@ -14,6 +14,7 @@ from roughinv.io.store.opening import create_file, open_file, text_attribute
 from roughinv.io.store.schema import CASE, RUN_AXES, STATUS
 from roughinv.io.store.sizes import data_sizes, largest, run_sizes
 from roughinv.io.store.variables import measurement_values, read_measurements, read_run, run_values
+from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
 from roughinv.model.case.keys import parse_case
 from roughinv.model.case.variations import variations
@@ -91,16 +92,21 @@ def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:
                 f"{path}: the file holds a study of {count} runs, each with "
                 "its own data. Give a file that holds one."
             )
-        polarization = _parse_stored(file[CASE.path][0], path).polarization
-        if case and case.polarization != polarization:
+        stored = _parse_stored(file[CASE.path][0], path)
+        if case and case.polarization != (polarization := stored.polarization):
             raise InputError(
                 f"{path}: the data are {polarization}, and the case is {case.polarization}. "
                 f'Set polarization = "{polarization}".'
             )
         try:
-            return read_measurements(file, 0, 0)
+            data = read_measurements(file, 0, 0)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+    made_with = [side.kind for side in sides(stored.antennas)]
+    if case and made_with != [side.kind for side in sides(case.antennas)]:
+        note = f"{path} was made with other antennas than the case's: {' to '.join(made_with)}."
+        return replace(data, notes=(*data.notes, note))
+    return data
 
 
 def stored_case(file: h5py.File, path: AnyPath) -> Case:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from roughinv.model.units import UNITS, folded_words
 
-DECIBELS = ("db", "dbm", "dbv", "dbuv")
+DECIBELS = ("db", "dbi", "dbm", "dbv", "dbuv")
 _KINDS = {"hz": "frequency", "m": "length", "s": "time", "rad": "phase"}
 _RECEIVER = r"((receiver|rx|rec|rcv|recv|r)_?)?{0}|{0}_?(receiver|rx|rec|r)"
 _SOURCE = r"(source|src|transmitter|tx|s)_?{0}|{0}_?(source|src|tx|s)"
@@ -27,6 +27,8 @@ _SYNONYMS = {
     "real": r"re",
     "imag": r"im|imaginary",
     "magnitude": r"mag|amplitude|amp|abs|modulus",
+    "angle_rad": r"theta|θ",
+    "gain": r"pattern|amplitude|magnitude",
     "phase_rad": r"pha|phs|arg|ang",
 }
 _FIELD_PARTS = ("real", "imag", "magnitude", "phase_rad")
@@ -94,7 +96,7 @@ def _identify(text: str, wanted: tuple[str, ...]) -> tuple[Label, bool]:
 def _without_unit(name: str, quantity: str) -> tuple[str, str]:
     stem, _, last = name.rpartition("_")
     kind = unit_kind(quantity)
-    if last in (UNITS[kind] if kind else DECIBELS if quantity == "magnitude" else ()):
+    if last in (UNITS[kind] if kind else DECIBELS if quantity in ("magnitude", "gain") else ()):
         return stem.removesuffix("_in"), last
     if quantity == "magnitude" and name.startswith("db_"):
         return name[3:], "db"

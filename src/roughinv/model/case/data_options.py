@@ -29,6 +29,12 @@ def _s_parameter(name: str) -> str:
     return name
 
 
+def _first_and_last(times: tuple[float, ...]) -> tuple[float, ...]:
+    if len(times) != 2 or times[0] >= times[1]:
+        raise ValueError("give the first and the last time in seconds, as in [11e-6, 15e-6]")
+    return times
+
+
 class DataOptions(Spec):
     """What the data are, where their files do not say."""
 
@@ -43,3 +49,5 @@ class DataOptions(Spec):
     parameter: Annotated[str, UpperCase, AfterValidator(_s_parameter)] | None = None
     source_step: Number | None = None
     receiver_step: Number | None = None
+    plate: Path | None = None
+    gate: Annotated[tuple[Number, ...], AfterValidator(_first_and_last)] | None = None

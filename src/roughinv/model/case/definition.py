@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from roughinv.model.arrays import Reals
+from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, check_wave
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.media import Medium
 from roughinv.model.case.sources import SourceEntry
@@ -60,12 +61,22 @@ class Forward(Spec):
     segments_per_wavelength: Annotated[Number, Field(ge=2, le=1e6)] = 10.0
 
 
+class SurfacePrior(Spec):
+    """The surface's rms height and its 1/e correlation length, in metres, where they are known."""
+
+    rms_height: Positive | None = None
+    correlation_length: Positive | None = None
+
+
 class Inversion(Spec):
     """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
 
     method: Annotated[Literal["default", "paper"], LowerCase] = "default"
     start: Path | None = None
-    estimate: tuple[Annotated[Literal["gain", "permittivity", "conductivity"], LowerCase], ...] = ()
+    prior: SurfacePrior | None = None
+    estimate: tuple[
+        Annotated[Literal["gain", "permittivity", "conductivity", "channels"], LowerCase], ...
+    ] = ()
     basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
     spline_order: Annotated[Count, Field(ge=1, le=20)] = 3
     tikhonov: NonNegative = 0.75e-5
@@ -82,7 +93,7 @@ class Case(Spec):
     seed: Count = 0
     upper: Medium = Medium()
     lower: Medium
-    surface: Surface
+    surface: Surface = Surface()
     sources: tuple[SourceEntry, ...] = ()
     receivers: Receivers | None = None
     noise: Noise = Noise()
@@ -90,6 +101,7 @@ class Case(Spec):
     inversion: Inversion = Inversion()
     data: DataOptions = DataOptions()
     study: Study = Study()
+    antennas: Antennas = Antennas()
 
     @field_validator("frequencies")
     @classmethod
@@ -112,8 +124,25 @@ class Case(Spec):
             raise ValueError('lower.boundary: for sound, give "soft", "hard" or "impedance"')
         if lower.boundary and "paper" in (self.forward.model, self.inversion.method):
             raise ValueError("lower.boundary: the paper's model and method need two media")
-        if (lower.boundary or lower.speed) and set(self.inversion.estimate) - {"gain"}:
+        if (lower.boundary or lower.speed) and set(self.inversion.estimate) - {"gain", "channels"}:
             raise ValueError(
-                'inversion.estimate: this ground has no permittivity; keep only "gain"'
+                'inversion.estimate: this ground has no permittivity; keep only "gain" and '
+                '"channels"'
             )
+        return self
+
+    @model_validator(mode="after")
+    def _check_survey(self) -> "Case":
+        check_wave(self.antennas, sound=self.upper.speed is not None)
+        if are_dipoles(self.antennas) and self.lower.boundary not in (None, "conductor"):
+            raise ValueError(
+                'lower.boundary: dipoles need a "conductor", or a medium that waves enter'
+            )
+        if "paper" in (self.forward.model, self.inversion.method):
+            if self.surface.length is None:
+                raise ValueError("surface.length: the paper's model and method need the span")
+            if not are_lines(self.antennas):
+                raise ValueError("antennas.kind: the paper's model and method need lines")
+        if self.inversion.prior and self.inversion.method == "paper":
+            raise ValueError("inversion.prior: the paper's method has no prior; remove it")
         return self

@@ -29,6 +29,8 @@ _MAX_OFFSET = 1e9
 _MAX_CORRELATION_LENGTHS = 100_000
 # A step at the ends below this share of the tallest point is taken for rounding.
 _END_STEP = 0.01
+# Open ground goes on at the mean slope of this last share of a given profile.
+_TAIL_SHARE = 0.02
 
 # Each process: its power spectrum against Kℓ for unit variance and ℓ, and the largest Kℓ kept.
 _SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
@@ -45,9 +47,12 @@ _Units = Annotated[
 
 
 class Surface(Spec):
-    """Where the ground is rough and, if ``kind`` is given, its true shape."""
+    """Where the ground is rough and, if ``kind`` is given, its true shape.
 
-    length: Positive
+    Without ``length`` the ends are open: the ground goes on, rough and at no known level.
+    """
+
+    length: Positive | None = None
     center: Number = 0.0
     level: Number = 0.0
     kind: (
@@ -67,7 +72,7 @@ class Surface(Spec):
         for key in _REQUIRED_KEYS[self.kind or "flat"]:
             if getattr(self, key) is None:
                 raise ValueError(f'kind = "{self.kind}" needs the key {key}')
-        if max(abs(self.center), abs(self.level)) > _MAX_OFFSET * self.length:
+        if self.length and max(abs(self.center), abs(self.level)) > _MAX_OFFSET * self.length:
             raise ValueError(
                 "center or level is so large beside length that rounding would hide the surface; "
                 "check their units, or move the origin nearer"
@@ -77,7 +82,7 @@ class Surface(Spec):
         if self.kind in _SPECTRA:
             if self.taper == 0:
                 raise ValueError("a random surface needs a taper above 0 to meet the flat ground")
-            if self.length > _MAX_CORRELATION_LENGTHS * (self.correlation_length or 0):
+            if (self.length or 0) > _MAX_CORRELATION_LENGTHS * (self.correlation_length or 0):
                 raise ValueError(
                     f"length is over {_MAX_CORRELATION_LENGTHS:,} times correlation_length; "
                     "give both in metres"
@@ -91,6 +96,9 @@ class Surface(Spec):
 
     @property
     def span(self) -> tuple[float, float]:
+        """The first and last x of the rough ground, in metres; infinite if the ends are open."""
+        if self.length is None:
+            return -math.inf, math.inf
         return self.center - self.length / 2, self.center + self.length / 2
 
 
@@ -109,19 +117,47 @@ def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
     return Profile.flat(*surface.span, surface.level)
 
 
+def spanning(surface: Surface, start: float, stop: float, **keys: float) -> Surface:
+    """The same table with this span, and any other new values."""
+    ends = {"length": stop - start, "center": (start + stop) / 2}
+    return Surface.model_validate(surface.model_dump() | ends | keys)
+
+
+def open_profile(surface: Surface, start: float, stop: float, rng: np.random.Generator) -> Profile:
+    """With open ends, the true profile of every kind but "file": rough from start to stop."""
+    if surface.kind == "polyline":
+        line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
+        return _continued(line)
+    # Only beyond those ends does random ground fade away.
+    fade = 2 * (surface.correlation_length or 0.0)
+    taper = max(2 * fade / (stop - start + 2 * fade), _LEAST_TAPER)
+    closed = spanning(surface, start - fade, stop + fade, taper=taper)
+    return replace(generate_profile(closed, rng), tails=(0.0, 0.0))
+
+
+def _continued(profile: Profile) -> Profile:
+    run = _TAIL_SHARE * (profile.stop - profile.start)
+    x = [profile.start, profile.start + run, profile.stop - run, profile.stop]
+    left, _, right = np.diff(profile.elevation(x)) / run
+    return replace(profile, tails=(float(left), float(right)))
+
+
 def scanned_profile(x: Reals, height: Reals, surface: Surface) -> Profile:
     """The profile of the kind "file", from its points in order of x."""
     if surface.align:
         x = x - (x[0] + x[-1]) / 2 + surface.center
         # The part that is cut off must not tilt the part that is kept.
-        kept = np.abs(x - surface.center) <= surface.length / 2
+        kept = (x >= surface.span[0]) & (x <= surface.span[1])
         if kept.sum() < 2:
             raise InputError(
                 f"{surface.path}: the scan is {x[-1] - x[0]:g} m long, and under 2 of its points "
                 "lie in the span. Check surface.length and the file's unit."
             )
         height = height - np.polynomial.Polynomial.fit(x[kept], height[kept], 1)(x) + surface.level
-    return _fit_to_span(Profile.through(x, height, surface.level), surface, str(surface.path))
+    profile = Profile.through(x, height, surface.level)
+    if surface.length is None:
+        return _continued(profile)
+    return _fit_to_span(profile, surface, str(surface.path))
 
 
 def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
@@ -156,6 +192,7 @@ def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
 def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
     """A stationary process, as a Fourier series whose period well exceeds the span."""
     spectrum, cutoff = _SPECTRA[str(surface.kind)]
+    assert surface.length is not None
     scale = surface.correlation_length or surface.length
     period = max(2 * surface.length, surface.length + 12 * scale)
     step = 2 * math.pi * scale / period

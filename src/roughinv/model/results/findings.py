@@ -17,6 +17,10 @@ def findings(run: Reconstruction) -> dict[str, Any]:
         found["gain"] = {"magnitude": _over_band(np.abs(gain))}
         if not run.data.phaseless:
             found["gain"]["phase_deg"] = _over_band(np.degrees(np.unwrap(np.angle(gain))))
+    if run.model_error > 0:
+        found["model_error"] = run.model_error
+    if run.seen:
+        found["span_m"] = dict(zip(("min", "max"), run.seen, strict=True))
     found["roughness"] = {name: _plain(estimate) for name, estimate in run.roughness.items()}
     return found
 

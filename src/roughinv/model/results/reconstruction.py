@@ -1,7 +1,7 @@
 """What one inversion found, and how it got there."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty
@@ -90,15 +90,29 @@ class Reconstruction:
     """The properties of the lower medium that were fitted."""
     covariance_factor: Reals | None = None
     """Times its transpose, the posterior covariance of the coefficients."""
+    seen: tuple[float, float] | None = None
+    """With open ends, the first and last x of the ground that the survey saw."""
+    model_error: float = np.nan
+    """The estimated rms of the model's smooth error, relative to the field."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.seen or self.case.surface.span
 
     @property
     def profile(self) -> Profile:
-        return self.basis.profile(self.coefficients, self.case.surface.level)
+        return self._profile_of(self.coefficients)
+
+    def _profile_of(self, coefficients: Reals) -> Profile:
+        profile = self.basis.profile(coefficients, self.case.surface.level)
+        if self.seen is None:
+            return profile
+        return replace(profile, start=self.seen[0], stop=self.seen[1], tails=(np.nan, np.nan))
 
     @property
     def uncertainty(self) -> Uncertainty | None:
         factor = self.covariance_factor
-        return None if factor is None else Uncertainty(self.basis, factor)
+        return None if factor is None else Uncertainty(self.basis, factor, self.seen)
 
     @cached_property
     def roughness(self) -> Mapping[str, Estimate]:
@@ -107,10 +121,10 @@ class Reconstruction:
         Posterior samples are rougher than their mean, so their spread is taken about the profile's
         own value. It then covers the roughness that the data could not see.
         """
-        surface = self.case.surface
+        start, stop = self.span
         count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
-        step = surface.length / count
-        x = surface.span[0] + step * (np.arange(count) + 0.5)
+        step = (self.case.surface.length or stop - start) / count
+        x = start + step * (np.arange(count) + 0.5)
         found = self.profile.elevation(x)[None]
         values, spreads = roughness_of(found, step), np.full(len(ROUGHNESS), np.nan)
         if self.uncertainty:
@@ -121,7 +135,7 @@ class Reconstruction:
 
     @property
     def stage_profiles(self) -> list[Profile]:
-        return [self.basis.profile(c, self.case.surface.level) for c in self.stages.coefficients]
+        return list(map(self._profile_of, self.stages.coefficients))
 
     @property
     def misfit(self) -> float:
@@ -138,7 +152,9 @@ class Reconstruction:
 
     def _error_of(self, profile: Profile) -> float:
         truth = self.data.truth
-        return relative_error(profile, truth, self.case.surface.span) if truth else np.nan
+        return (
+            relative_error(profile, truth, surveyed_span(self.case, self.data)) if truth else np.nan
+        )
 
 
 def relative_misfit(measured: Complexes, fitted: Complexes) -> float:

@@ -17,12 +17,15 @@ class Uncertainty:
     basis: SplineBasis
     factor: Reals
     """Shape (coefficient, mode). Times its transpose, the covariance of the coefficients."""
+    seen: tuple[float, float] | None = None
+    """With open ends, nothing is known beyond these x."""
 
     def std(self, x: Reals) -> Reals:
         parts = np.array_split(x.ravel(), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE)
         modes = (self.basis.combine(self.factor, part) for part in parts)
         variance: Reals = np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in modes])
-        return np.sqrt(variance).reshape(x.shape)
+        start, stop = self.seen or (-np.inf, np.inf)
+        return np.where((x < start) | (x > stop), np.nan, np.sqrt(variance).reshape(x.shape))
 
     def departures(self, x: Reals, count: int, seed: int) -> Reals:
         """Random ones, as (sample, *x.shape). Neither x nor ``count`` changes a sample."""

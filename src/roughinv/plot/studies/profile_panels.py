@@ -73,8 +73,8 @@ def draw_profiles(axes: Axes, title: str, curves: list[Curve], x: Reals, last: b
 
 
 def common_abscissa(runs: Runs, panels: dict[str, list[Curve]]) -> Reals:
-    spans = [curve.run.case.surface.span for curves in panels.values() for curve in curves]
-    ends = np.array(spans or [runs.case.surface.span])
+    spans = [curve.run.span for curves in panels.values() for curve in curves]
+    ends = np.array(spans or [runs.case.surface.span if runs.case.surface.length else (0, 1)])
     return np.linspace(ends.min(), ends.max(), _POINTS)
 
 

@@ -1,20 +1,28 @@
 """The forward map and its Jacobian on NumPy arrays, for other optimizers."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughinv.forward.basis import resolvable_basis
+from roughinv.forward.basis import lit_span, resolvable_basis
 from roughinv.forward.geometry import check_antennas
 from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Solution
 from roughinv.forward.simulation import checked_scenes
+from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, planned_survey, with_sources
+from roughinv.model.measurements import (
+    Measurements,
+    completed_case,
+    planned_survey,
+    surveyed_span,
+    with_sources,
+)
 from roughinv.model.profile import Profile
 
 
@@ -22,13 +30,18 @@ class ForwardMap:
     """Scattered fields as a function of the surface's spline coefficients, in metres.
 
     Rows are those of ``data``, or else of ``simulate(case)``. Zero coefficients are the flat
-    ground. Grids are chosen for ``forward.tolerance`` and kept until a surface needs finer ones.
+    ground, at ``surface.level`` even if the ends are open. Grids are chosen for ``forward.tolerance`` and kept until a surface needs finer ones.
     """
 
     def __init__(self, case: Case, data: Measurements | None = None) -> None:
         survey = planned_survey(case) if data is None else with_sources(data, case)
         self._level, self._count = case.surface.level, len(survey)
-        self._scenes = checked_scenes(case, survey, Profile.flat(*case.surface.span, self._level))
+        case = with_patterns(completed_case(case, survey))
+        ground = Profile.flat(*case.surface.span, self._level)
+        if case.surface.length is None:
+            under = Profile.plane(*surveyed_span(case, survey), self._level)
+            ground = Profile.plane(*lit_span(case, survey, under), self._level)
+        self._scenes, self._tails = checked_scenes(case, survey, ground), ground.tails
         self._basis = resolvable_basis(self._scenes)
         self._plans = Plans(forward_model(case), case.forward.tolerance)
 
@@ -63,7 +76,9 @@ class ForwardMap:
                 f"coefficients must be {self._basis.size} finite real numbers, one for each "
                 f"point of x; these have shape {values.shape} and type {values.dtype}."
             )
-        return self._basis.profile(values.astype(np.float64), self._level)
+        return replace(
+            self._basis.profile(values.astype(np.float64), self._level), tails=self._tails
+        )
 
     def _solutions(self, coefficients: ArrayLike) -> Iterator[tuple[Indices, Solution]]:
         profile = self._profile(coefficients)

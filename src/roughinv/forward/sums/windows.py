@@ -1,0 +1,96 @@
+"""Open ground: each group of neighbouring measurements is solved on the stretch that it sees."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roughinv.forward.nystrom.resolution import Relief, least_wavenumber, window_shape
+from roughinv.forward.scene import Scene
+from roughinv.model.arrays import Indices, Reals
+from roughinv.model.profile import Profile
+
+SURVEY_TOLERANCE = 2e-3
+# At that tolerance, ground counts while its echo could be this share of the strongest. For bare
+# antennas that is out to twice their height.
+_DIM = 0.09
+_ANGLES = np.linspace(-1.5, 1.5, 1501)
+# A group is at most this many times as long as the ground that one measurement sees. The cost
+# of a window is cubic in its length, which puts the best share at a half.
+_GROUP_SHARE = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    measurements: Indices
+    scene: Scene
+    relief: Relief
+    core: tuple[float, float]
+    """Where the window is 1."""
+    falls: tuple[float, float]
+
+
+def beam_edges(scene: Scene, tolerance: float = SURVEY_TOLERANCE) -> tuple[float, float]:
+    """The angles from straight down, in radians, between which the antennas see the ground."""
+    k = complex(abs(scene.upper_wavenumber))
+    xi, beta = k * np.sin(_ANGLES), k * np.cos(_ANGLES)
+    gains = [np.linalg.norm(side.factor(xi, beta), axis=0) for side in scene.apertures]
+    # Two antennas need not face the same way, so each is judged as if it heard its own echo.
+    echoes = np.array(gains) ** 2 * np.cos(_ANGLES) ** 3
+    dim = _DIM * (min(tolerance, SURVEY_TOLERANCE) / SURVEY_TOLERANCE) ** 0.6
+    seen = _ANGLES[(echoes >= dim * echoes.max(axis=1, keepdims=True)).any(axis=0)]
+    return min(float(seen[0]), 0.0), max(float(seen[-1]), 0.0)
+
+
+def windows_of(scene: Scene, profile: Profile, tolerance: float) -> list[Window]:
+    source_x, source_y, x, y = scene.pairs
+    depth = np.maximum(source_y - profile.height(source_x), y - profile.height(x))
+    # A trial surface may rise above an antenna.
+    depth = np.maximum(depth, 1 / abs(scene.upper_wavenumber))
+    ends = np.array([np.minimum(source_x, x), np.maximum(source_x, x)])
+    left, right = _cores(scene, profile, ends, depth, tolerance)
+    middle = (left + right) / 2
+    count = max(1, math.ceil(np.ptp(middle) / (_GROUP_SHARE * np.median(right - left))))
+    group = np.digitize(middle, np.linspace(middle.min(), middle.max(), count + 1)[1:-1])
+    windows = []
+    for rows in (np.flatnonzero(group == number) for number in np.unique(group)):
+        core = float(left[rows].min()), float(right[rows].max())
+        level = float(profile.height(np.linspace(*core, 33)).mean())
+        part = replace(scene.select(rows), level=level)
+        falls = _falls(part, profile, core, tolerance)
+        relief = Relief.within(profile, core[0] - falls[0], core[1] + falls[1], level)
+        windows.append(Window(rows, part, relief, core, falls))
+    return windows
+
+
+def _cores(
+    scene: Scene, profile: Profile, ends: Reals, depth: Reals, tolerance: float
+) -> tuple[Reals, Reals]:
+    """The first and last x that each measurement needs."""
+    radius = max(aperture.radius for aperture in scene.apertures)
+    reach = depth * np.tan(beam_edges(scene, tolerance))[:, None] + [[-radius], [radius]]
+    left, right = np.clip(ends + reach, *scene.span)
+    # Wherever the ground ends or the beam points, the mirror echo needs its Fresnel zones.
+    middle = ends.mean(axis=0)
+    slope = (profile.height(middle + depth / 2) - profile.height(middle - depth / 2)) / depth
+    zones = radius + np.sqrt(window_shape(tolerance) * depth / abs(scene.upper_wavenumber))
+    foot = depth * slope
+    return (
+        np.minimum(left, ends[0] + np.minimum(foot, 0) - zones),
+        np.maximum(right, ends[1] + np.maximum(foot, 0) + zones),
+    )
+
+
+def _falls(
+    scene: Scene, profile: Profile, core: tuple[float, float], tolerance: float
+) -> tuple[float, float]:
+    """The product of two antennas' fields must turn by 2β across each fall."""
+    x, y = scene.outline
+    k, least, falls = abs(scene.upper_wavenumber), least_wavenumber(scene), []
+    for end, side in zip(core, (-1, 1), strict=True):
+        points = end + np.array([[0], [side / k]])
+        near, far = np.hypot(points - x, profile.height(points) - y)
+        rate = 2 * k * float((far - near).min()) * k
+        # A fall shorter than the upper bound reflects the waves that run into it.
+        falls.append(2 * window_shape(tolerance) / float(np.clip(rate, 0.05 * least, 0.9 * least)))
+    return falls[0], falls[1]

@@ -1,0 +1,109 @@
+"""Fields as echoes against the length of their path, and images made by summing those.
+
+Nothing here needs a level, a span or a solve, so it serves open ends and any antenna.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case.media import Medium
+from roughinv.model.measurements import Measurements, antenna_pairs, trace_numbers
+from roughinv.model.profile import Profile
+from roughinv.model.results.image import Image
+
+# In radians of the highest frequency, between the path lengths that are looked up.
+_PATH_STEP = 0.3
+_MOST_PAIRS = 600
+_MOST_ROWS = 1000
+# Rays count fully when steep, and fade as this power of the cosine of their angle.
+_OBLIQUITY = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    wavenumbers: Reals
+    pairs: Reals
+    """A column of source x and y, and receiver x and y, for each pair of antennas."""
+    values: Complexes
+    """Shape (frequency, pair), with zero where nothing was measured."""
+    gates: Reals | None
+    """From traces, the shortest and the longest path of each pair."""
+    cell: tuple[Indices, Indices]
+    """Where each row of the data is among the values."""
+
+    @classmethod
+    def of(cls, data: Measurements, upper: Medium, values: Complexes) -> "Arrivals":
+        """``values`` has one entry for each row of the data."""
+        frequencies, row = np.unique(data.frequency, return_inverse=True)
+        first, column = trace_numbers(data)
+        k = np.array([upper.wavenumber(frequency).real for frequency in frequencies.tolist()])
+        table = np.zeros((len(k), len(first)), dtype=np.complex128)
+        table[row, column] = values
+        size = np.sqrt(np.mean(np.abs(table) ** 2, axis=1, keepdims=True))
+        speed, echoes = 2 * math.pi * frequencies[-1] / k[-1], data._echoes
+        gates = speed * np.stack([echoes.start, echoes.stop])[:, first] if echoes else None
+        pairs = antenna_pairs(data)[:, first]
+        return cls(k, pairs, table / np.where(size > 0, size, 1), gates, (row, column))
+
+    def mirror_paths(self, level: Reals | float, pair: int | slice = slice(None)) -> Reals:
+        """By way of level ground."""
+        source_x, source_y, x, y = self.pairs[:, pair]
+        paths: Reals = np.hypot(x - source_x, source_y + y - 2 * level)
+        return paths
+
+    def compressed(self, paths: Reals) -> Complexes:
+        """Each pair's echo at these path lengths, as (pair, path). The band's edges are faded."""
+        fade = np.sin(np.pi * np.arange(1, len(self.values) + 1) / (len(self.values) + 1)) ** 0.5
+        waves = np.exp(-1j * np.outer(self.wavenumbers, paths)) * (fade / fade.sum())[:, None]
+        echoes: Complexes = self.values.T @ waves
+        if self.gates is not None:
+            echoes *= (paths >= self.gates[0, :, None]) & (paths <= self.gates[1, :, None])
+        return echoes
+
+
+def image_heights(ground: Reals, lowest: float, highest: float) -> Reals:
+    """Rows that hold these heights with room to spare, for a band of these wavenumbers."""
+    spare = min(math.pi / lowest, 4 * math.pi / highest) + np.ptp(ground) / 10
+    bottom, top = ground.min() - spare, ground.max() + spare
+    return np.linspace(
+        bottom, top, min(math.ceil((top - bottom) * highest / _PATH_STEP), _MOST_ROWS)
+    )
+
+
+def summed_image(
+    data: Measurements,
+    upper: Medium,
+    fields: tuple[Complexes, Complexes],
+    ground: Profile,
+    x: Reals,
+    y: Reals,
+) -> Image:
+    """Kirchhoff's migration of the first fields. The second are those that ``ground`` would give.
+
+    They lend the phase of the antennas and of the reflection, so the real part peaks on the surface.
+    """
+    measured, modelled = (Arrivals.of(data, upper, values) for values in fields)
+    k, chosen = measured.wavenumbers, slice(None, None, -(-measured.pairs.shape[1] // _MOST_PAIRS))
+    sources, receivers = measured.pairs[::2] + 1j * measured.pairs[1::2]
+    points = (x + 1j * ground.height(x))[:, None]
+    specular = np.min(np.abs(points - sources) + np.abs(points - receivers), axis=0)
+    common = np.sum(modelled.values * np.exp(-1j * np.outer(k, specular)), axis=1)
+    # Summing along the track turns the phase by an eighth of a cycle.
+    measured.values[...] *= np.exp(1j * (math.pi / 4 - np.angle(common)))[:, None]
+    # Even frequencies repeat every echo, so only half a period is taken on either side.
+    half = math.pi / float(np.median(np.diff(k))) if len(k) > 1 else math.inf
+    longest = specular.max() + min(half, float(np.ptp(x) + 2 * np.ptp(y)))
+    paths = np.arange(max(specular.min() - 2 * np.ptp(y), 0), longest, _PATH_STEP / k[-1])
+    grid, values = x[:, None] + 1j * y, np.zeros((len(x), len(y)), dtype=np.complex128)
+    rows = sources[chosen], receivers[chosen], specular[chosen], measured.compressed(paths)[chosen]
+    for source, receiver, shortest, echo in zip(*rows, strict=True):
+        near = np.abs(points - source) + np.abs(points - receiver) < shortest + half + np.ptp(y)
+        out, back = grid[near[:, 0]] - source, grid[near[:, 0]] - receiver
+        path = np.abs(out) + np.abs(back)
+        steepness = np.clip(-(out.imag + back.imag) / np.maximum(path, 1e-300), 0, 1)
+        taken = steepness**_OBLIQUITY * (np.abs(path - shortest) < half)
+        values[near[:, 0]] += taken * np.interp(path, paths, echo, left=0, right=0)
+    return Image(x, y, values / (np.quantile(values.real.max(axis=1), 0.75) or 1.0))

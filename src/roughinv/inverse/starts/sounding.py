@@ -1,0 +1,140 @@
+"""Where open ground lies, from the delay of its echo under each pair of antennas."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.simple_fields import flat_reflection
+from roughinv.inverse.starts.arrivals import Arrivals
+from roughinv.inverse.starts.ridge import open_ridge
+from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
+from roughinv.model.measurements import Measurements, antenna_pairs, surveyed_span
+from roughinv.model.profile import Profile
+
+# In radians of the highest frequency, between the heights that are tried.
+_HEIGHT_STEP = 0.3
+_MOST_HEIGHTS = 4000
+# Even frequencies repeat every echo. So many repeats are searched, and one is chosen by its size.
+_REPEATS = 4
+_ALIKE = 0.7
+# Under this ratio of frequencies an echo is too long to be timed.
+_NARROW = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Soundings:
+    """Heights under the midpoints of the pairs, and how much each is to be believed, up to 1."""
+
+    x: Reals
+    height: Reals
+    weight: Reals
+
+    def plane(self, start: float, stop: float) -> Profile:
+        """The one that fits best, or a level one if the midpoints hardly spread."""
+        middle, slope = np.average(self.x, weights=self.weight), 0.0
+        level = np.average(self.height, weights=self.weight)
+        if len(self.x) > 2:
+            slope = np.polyfit(self.x - middle, self.height, 1, w=np.sqrt(self.weight))[0]
+        return Profile.plane(
+            start, stop, float(level + slope * ((start + stop) / 2 - middle)), float(slope)
+        )
+
+
+def soundings(case: Case, data: Measurements) -> Soundings:
+    pairs = antenna_pairs(data)
+    if np.isnan(pairs).any() or not np.ptp(pairs[::2]):
+        raise InputError(
+            "surface.length: open ends need sources that have a position, and antennas at more "
+            "than one x. Give the length of the rough span."
+        )
+    frequencies = data.frequencies
+    if data.phaseless or data.total or frequencies[-1] < _NARROW * frequencies[0]:
+        return _at_hint(case, pairs)
+    arrivals = Arrivals.of(data, case.upper, data.values)
+    if "gain" in case.inversion.estimate and arrivals.gates is None:
+        # Cables delay every echo alike, so only the hint can say how far away the ground is.
+        arrivals = _referred(arrivals, float(_at_hint(case, pairs).height[0]))
+    return _traced(arrivals, case, data)
+
+
+def _at_hint(case: Case, pairs: Reals) -> Soundings:
+    if case.surface.level >= pairs[1::2].min():
+        raise InputError(
+            "surface.level: these data hold no travel times, so they cannot find open ground. Give "
+            "its rough height as surface.level, below the antennas."
+        )
+    return Soundings(np.array([pairs[::2].mean()]), np.array([case.surface.level]), np.ones(1))
+
+
+def _referred(arrivals: Arrivals, level: float) -> Arrivals:
+    """With the gain that puts the middle pair's echo on this level."""
+    middle = int(np.argmin(np.abs(arrivals.pairs[::2] - arrivals.pairs[::2].mean()).sum(axis=0)))
+    phases = arrivals.wavenumbers * arrivals.mirror_paths(level, middle)
+    turn = np.exp(1j * (phases - np.angle(arrivals.values[:, middle])))
+    return replace(arrivals, values=arrivals.values * turn[:, None])
+
+
+def _traced(arrivals: Arrivals, case: Case, data: Measurements) -> Soundings:
+    k, middles = arrivals.wavenumbers, arrivals.pairs[::2].mean(axis=0)
+    period = math.pi / float(np.median(np.diff(k)))
+    y = _heights(arrivals, period, case.surface.level)
+    paths = np.linspace(
+        arrivals.mirror_paths(y[-1]).min(), arrivals.mirror_paths(y[0]).max(), 2 * len(y)
+    )
+    # Midpoints within a quarter wavelength share a column.
+    _, column = np.unique(np.round(middles * k.mean() * 2 / math.pi), return_inverse=True)
+    power, counts = np.zeros((column.max() + 1, len(y))), np.bincount(column)
+    for pair, echo in enumerate(np.abs(arrivals.compressed(paths)) ** 2):
+        # A grazing echo says little about the height.
+        source_y, receiver_y = arrivals.pairs[1::2, pair]
+        lengths = arrivals.mirror_paths(y, pair)
+        steepness = (source_y + receiver_y - 2 * y.mean()) / arrivals.mirror_paths(y.mean(), pair)
+        power[column[pair]] += (
+            steepness**2 * np.interp(lengths, paths, echo) * (y < min(source_y, receiver_y))
+        )
+    if arrivals.gates is None:
+        level = _likeliest_level(power.sum(axis=0), y, case, data)
+        power *= np.exp(-(((y - level) / (2 * period)) ** 2))
+    x, peak = np.bincount(column, middles) / counts, power.max(axis=1)
+    score = power / np.maximum(peak, 0.2 * np.median(peak) or 1.0)[:, None]
+    rows = open_ridge(score, x * k.mean(), y * k.mean())
+    weight = power[np.arange(len(x)), rows] / (np.quantile(peak, 0.75) or 1.0)
+    return Soundings(x, y[rows], np.clip(weight, 1e-3, 1))
+
+
+def _heights(arrivals: Arrivals, period: float, hint: float) -> Reals:
+    """Those worth trying, rising."""
+    source_x, source_y, x, y = arrivals.pairs
+    top, step = float(np.minimum(source_y, y).max()), _HEIGHT_STEP / arrivals.wavenumbers[-1]
+    if arrivals.gates is None:
+        reach = min(_REPEATS * period, _MOST_HEIGHTS * step)
+        bottom = top - reach
+        if hint and hint < top - reach / 2:
+            bottom, top = hint - reach / 2, hint + reach / 2
+    else:
+        drops = np.sqrt(np.maximum(arrivals.gates.clip(0) ** 2 - (x - source_x) ** 2, 0))
+        highest, lowest = (source_y + y - drops) / 2
+        bottom, top = float(lowest.min()), min(top, float(highest.max()))
+    return np.linspace(bottom, top, int(np.clip((top - bottom) / step, 8, _MOST_HEIGHTS)))
+
+
+def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> float:
+    """Among an echo's repeats: that nearest the hint, or as strong as it should be, or the first."""
+    edges = np.flatnonzero(np.diff(np.pad(power >= _ALIKE * power.max(), 1))).reshape(-1, 2)
+    levels = np.array([y[a + power[a:b].argmax()] for a, b in edges])[::-1]
+    hinted = bool(case.surface.level or "gain" in case.inversion.estimate)
+    clear = levels[levels < antenna_pairs(data)[1::2].min() - (y[1] - y[0])]
+    if len(clear) < 2 or hinted:
+        levels = clear if len(clear) else levels
+        return float(levels[np.abs(levels - case.surface.level).argmin() if hinted else 0])
+    lowest = data.select(data.frequency == data.frequency.min())
+    planes = [Profile.plane(*surveyed_span(case, data), level) for level in clear.tolist()]
+    sizes = [
+        np.linalg.norm(flat_reflection(split_by_frequency(case, lowest, plane)[0], 1e-2))
+        for plane in planes
+    ]
+    return float(clear[np.abs(np.log(sizes / np.linalg.norm(lowest.values))).argmin()])

@@ -1,0 +1,78 @@
+"""An antenna's pattern: a table of its gain against angle, and against frequency if known."""
+
+import numpy as np
+
+from roughinv.io.paths import AnyPath
+from roughinv.io.tables.column_names import DECIBELS
+from roughinv.io.tables.columns import Columns
+from roughinv.io.tables.rows import read_table
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case.antennas import Antenna, GainTable
+from roughinv.model.case.data_options import DataOptions
+from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
+
+_FEWEST_ANGLES = 3
+# Two rows for one direction, as at −180° and 180°, must agree to this share of the peak.
+_SAME_GAIN = 0.01
+
+
+def with_patterns(case: Case) -> Case:
+    """The case with the table of each of its antennas that has one, ready for the solvers."""
+
+    def loaded(antenna: Antenna) -> Antenna:
+        antenna = antenna.model_copy()
+        if antenna.kind == "pattern" and antenna.path and antenna._table is None:
+            try:
+                antenna._table = read_pattern(antenna.path, case.data)
+            except InputError as error:
+                raise InputError(f"antennas.path: {error}") from None
+        return antenna
+
+    own = {name: side for name in ("source", "receiver") if (side := getattr(case.antennas, name))}
+    if all(antenna.kind != "pattern" for antenna in (case.antennas, *own.values())):
+        return case
+    antennas = loaded(case.antennas).model_copy(update={n: loaded(side) for n, side in own.items()})
+    return case.model_copy(update={"antennas": antennas})
+
+
+def read_pattern(path: AnyPath, options: DataOptions) -> GainTable:
+    table = read_table(path, ("angle_rad", "gain"), ("frequency_hz", "phase_rad"), options)
+    columns, gain = table.columns, table.columns["gain"]
+    if table.labels["gain"].unit in DECIBELS:
+        table.refuse("gain", np.abs(gain) > 1000, "No gain in decibels is so large.")
+        gain = 10 ** (gain / 20)
+    elif "phase_rad" in columns or gain.max() <= 0:
+        table.refuse("gain", gain < 0, "If it is in decibels, name the column gain_db.")
+    else:
+        # A lobe may have the other sign, but is then weaker than the main one.
+        table.refuse("gain", gain < -gain.max(), "If it is in decibels, name the column gain_db.")
+    table.refuse("angle_rad", np.abs(columns["angle_rad"]) > 2.001 * np.pi, "Check its unit.")
+    sign = -1 if options.time_convention == "exp(+jwt)" else 1
+    gain = gain * np.exp(sign * 1j * columns.get("phase_rad", 0.0))
+    frequency = columns.get("frequency_hz", np.zeros(len(gain)))
+    frequencies = np.unique(frequency)
+    cuts = [_cut(table, np.flatnonzero(frequency == one), gain) for one in frequencies]
+    angles, gains = zip(*cuts, strict=True)
+    return GainTable(
+        frequencies if "frequency_hz" in columns else frequencies[:0], list(angles), list(gains)
+    )
+
+
+def _cut(table: Columns, rows: Indices, gain: Complexes) -> tuple[Reals, Complexes]:
+    """One frequency's angles from −π to π. A table of one side alone is mirrored."""
+    angle = np.angle(np.exp(1j * table.columns["angle_rad"][rows])).round(12)
+    angle[np.abs(angle) > np.pi - 1e-9] = np.pi
+    angles, first, index = np.unique(angle, return_index=True, return_inverse=True)
+    gains, clash = gain[rows][first], np.zeros(len(gain), dtype=np.bool_)
+    clash[rows] = np.abs(gain[rows] - gains[index]) > _SAME_GAIN * np.abs(gains).max()
+    table.refuse("gain", clash, "An earlier row has another gain at this angle. Keep one.")
+    if len(angles) < _FEWEST_ANGLES:
+        raise InputError(
+            f"{table.path}, {table.place(int(rows[0]))}: a pattern needs {_FEWEST_ANGLES} angles or "
+            "more at each frequency."
+        )
+    if angles[0] >= 0:
+        other = angles > 0
+        return np.append(-angles[other][::-1], angles), np.append(gains[other][::-1], gains)
+    return angles, gains
