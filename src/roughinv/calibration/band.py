@@ -101,7 +101,7 @@ def _faults(
     echoes: Recording, frequencies: Reals, path: float, case: Case, gate: float | None
 ) -> dict[str, NDArray[np.bool_]]:
     if gate:
-        faults = {"the gate is too short": frequencies * gate < 1}
+        faults = {"the gate is too short": frequencies * gate < _FEWEST_PERIODS}
     else:
         kept, tail = (
             rms(spectra(echoes, frequencies, w)) for w in (fade(echoes), 1 - fade(echoes))

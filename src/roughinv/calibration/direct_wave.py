@@ -19,6 +19,8 @@ _PROMPT = 5
 _VARYING = 0.4
 # Offsets within this share of a wavelength give the same direct wave.
 _SAME_OFFSET = 0.02
+# The quantile of their times beyond which echoes count as the last.
+_LATE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class DirectWave:
     values: Reals
     """Shaped like the traces' own."""
     over: Reals
-    """When it gives way to the echo in each trace."""
+    """When it gives way to the first echoes, for each trace."""
     emitted: float
     """When the pulse's front left the source."""
 
@@ -45,17 +47,21 @@ def shared_arrival(traces: Recording, case: Case, must_part: bool) -> DirectWave
     )
     parted = valleys > 0
     usual = np.median((time[valleys] - travel)[parted]) if parted.any() else np.inf
-    direct, over, unshared = np.empty_like(traces.values), np.empty(len(traces)), []
+    direct, unshared = np.empty_like(traces.values), []
+    earliest, latest = np.empty((2, len(traces)))
     for members in (group.ravel() == number for number in np.unique(group)):
-        own = time[valleys[members & parted]]
-        over[members] = np.median(own) if len(own) else usual + travel[members]
-        values = traces.values[:, members]
-        direct[:, members] = shared = np.median(values, axis=1, keepdims=True)
-        rising = time <= np.median(time[peaks[members]])
+        values, known = traces.values[:, members], members & parted
+        earliest[members] = latest[members] = usual + travel[members]
+        if known.any():
+            earliest[members], cut = np.quantile(time[valleys[known]], [1 - _LATE, _LATE])
+            known &= time[valleys] >= cut
+            latest[members] = np.median(time[valleys[known]])
+        # The traces whose echo comes last show the most of the direct wave's tail.
+        shared = np.median(traces.values[:, known if known.any() else members], axis=1)[:, None]
+        direct[:, members], rising = shared, time <= np.median(time[peaks[members]])
         if members.sum() > 2 and values[rising].any():
-            unshared.append(
-                np.linalg.norm((values - shared)[rising]) / np.linalg.norm(values[rising])
-            )
+            differences = (values - np.median(values, axis=1, keepdims=True))[rising]
+            unshared.append(np.linalg.norm(differences) / np.linalg.norm(values[rising]))
     if unshared and np.median(unshared) > _VARYING:
         return None
     if parted.mean() < 0.5:
@@ -66,9 +72,8 @@ def shared_arrival(traces: Recording, case: Case, must_part: bool) -> DirectWave
             "the antennas are too close to the ground to do without a free-space shot as "
             'data.background, or the direct wave is already gone: then set data.field = "scattered".'
         )
-    kept = 1 - ramp(time, over, cycle / 4)
-    emitted = float(np.median(fronts(time, envelopes * kept) - travel))
-    return DirectWave(direct * kept, over, emitted)
+    direct *= 1 - ramp(time, latest, cycle / 4)
+    return DirectWave(direct, earliest, float(np.median(fronts(time, envelope(direct)) - travel)))
 
 
 def _first_peak_and_valley(envelope: Reals) -> tuple[int, int]:

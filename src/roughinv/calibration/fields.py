@@ -69,7 +69,7 @@ def scattered_fields(
     traces = replace(traces, origin=replace(traces.origin, cell=cell))
     clipped, parted = clipped_samples(traces.values), _parted(traces, shot, case)
     notes = [*traces.origin.notes, *parted.notes]
-    pulse = _plate_pulse(plate, traces, shot, case, notes) if plate else _shot_pulse(parted, notes)
+    pulse = _plate_pulse(plate, parted, case, notes) if plate else _shot_pulse(parted, notes)
     echoes, gate, kept = _gated(parted, pulse, case, notes)
     weights = fade(echoes) * np.ones(len(echoes)) if gate is None else gate.weights(echoes.time)
     echoes, shares = _unclipped(echoes, clipped[:, kept], weights, notes)
@@ -138,13 +138,18 @@ def _shot_pulse(parted: _Parted, notes: list[str]) -> Pulse | None:
     return None
 
 
-def _plate_pulse(
-    plate: Recording, traces: Recording, shot: Recording | None, case: Case, notes: list[str]
-) -> Pulse:
-    check_plate(plate, traces)
+def _plate_pulse(plate: Recording, survey: _Parted, case: Case, notes: list[str]) -> Pulse:
+    check_plate(plate, survey.echoes)
     # The survey's gate is not the plate's.
     case = case.model_copy(update={"data": case.data.model_copy(update={"gate": None})})
-    parted = _parted(plate, shot, case)
+    parted = _parted(plate, survey.background and survey.background.shot, case)
+    if parted.direct.any() and survey.direct.any() and not survey.background:
+        # The ground's echo is the weaker, so the survey may show more of the direct wave.
+        borrowed = _parted(plate, replace(survey.echoes, values=survey.direct), case)
+        assert borrowed.background is not None
+        later = survey.earliest.max() > parted.earliest.min() - period(plate) / 2
+        if later and not borrowed.background.moved.any():
+            parted = replace(parted, echoes=borrowed.echoes)
     gate = find_gate(parted.echoes, case, None, parted.earliest)
     if (clipped_samples(plate.values) & (gate.weights(plate.time) > 0.5)).any():
         raise plate.error(

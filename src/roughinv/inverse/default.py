@@ -60,14 +60,15 @@ def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
     wavelength = 2 * math.pi / case.upper.wavenumber(float(np.median(data.frequencies))).real
     # An estimated pulse is timed to a part of its period. Otherwise the level is all but free.
     timed = data._echoes is not None and not data._echoes.calibrated
-    return Trend(plane.level, plane.tails[0], wavelength * (_TIMED if timed else 1))
+    doubt = wavelength * (_TIMED if timed else 1)
+    return Trend(plane.level, plane.tails[0], doubt, surveyed_span(case, data))
 
 
-def _seen(unknowns: Unknowns, data: Measurements) -> tuple[float, float] | None:
+def _seen(unknowns: Unknowns) -> tuple[float, float] | None:
     """The open ground under the antennas, and a little of what lies beyond."""
     if unknowns.trend is None:
         return None
-    (start, stop), centers = surveyed_span(unknowns.case, data), unknowns.basis.centers
+    (start, stop), centers = unknowns.trend.under, unknowns.basis.centers
     return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)
 
 
@@ -100,10 +101,10 @@ def default_method(
         log=best.log,
         noise_level=best.fit.noise_level,
         failure=complaint and f"{complaint} {search.mistake or _ADVICE}",
-        caveats=tuple(caveats(unknowns, vector, factor)),
+        caveats=tuple(caveats(unknowns, stages, vector, factor)),
         estimates=medium_estimates(unknowns, vector, factor),
         # Rounded as files store it, so that a loaded result gives the very same numbers.
         covariance_factor=of_surface.astype(np.float32).astype(np.float64),
-        seen=_seen(unknowns, data),
+        seen=_seen(unknowns),
         model_error=best.fit.model_error,
     )

@@ -27,7 +27,7 @@ class Term:
     """Shape (stage, p)."""
     q: Indices
     p: Indices
-    spectrum: Callable[["Term", Reals], tuple[Reals, Reals]]
+    spectrum: Callable[[Reals], tuple[Reals, Reals]]
     """From the parameters to each amount's log deviation, and its slopes as (parameter, j)."""
     start: Reals
     bounds: Reals

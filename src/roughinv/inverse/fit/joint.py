@@ -87,7 +87,7 @@ def joint_fit(
     fields = _final_fields(problem, stages, tangents, vector, spread)
     progress("Joint fit", most, most)
     predictions, noise_level, model_error = likelihood.outcome(fields, posterior.freedom)
-    factor = posterior.factor[: len(vector)]
+    factor = likelihood.covariance_factor()[: len(vector)]
     return JointFit(vector, predictions, factor, noise_level, model_error, likelihood.excess)
 
 

@@ -1,25 +1,31 @@
 """All that the joint fit estimates beside the surface: the noise, the gains and the priors."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from roughinv.inverse.fit.channels import channel_term
+from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.channels import channel_term, first_amounts
 from roughinv.inverse.fit.gains import Gains
-from roughinv.inverse.fit.model_error import error_term, excess_variance
+from roughinv.inverse.fit.model_error import (
+    assumed_error,
+    error_term,
+    excess_variance,
+    whitened_residual,
+)
 from roughinv.inverse.fit.noise import (
     UNKNOWN_SHARE,
     likeliest_share,
-    relative_variance,
     stage_variances,
 )
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.prior import Posterior, Prior
 from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.case.definition import Case
 from roughinv.model.measurements import Measurements, antenna_pairs, trace_numbers
 
 _SMOOTHEST = 50.0
@@ -27,22 +33,58 @@ _SMOOTHEST = 50.0
 _SHARED = 1.7
 # Nothing is made of a smooth residual that is not this many times the solver's own error.
 _ABOVE_TOLERANCE = 10
+# The floor is lowered while that takes it below this share. Any further, and the surface would
+# begin to fit the rest of the error with ripples.
+_FALLING = 0.6
+# Nor does it go below this share of the whole error's harm: a model that is off in its broad
+# features is not to be trusted in its fine ones.
+_HIDDEN = 0.25
+# An error that the blocks show is as a rule shared over still wider ones, which the band allows
+# for with up to this much more variance.
+_MOST_WIDENING = 9.0
 
 
 class Likelihood:
     """The model's error joins only once the residual shows it, so clean data pay nothing."""
 
-    def __init__(self, case: Case, data: Measurements, stages: list[Stage], prior: Prior) -> None:
+    prior: Prior
+
+    def __init__(self, unknowns: Unknowns, data: Measurements, stages: list[Stage]) -> None:
+        case = unknowns.case
         first, pair = trace_numbers(data)
         self._pairs, self._sources = antenna_pairs(data)[:, first], data.source[first]
-        self._bare, self._least_noise = stages, case.forward.tolerance
-        self.gains, self.prior = Gains(pair), prior
+        self._bare, self._least_noise = (
+            stages,
+            max(case.forward.tolerance, assumed_error(unknowns, stages)),
+        )
         self.share, self.excess = UNKNOWN_SHARE, 1.0
-        self._passes_with_error = 0
-        if "channels" in case.inversion.estimate:
-            self.gains = Gains(pair, channels := channel_term(self._pairs, stages))
-            self.prior = prior.with_term(channels)
+        self._floor = self._least_floor = 0.0
+        self._floor_found = self._joining = False
+        wanted = "channels" in case.inversion.estimate
+        self.gains = Gains(
+            pair, channel_term(self._pairs, self._sources, stages) if wanted else None
+        )
         self._amounts = np.zeros(self.gains.size)
+
+    def balance_channels(self, scattered: Callable[[Scene], Complexes]) -> None:
+        """Start any channels from their power beside a first model's."""
+        if channels := self.gains.channels:
+            middle = self._bare[len(self._bare) // 2]
+            modelled = _predicted([middle], [list(map(scattered, middle.scenes))])[0].values
+            pair = self.gains.pair[middle.rows]
+            self._amounts = first_amounts(channels, pair, middle.measured, modelled)
+
+    def begin_with(self, prior: Prior) -> None:
+        """The sweep's prior of the surface."""
+        self.prior = prior.with_term(self.gains.channels) if self.gains.channels else prior
+
+    @property
+    def swept_stages(self) -> list[Stage]:
+        """With the present gains held fixed."""
+        return [
+            Stage(stage.scenes, [replace(seen, shapes=None) for seen in stage.observations])
+            for stage in self.stages
+        ]
 
     @property
     def stages(self) -> list[Stage]:
@@ -51,8 +93,8 @@ class Likelihood:
 
     @property
     def settled(self) -> bool:
-        """Whether the residual has been seen without any error that was admitted."""
-        return self.gains.error is None or self._passes_with_error > 2
+        """Whether the noise's floor has been found."""
+        return self.gains.error is None or self._floor_found
 
     def admits_error(self, predictions: list[Prediction], tolerance: float) -> bool:
         """Add the model's error to the unknowns if this residual calls for it, and say so."""
@@ -61,8 +103,14 @@ class Likelihood:
         excess, size = self._shared(predictions)
         if excess < _SHARED or size * math.sqrt(excess) < _ABOVE_TOLERANCE * tolerance:
             return False
-        term = error_term(self._pairs, self._sources, len(self._bare), min(max(size, 1e-3), 0.3))
+        frequencies = np.array([stage.frequency for stage in self._bare])
+        term = error_term(self._pairs, self._sources, frequencies, min(max(size, 1e-3), 0.3))
         self.gains, self.prior = replace(self.gains, error=term), self.prior.with_term(term)
+        # What all the pairs share is now fitted, but ripples may be hiding some of the rest.
+        own_excess, own_size = self._shared(predictions, centred=True)
+        self._least_floor = _HIDDEN * size * math.sqrt(excess)
+        self._floor = max(own_size * math.sqrt(own_excess), self._least_floor)
+        self._joining = True
         self._amounts = np.append(self._amounts, np.zeros(2 * len(term.q)))
         return True
 
@@ -74,13 +122,20 @@ class Likelihood:
         for turn in range(3 if gains.terms else 2):
             squares = [part.square_after(gains.stage_step(s, step)) for s, part in enumerate(parts)]
             variances = stage_variances(np.array(squares), counts, freedom, self._least_noise)
+            self.excess = max(1.0, self._floor**2 / (2 * float(np.median(variances))))
             total = gains.weighted_sum(parts, 1 / (self.excess * variances))
             if turn:
                 self.prior = self.prior.fitted(total, here, _SMOOTHEST)
             posterior = self.prior.posterior(total, here)
             step, freedom = posterior.step, posterior.freedom
         noise = float(np.sqrt(2 * np.average(variances, weights=counts)))
+        self._last = total, here
         return posterior, noise, float(step @ total.matrix @ step)
+
+    def covariance_factor(self) -> Reals:
+        """Of the last fit's unknowns."""
+        total, here = self._last
+        return self.prior.posterior(total / min(self.excess, _MOST_WIDENING), here).factor
 
     def turn(self, step: Reals) -> float:
         """How nonlinear the gains' part of a step is, in radians."""
@@ -96,10 +151,14 @@ class Likelihood:
         fitted = [prediction.values for prediction in predictions]
         residuals = [(s.measured - u) * s.trust for s, u in zip(self._bare, fitted, strict=True)]
         self.share = likeliest_share(residuals, fitted)
-        if self.gains.error:
-            if self._passes_with_error:
-                self.excess = self._shared(predictions)[0]
-            self._passes_with_error += 1
+        if self._joining:
+            # That residual still held all of the error.
+            self._joining = False
+        elif not self.settled:
+            excess, size = self._shared(predictions)
+            floor = max(size * math.sqrt(excess) if excess > 1 else 0.0, self._least_floor)
+            self._floor_found = floor >= _FALLING * self._floor
+            self._floor = min(floor, self._floor)
 
     def outcome(
         self, scattered: list[list[Complexes]], freedom: float
@@ -114,19 +173,20 @@ class Likelihood:
         with_error, without = (Prediction.joined(parts).values for parts in (whole, plain))
         return plain, noise, float(np.linalg.norm(with_error - without) / np.linalg.norm(without))
 
-    def _shared(self, predictions: list[Prediction]) -> tuple[float, float]:
+    def _shared(self, predictions: list[Prediction], centred: bool = False) -> tuple[float, float]:
         """The residual's excess variance, and its typical size relative to the field."""
-        whitened, sizes = [], []
-        for stage, part in zip(self._bare, predictions, strict=True):
-            residual = (stage.measured - part.values) * np.exp(-1j * np.angle(part.values))
-            residual *= stage.trust / np.sqrt(relative_variance(part.values, self.share))
-            size = float(np.linalg.norm(residual))
-            whitened.append(residual * math.sqrt(len(residual)) / (size or 1.0))
-            sizes.append(size / float(np.linalg.norm(stage.measured)))
+        parts = [
+            whitened_residual(stage, part, self.share)
+            for stage, part in zip(self._bare, predictions, strict=True)
+        ]
+        parts = [part - part.mean() for part in parts] if centred else parts
+        sizes = [float(np.sqrt(np.mean(np.abs(part) ** 2))) for part in parts]
+        residual = np.concatenate(
+            [part / (size or 1) for part, size in zip(parts, sizes, strict=True)]
+        )
         rows = np.concatenate([stage.rows for stage in self._bare])
-        number = np.repeat(np.arange(len(whitened)), list(map(len, whitened)))
-        excess = excess_variance(np.concatenate(whitened), self.gains.pair[rows], number)
-        return excess, float(np.median(sizes))
+        number = np.repeat(np.arange(len(parts)), list(map(len, parts)))
+        return excess_variance(residual, self.gains.pair[rows], number), float(np.median(sizes))
 
 
 def _predicted(stages: list[Stage], scattered: list[list[Complexes]]) -> list[Prediction]:

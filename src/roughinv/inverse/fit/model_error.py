@@ -5,48 +5,82 @@ evidence would choose a rough prior, and the error would come back as ripples.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from roughinv.inverse.fit.gains import Term
+from roughinv.inverse.fit.noise import relative_variance
+from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case.antennas import are_lines
 
 _MOST_SHAPES = 32
 _PAIRS_A_SHAPE = 3
 # A cosine along the survey and one in frequency go together while (1 + q)(1 + p) is at most this.
 _MOST_PRODUCT = 64
+_GROWING = 6
 # Neighbouring pairs of antennas, and the share of the band, over which residuals are summed.
 _BLOCKS = ((8, 1 / 4), (4, 0), (1, 1 / 4), (32, 1 / 2))
 _FEWEST_BLOCKS = 4
 _SIGMAS = 3.0
+USUAL_ERROR = 0.15
+"""About the least by which measured arrays differ from a model of them."""
 
 
-def error_term(pairs: Reals, sources: Indices, stages: int, size: float) -> Term:
-    """Cosines along the survey and in frequency. ``size`` is a first guess of their relative rms.
+def assumed_error(unknowns: Unknowns, stages: list[Stage]) -> float:
+    """The least noise of a real instrument's data that are too few to show their error; else 0.
+
+    With fewer numbers than splines, some surface fits any error at all.
+    """
+    observations, case = [seen for stage in stages for seen in stage.observations], unknowns.case
+    ideal = are_lines(case.antennas) and not observations[0].unknown_gain
+    if ideal or sum(seen.count for seen in observations) >= unknowns.basis.size:
+        return 0.0
+    # A magnitude shows only one of the noise's two components.
+    return USUAL_ERROR * math.sqrt(2 if observations[0].phaseless else 1)
+
+
+def error_term(pairs: Reals, sources: Indices, frequencies: Reals, size: float) -> Term:
+    """Cosines along the survey and over the stages. ``size`` is a first guess of their rms.
 
     ``pairs`` has a column of source x and y, and receiver x and y, for each pair.
     """
     shapes, order = _survey_cosines(pairs, sources)
-    bands = np.cos(np.pi * np.outer((np.arange(stages) + 0.5) / stages, np.arange(stages)))
-    q, p = np.nonzero(np.outer(1 + order, 1 + np.arange(stages)) <= _MOST_PRODUCT)
-    start = np.log([size / 2, 2, size / 4, 2, 3])
-    bounds = np.log([[1e-5, 0.7, 1e-5, 0.7, 0.7], [0.5, 30, 0.5, 30, 30]])
-    return Term(shapes, bands, q, p, _Spectrum(order[q]), start, bounds)
+    count = len(frequencies)
+    bands = np.cos(np.pi * np.outer((np.arange(count) + 0.5) / count, np.arange(count)))
+    q, p = np.nonzero(np.outer(1 + order, 1 + np.arange(count)) <= _MOST_PRODUCT)
+    # Dispersion, and detail that the model leaves out, grow as the square of the frequency.
+    growing = np.arange(min(count, _GROWING))
+    bands = np.hstack([bands, bands[:, growing] * (frequencies[:, None] / frequencies[-1]) ** 2])
+    kind = np.append(np.where(q == 0, 0, 2), np.ones_like(growing))
+    spectrum = _Spectrum(kind, np.append(p, growing), np.append(order[q], 0 * growing))
+    q, p = np.append(q, 0 * growing), np.append(p, count + growing)
+    start = np.log([size / 2, size / 2, size / 4, 1.5, 1.5, 2, 3])
+    bounds = np.log([[1e-5] * 3 + [0.5] * 4, [0.5] * 3 + [30] * 4])
+    return Term(shapes, bands, q, p, spectrum, start, bounds)
 
 
+@dataclass(frozen=True, eq=False)
 class _Spectrum:
-    """What all the pairs share has a size, and a corner in p. The rest has its own, and one in q."""
+    """Each kind of error has a size and a corner in p, and all have one corner in q."""
 
-    def __init__(self, order: Reals) -> None:
-        self._order = order
+    kind: Indices
+    """0 for what all the pairs share, 1 for the same growing with frequency, 2 for the rest."""
+    p: Indices
+    q: Reals
 
-    def __call__(self, term: Term, parameters: Reals) -> tuple[Reals, Reals]:
-        shared, (size, corner_p, own_size, own_p, own_q) = self._order == 0, parameters
-        by_p = (term.p / np.exp(np.where(shared, corner_p, own_p))) ** 2
-        by_q = (self._order / math.exp(own_q)) ** 2
-        logarithms = np.where(shared, size, own_size) - np.log1p(by_p) - np.log1p(by_q)
-        slope_p, slope_q = 2 * by_p / (1 + by_p), 2 * by_q / (1 + by_q)
-        return logarithms, np.array([shared, shared * slope_p, ~shared, ~shared * slope_p, slope_q])
+    def __call__(self, parameters: Reals) -> tuple[Reals, Reals]:
+        sizes, corners, of_kind = parameters[:3], parameters[3:6], np.eye(3)[:, self.kind]
+        by_p, by_q = (
+            (self.p / np.exp(corners[self.kind])) ** 2,
+            (self.q / math.exp(parameters[6])) ** 2,
+        )
+        logarithms = sizes[self.kind] - np.log1p(by_p) - np.log1p(by_q)
+        slopes = [of_kind, of_kind * 2 * by_p / (1 + by_p), 2 * by_q / (1 + by_q)]
+        return logarithms, np.vstack(slopes)
 
 
 def _survey_cosines(pairs: Reals, sources: Indices) -> tuple[Reals, Reals]:
@@ -76,6 +110,14 @@ def _cosines(values: Reals, scale: float) -> Reals:
     count = min(len(np.unique(values)), 1 + int(200 * spread / (scale or 1)), _MOST_SHAPES)
     along = ((values - values.min()) / (spread or 1) * (count - 1) + 0.5) / count
     return np.cos(np.pi * np.outer(along, np.arange(count)))
+
+
+def whitened_residual(stage: Stage, fitted: Prediction, share: float) -> Complexes:
+    """Relative to the scattered field, under the noise's ``share``, and without the fitted phase."""
+    turned = (stage.measured - fitted.values) * np.exp(-1j * np.angle(fitted.values))
+    size = scattered_size(stage.measured, fitted) * np.sqrt(relative_variance(fitted.values, share))
+    residual: Complexes = turned * stage.trust / size
+    return residual
 
 
 def excess_variance(residual: Complexes, pair: Indices, stage: Indices) -> float:

@@ -136,7 +136,7 @@ class Prior:
         deviations, blocks = [deviation, self.others], [slopes]
         for term in self.terms:
             used = sum(map(len, blocks))
-            logarithms, own = term.spectrum(term, parameters[used : used + len(term.start)])
+            logarithms, own = term.spectrum(parameters[used : used + len(term.start)])
             deviations.append(np.exp(logarithms).repeat(2))
             blocks.append(own.repeat(2, axis=1))
         return np.concatenate(deviations), linalg.block_diag(*blocks)

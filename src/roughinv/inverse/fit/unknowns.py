@@ -24,6 +24,8 @@ _LEAST_LOSS_TANGENT = 0.02
 
 # The prior's standard deviation of the plane's slope.
 _TILT = 0.2
+# What a step counts for in open ground past the antennas, and in its level under an unknown gain.
+_OUTLYING, _SLIGHT = 0.25, 0.1
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Trend:
     slope: float
     doubt: float
     """The prior's standard deviation of that level."""
+    under: tuple[float, float]
+    """The x of the first antenna and of the last."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +128,15 @@ class Unknowns:
 
     def phase(self, step: Reals, wavenumber: float) -> float:
         """How nonlinear a step is: k₁ max|δs|, or its like for the medium."""
-        return max(wavenumber * float(np.abs(self._rise(step)).max()), self._medium_phase(step))
+        rise = self._rise(step)
+        if self.trend:
+            x, (start, stop) = self.basis.centers, self.trend.under
+            under = np.abs(x - x.clip(start, stop)) < self.basis.spacing
+            if "gain" in self.case.inversion.estimate:
+                # The gain follows most of what a change of level does.
+                rise -= (1 - _SLIGHT) * rise[under].mean()
+            rise *= np.where(under, 1, _OUTLYING)
+        return max(wavenumber * float(np.abs(rise).max()), self._medium_phase(step))
 
     def typical_phase(self, step: Reals, wavenumber: float) -> float:
         """Likewise, with the norm of δs in which second-order terms add up."""

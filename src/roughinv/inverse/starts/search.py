@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.guarded import GuardedStepper
 from roughinv.inverse.fit.joint import JointFit, joint_fit, rms_misfit
 from roughinv.inverse.fit.likelihood import Likelihood
+from roughinv.inverse.fit.model_error import assumed_error
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.sweep import Log, sweep
@@ -60,6 +61,15 @@ class Search:
     def mistake(self) -> str:
         return likely_mistake(self._stages, self._data.total, self._problem.over_flat_ground)
 
+    @property
+    def _uncalibrated(self) -> bool:
+        echoes, estimated = self._data._echoes, self._problem.unknowns.case.inversion.estimate
+        return self._scarce or "channels" in estimated or bool(echoes and not echoes.calibrated)
+
+    @cached_property
+    def _scarce(self) -> bool:
+        return assumed_error(self._problem.unknowns, self._stages) > 0
+
     @cached_property
     def _gentle(self) -> bool:
         return self._found is not None or self._tallest_phase() < _FLAT_START
@@ -76,7 +86,9 @@ class Search:
             self._attempts.append(latest := self._attempt(start, progress, spread))
             visited += [start.vector, latest.fit.vector]
             verdict = self._best.verdict
-            if verdict.settled(self._gentle) or len(self._attempts) == _MOST_ATTEMPTS:
+            # Open ground is checked stretch by stretch, and real data are never fitted closely.
+            checked = (self._found or self._uncalibrated) and not verdict.complaint
+            if checked or verdict.settled(self._gentle) or len(self._attempts) == _MOST_ATTEMPTS:
                 break
             if verdict.complaint and self.mistake:
                 break
@@ -86,18 +98,32 @@ class Search:
         stages, problem = self._stages, self._problem
         if self._attempts:
             problem = problem.afresh()
-        stepper, log = GuardedStepper(problem, start), Log(problem.unknowns.basis.size)
-        vector = sweep(stages, stepper, start.vector, log, progress)
         unknowns = problem.unknowns
-        likelihood = Likelihood(unknowns.case, self._data, stages, stepper.prior)
+        likelihood, log = Likelihood(unknowns, self._data, stages), Log(unknowns.basis.size)
+        likelihood.balance_channels(partial(problem.scattered, vector=start.vector))
+        stepper = GuardedStepper(problem, start, likelihood.gains.pair, stages)
+        vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
+        likelihood.begin_with(stepper.prior)
         fit = joint_fit(
             problem, stages, vector, stepper.tangents, likelihood, log, progress, spread
         )
         basis, profile = unknowns.basis, unknowns.profile(fit.vector)
-        std = Uncertainty(basis, unknowns.moves(fit.factor)).std(basis.centers)
+        modes = unknowns.moves(fit.factor)
+        if unknowns.trend:
+            # A loose level bends nothing, and open ground past the antennas is always loose.
+            x = np.linspace(*unknowns.trend.under, basis.size)
+            std = np.linalg.norm((shapes := basis.combine(modes, x)) - shapes.mean(axis=0), axis=1)
+        else:
+            std = Uncertainty(basis, modes).std(basis.centers)
         typical = math.sqrt(np.mean(std**2)) / math.sqrt(fit.excess)
         verdict = judge(
-            self._data, stages, fit.predictions, profile, problem.over_flat_ground, typical
+            self._data,
+            stages,
+            fit.predictions,
+            profile,
+            problem.over_flat_ground,
+            typical,
+            self._uncalibrated,
         )
         return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
 
@@ -107,6 +133,10 @@ class Search:
         flat = Start.flat(unknowns, lowest)
         if given:
             yield start_from_profile(unknowns, given, lowest)
+        if self._scarce:
+            # So few data make no image, and a smaller misfit would only show a wilder surface.
+            yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat
+            return
         if self._found:
             yield (sounded := start_from_soundings(unknowns, self._found, lowest))
             image = open_image(self._problem, self._stages, self._data, sounded.vector)

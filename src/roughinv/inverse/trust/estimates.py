@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.model_error import USUAL_ERROR, assumed_error
+from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
@@ -38,9 +40,14 @@ def medium_estimates(unknowns: Unknowns, vector: Reals, factor: Reals) -> dict[s
     return {n: Estimate(v, v * float(s)) for (n, v), s in zip(values, spreads, strict=True)}
 
 
-def caveats(unknowns: Unknowns, vector: Reals, factor: Reals) -> list[str]:
+def caveats(unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Reals) -> list[str]:
     wanted = unknowns.case.inversion.estimate
     remarks = []
+    if assumed_error(unknowns, stages):
+        remarks.append(
+            f"The data are too few to show the model's error, which was taken as {USUAL_ERROR:.0%}. "
+            "Much of the surface rests on the prior: state inversion.prior if you know it."
+        )
     for name, estimate in medium_estimates(unknowns, vector, factor).items():
         if estimate.std > _VAGUE[name] * estimate.value:
             others = " and the ".join(["surface", *(n for n in wanted if n != name)])

@@ -14,7 +14,8 @@ from roughinv.inverse.fit.observation import Prediction, scattered_size
 from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.trust.diagnosis import FlatFields
 from roughinv.model.arrays import Complexes, Indices
-from roughinv.model.measurements import Measurements
+from roughinv.model.measurements import Measurements, trace_numbers
+from roughinv.model.prefixes import quantity
 from roughinv.model.profile import Profile
 
 # Coherent residuals, relative to the scattered field: one not worth another attempt, and the
@@ -34,6 +35,14 @@ _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
 _NARROW_BAND = 1.15
 _SKIPPED_CYCLE = 0.15
+# The k₁ max|s| up to which no cycle can be skipped. An uncalibrated probe always leaves a large
+# residual, so it is given all the room that a flat start has.
+_GENTLE, _GENTLE_UNCALIBRATED = math.pi / 4, 1.3
+# What a real probe with no calibration may leave, most of it in amplitude.
+_ALLOWED_UNCALIBRATED = 0.45
+# Over so many neighbouring pairs, the mean cosine of the phase error must keep above this. One
+# cycle off, a band an octave wide leaves 0.4.
+_NEIGHBOURS, _IN_PHASE = 6, 0.75
 
 
 @dataclass(frozen=True)
@@ -64,12 +73,26 @@ def judge(
     profile: Profile,
     flat_fields: FlatFields,
     std: float = 0.0,
+    uncalibrated: bool = False,
 ) -> Verdict:
-    """``std`` is the rms of the profile's posterior standard deviation."""
+    """``std`` is the rms of the profile's posterior standard deviation.
+
+    An ``uncalibrated`` instrument is allowed more, and so must show that every part is in phase.
+    """
     coherent, size = _residuals(data, stages, predictions)
-    complaint = _complaint(data, stages, profile, flat_fields, coherent, size)
+    allowed, is_open = _ALLOWED_UNCALIBRATED if uncalibrated else _ALLOWED, bool(profile.tails)
+    complaint = _too_coherent(coherent, allowed)
+    # Open ground has no flat level to be mistaken for.
+    if not (complaint or is_open or uncalibrated):
+        complaint = _no_better_than_flat(data, stages, flat_fields, coherent)
+    complaint = complaint or _impossible(data, stages, profile, size)
+    if not complaint and (is_open or uncalibrated):
+        complaint = _out_of_phase(data, stages, predictions)
     verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)))
-    doubt = _doubt(data, stages, profile, size, verdict.widening * std)
+    # The residual that is shared has been seen, and so is not what chance may hide.
+    unshared = math.sqrt(max(size**2 - coherent**2, 0.0)) if uncalibrated else size
+    tallest = _GENTLE_UNCALIBRATED if uncalibrated else _GENTLE
+    doubt = _doubt(data, stages, profile, tallest, unshared, verdict.widening * std)
     return replace(verdict, complaint=complaint or doubt)
 
 
@@ -106,20 +129,19 @@ def _hidden(size: float, count: int) -> float:
     return size * math.sqrt(_SIGMAS / math.sqrt(2 * count))
 
 
-def _complaint(
-    data: Measurements,
-    stages: list[Stage],
-    profile: Profile,
-    flat_fields: FlatFields,
-    coherent: float,
-    size: float,
-) -> str:
-    if coherent > _ALLOWED:
+def _too_coherent(coherent: float, allowed: float) -> str:
+    if coherent > allowed:
         return (
             f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
             "shared by neighbouring measurements, so it is not noise."
         )
-    # A gentle surface changes the field so little that a wrong one passes the first test.
+    return ""
+
+
+def _no_better_than_flat(
+    data: Measurements, stages: list[Stage], flat_fields: FlatFields, coherent: float
+) -> str:
+    """A gentle surface changes the field so little that a wrong one leaves a small residual."""
     if coherent > _NEGLIGIBLE:
         _, flat = _residuals(data, stages, [_over(flat_fields, stage) for stage in stages])
         if coherent > _UNEXPLAINED * flat:
@@ -127,6 +149,30 @@ def _complaint(
                 f"The surface does not fit the data: a residual of {coherent:.0%} of the field is "
                 f"not noise, and flat ground leaves only {flat:.0%}."
             )
+    return ""
+
+
+def _out_of_phase(data: Measurements, stages: list[Stage], predictions: list[Prediction]) -> str:
+    """A short stretch on the wrong cycle hardly shows in the residual of a long survey."""
+    first, pair = trace_numbers(data)
+    blocks = max(1, len(first) // _NEIGHBOURS)
+    block = pair * blocks // len(first)
+    products = np.zeros((len(stages), blocks), dtype=np.complex128)
+    for sums, stage, part in zip(products, stages, predictions, strict=True):
+        each = stage.measured * part.values.conj() / np.mean(np.abs(stage.measured) ** 2)
+        np.add.at(sums, block[stage.rows], each)
+    strength = np.abs(products).sum(axis=0)
+    # Faint echoes are mostly noise.
+    cosine = np.where(
+        strength > strength.mean() / 4, products.real.sum(axis=0) / (strength + 1e-300), 1
+    )
+    if cosine.min() >= _IN_PHASE:
+        return ""
+    x = quantity(float(data.receiver_x[block == cosine.argmin()].mean()), "m")
+    return f"The surface does not fit the data: the echoes received near x = {x} are out of phase with it."
+
+
+def _impossible(data: Measurements, stages: list[Stage], profile: Profile, size: float) -> str:
     if not size < _NOTHING_EXPLAINED and not data.total:
         return f"The surface does not fit the data: the residual is {size:.0%} of the field."
     x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
@@ -136,11 +182,19 @@ def _complaint(
 
 
 def _doubt(
-    data: Measurements, stages: list[Stage], profile: Profile, size: float, std: float
+    data: Measurements,
+    stages: list[Stage],
+    profile: Profile,
+    gentle: float,
+    size: float,
+    std: float,
 ) -> str:
     """Why the residual, though it looks like noise, may not be."""
     k, hidden = stages[-1].wavenumber, _hidden(size, len(data))
-    tall = k * np.abs(profile.elevation(profile.sample_points(2))).max() > math.pi / 4
+    relief = profile.elevation(profile.sample_points(2))
+    if profile.tails:
+        relief -= np.linspace(relief[0], relief[-1], len(relief))
+    tall = k * np.abs(relief).max() > gentle
     narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
     if tall and narrow and size > _SKIPPED_CYCLE:
         return (
