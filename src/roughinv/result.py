@@ -169,7 +169,7 @@ class Result:
         return dict(self._run.estimates)
 
     def plot(self) -> "Figure":
-        """The profile, error, misfit and fitted field; for a study, errors over realizations."""
+        """The profile, its error and the fitted field or traces; for a study, errors over runs."""
         if self.shape != (1, 1):
             from roughinv.plot.studies.overview import study_figure
 

@@ -32,6 +32,9 @@ def check_model(traces: Recording, shots: list[Recording], case: Case) -> None:
                 f'the case must agree: set polarization = "{found}".'
             )
         own = part.origin.antennas
+        if own and "axis" not in own.model_fields_set:
+            # The file does not say how its dipoles lie, so the case must.
+            own = own.model_copy(update={"axis": sides(case.antennas)[0].axis})
         if own and any(
             (side.kind, side.axis) != (own.kind, own.axis) for side in sides(case.antennas)
         ):

@@ -63,7 +63,7 @@ def scattered_fields(
     cell = next((part.origin.cell for part in (*shots, traces) if part.origin.cell), None)
     traces = positioned(traces, case, cell)
     antennas = traces.origin.antennas
-    if antennas and not case.antennas.model_fields_set:
+    if antennas and "axis" in antennas.model_fields_set and not case.antennas.model_fields_set:
         case = case.model_copy(update={"antennas": antennas})
     check_model(traces, shots, case)
     traces = replace(traces, origin=replace(traces.origin, cell=cell))

@@ -10,6 +10,7 @@ from roughinv.model.results.reconstruction import Reconstruction, Status
 from roughinv.plot.convergence import draw_sweep
 from roughinv.plot.field import draw_field
 from roughinv.plot.heights import draw_difference, draw_profile
+from roughinv.plot.sections import draw_sections
 from roughinv.plot.style import FONT_SIZE, VERMILION
 
 PAGE_WIDTH = 7.2  # Inches: two columns of a journal page.
@@ -35,10 +36,13 @@ def reconstruction_figure(run: Reconstruction) -> Figure:
     else:
         profile = figure.add_subplot(grid[:2, :])
     draw_profile(profile, run)
-    draw_sweep(figure.add_subplot(grid[2:, 0]), run)
-    magnitude = figure.add_subplot(grid[2, 1])
-    magnitude.tick_params(labelbottom=False)
-    draw_field(magnitude, figure.add_subplot(grid[3, 1], sharex=magnitude), run)
+    if run.data._echoes:
+        draw_sections([figure.add_subplot(cell) for cell in grid[2:, :].subgridspec(1, 3)], run)
+    else:
+        draw_sweep(figure.add_subplot(grid[2:, 0]), run)
+        magnitude = figure.add_subplot(grid[2, 1])
+        magnitude.tick_params(labelbottom=False)
+        draw_field(magnitude, figure.add_subplot(grid[3, 1], sharex=magnitude), run)
     figure.align_ylabels()
     if run.status != Status.FITS:
         verdict = "This surface does not fit the data"

@@ -6,10 +6,13 @@ from matplotlib.axes import Axes
 from roughinv.model.arrays import Reals
 from roughinv.model.prefixes import Unit
 from roughinv.model.results.reconstruction import Reconstruction
+from roughinv.model.results.uncertainty import Uncertainty
+from roughinv.plot.sections import draw_migrated
 from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 
 _POINTS = 4001
 _SIGMAS_95 = 1.96
+_LOOSE = 5
 
 
 def draw_profile(axes: Axes, run: Reconstruction) -> None:
@@ -17,15 +20,20 @@ def draw_profile(axes: Axes, run: Reconstruction) -> None:
     found = run.profile.height(x)
     true = run.data.truth.height(x) if run.data.truth else found
     up = Unit.fitting(np.concatenate([found, true]), "m")
+    if run.data._echoes:
+        draw_migrated(axes, run, across, up)
     if run.data.truth:
         axes.plot(x / across.size, true / up.size, color=INK, lw=1.2, label="True")
     line = "--" if run.data.truth else "-"
     axes.plot(x / across.size, found / up.size, line, color=VERMILION, lw=1.5, label="Recovered")
     if run.data.truth:
-        add_legend(axes, headroom=0.1)
+        add_legend(axes, headroom=0.15 if run.data._echoes else 0.1)
     title = "(a) Surface" if run.data.truth else "(a) Recovered surface"
+    title += ", over the migrated image" if run.data._echoes else ""
     x_label = "" if run.data.truth or run.uncertainty else f"x ({across.name})"
     finish(axes, title, x_label, f"Height ({up.name})")
+    if run.data._echoes:
+        axes.grid(False)
 
 
 def draw_difference(axes: Axes, run: Reconstruction) -> None:
@@ -34,6 +42,10 @@ def draw_difference(axes: Axes, run: Reconstruction) -> None:
     truth, uncertainty = run.data.truth, run.uncertainty
     difference = run.profile.height(x) - truth.height(x) if truth else np.zeros_like(x)
     band = _SIGMAS_95 * uncertainty.std(x) if uncertainty else np.zeros_like(x)
+    loose = uncertainty is not None and run.seen is not None and _is_loose(uncertainty, x, band)
+    if uncertainty and loose:
+        # The level's uncertainty would hide the shape's.
+        difference, band = difference - difference.mean(), _SIGMAS_95 * uncertainty.shape_std(x)
     up = Unit.fitting(np.concatenate([difference, band]), "m")
     x, difference, band = x / across.size, difference / up.size, band / up.size
     axes.axhline(0, color=INK, lw=0.5)
@@ -43,7 +55,13 @@ def draw_difference(axes: Axes, run: Reconstruction) -> None:
         axes.fill_between(x, -band, band, color=VERMILION, alpha=0.3, lw=0, label="95 % band")
         add_legend(axes, headroom=0.3)
     name = "Difference" if truth else "Uncertainty"
-    finish(axes, "", f"x ({across.name})", f"{name} ({up.name})")
+    title = "Apart from the mean height" if loose else ""
+    title = f"(b) {title or name}" if run.data._echoes else title
+    finish(axes, title, f"x ({across.name})", f"{name} ({up.name})")
+
+
+def _is_loose(uncertainty: Uncertainty, x: Reals, band: Reals) -> bool:
+    return bool(np.median(band) > _LOOSE * _SIGMAS_95 * np.median(uncertainty.shape_std(x)))
 
 
 def _abscissa(axes: Axes, run: Reconstruction) -> tuple[Reals, Unit]:

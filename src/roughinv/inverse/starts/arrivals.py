@@ -66,7 +66,7 @@ class Arrivals:
 
 def image_heights(ground: Reals, lowest: float, highest: float) -> Reals:
     """Rows that hold these heights with room to spare, for a band of these wavenumbers."""
-    spare = min(math.pi / lowest, 4 * math.pi / highest) + np.ptp(ground) / 10
+    spare = min(math.pi / lowest, 2 * math.pi / highest) + np.ptp(ground) / 10
     bottom, top = ground.min() - spare, ground.max() + spare
     return np.linspace(
         bottom, top, min(math.ceil((top - bottom) * highest / _PATH_STEP), _MOST_ROWS)

@@ -108,13 +108,12 @@ class Search:
             problem, stages, vector, stepper.tangents, likelihood, log, progress, spread
         )
         basis, profile = unknowns.basis, unknowns.profile(fit.vector)
-        modes = unknowns.moves(fit.factor)
+        uncertainty = Uncertainty(basis, unknowns.moves(fit.factor))
         if unknowns.trend:
             # A loose level bends nothing, and open ground past the antennas is always loose.
-            x = np.linspace(*unknowns.trend.under, basis.size)
-            std = np.linalg.norm((shapes := basis.combine(modes, x)) - shapes.mean(axis=0), axis=1)
+            std = uncertainty.shape_std(np.linspace(*unknowns.trend.under, basis.size))
         else:
-            std = Uncertainty(basis, modes).std(basis.centers)
+            std = uncertainty.std(basis.centers)
         typical = math.sqrt(np.mean(std**2)) / math.sqrt(fit.excess)
         verdict = judge(
             self._data,

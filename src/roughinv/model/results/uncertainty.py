@@ -1,6 +1,6 @@
 """How far the true surface may lie from a recovered one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,12 @@ class Uncertainty:
         variance: Reals = np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in modes])
         start, stop = self.seen or (-np.inf, np.inf)
         return np.where((x < start) | (x > stop), np.nan, np.sqrt(variance).reshape(x.shape))
+
+    def shape_std(self, x: Reals) -> Reals:
+        """Of the height less its mean over these x."""
+        mean = self.basis.combine(self.factor, x[:: 1 + len(x) // self.basis.size]).mean(axis=0)
+        # Splines sum to one, so a constant comes off the coefficients as it does off the surface.
+        return replace(self, factor=self.factor - mean).std(x)
 
     def departures(self, x: Reals, count: int, seed: int) -> Reals:
         """Random ones, as (sample, *x.shape). Neither x nor ``count`` changes a sample."""

@@ -1,0 +1,102 @@
+"""For time traces: the measured, fitted and residual sections, and the migrated image."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from roughinv.inverse.starts.arrivals import image_heights, summed_image
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.measurements import antenna_pairs, trace_numbers
+from roughinv.model.prefixes import Unit
+from roughinv.model.results.reconstruction import Reconstruction
+from roughinv.plot.style import finish
+
+_TIMES = 700
+_MOST_TRACES = 1200
+_COLUMNS = 500
+# The strongest samples saturate, so that weak echoes show.
+_SATURATED = 0.995
+# The share of a section that comes before the mirror echo.
+_LEAD = 0.3
+
+
+def draw_sections(panels: Sequence[Axes], run: Reconstruction) -> None:
+    """In the band and the gate that were used, and on one grey scale."""
+    rows, position, x_label = _shown_traces(run)
+    time, shown = _times(run, rows)
+    up = Unit.fitting(time, "s")
+    measured, fitted = (
+        _signals(run, values, rows, time) for values in (run.data.values, run.fitted)
+    )
+    limit = float(np.quantile(np.abs(measured[shown]), _SATURATED)) or 1.0
+    sections = {"(c) Measured": measured, "(d) Fitted": fitted, "(e) Residual": measured - fitted}
+    for axes, (title, values) in zip(panels, sections.items(), strict=True):
+        axes.pcolormesh(
+            position, time / up.size, values * shown, shading="nearest", cmap="gray",
+            vmin=-limit, vmax=limit, rasterized=True,
+        )  # fmt: skip
+        axes.set_ylim(time[-1] / up.size, time[0] / up.size)
+        finish(axes, title, x_label, f"Travel time ({up.name})" if axes is panels[0] else "")
+        axes.tick_params(labelleft=axes is panels[0])
+        axes.grid(False)
+
+
+def _shown_traces(run: Reconstruction) -> tuple[Indices, Reals, str]:
+    """A row of the data for each trace: a scan's, or the shot of an array that is the strongest."""
+    data, (rows, _) = run.data, trace_numbers(run.data)
+    source_x, _, x, _ = antenna_pairs(data)[:, rows]
+    position, name = (source_x + x) / 2, "Midpoint x"
+    if len(np.unique(data.source)) < len(np.unique(x)) / 2 or len(rows) > len(np.unique(position)):
+        power = np.bincount(data.source, np.abs(data.values) ** 2)
+        own = data.source[rows] == power.argmax()
+        if len(np.unique(x[own])) > 3:
+            rows, position, name = rows[own], x[own], "Receiver x in one shot"
+    position, first = np.unique(position, return_index=True)
+    every = -(-len(first) // _MOST_TRACES)
+    unit = Unit.fitting(position, "m")
+    return rows[first][::every], position[::every] / unit.size, f"{name} ({unit.name})"
+
+
+def _times(run: Reconstruction, rows: Indices) -> tuple[Reals, NDArray[np.bool_]]:
+    """The time axis, and which of its samples each trace shows."""
+    data, echoes = run.data, run.data._echoes
+    assert echoes is not None
+    start, stop, frequencies = echoes.start[rows], echoes.stop[rows], data.frequencies
+    if len(frequencies) > 1:
+        # Even frequencies repeat every echo, so a trace shows one period about its own.
+        period = 1 / float(np.median(np.diff(frequencies)))
+        source_x, source_y, x, y = antenna_pairs(data)[:, rows]
+        level = run.profile.height((source_x + x) / 2)
+        slowness = run.case.upper.wavenumber(frequencies[-1]).real / (2 * np.pi * frequencies[-1])
+        mirror = slowness * np.hypot(x - source_x, source_y + y - 2 * level)
+        start = np.clip(mirror - _LEAD * period, start, np.maximum(stop - period, start))
+        stop = np.minimum(stop, start + period)
+    time = np.linspace(start.min(), stop.max(), _TIMES)
+    return time, (time[:, None] >= start) & (time[:, None] <= stop)
+
+
+def _signals(run: Reconstruction, values: Complexes, rows: Indices, time: Reals) -> Reals:
+    data, (first, pair) = run.data, trace_numbers(run.data)
+    assert data._echoes is not None
+    frequencies, row = np.unique(data.frequency, return_inverse=True)
+    spectra = np.zeros((len(frequencies), len(first)), dtype=np.complex128)
+    spectra[row, pair] = values * data._echoes.pulse
+    signals: Reals = (
+        np.exp(-2j * np.pi * np.outer(time, frequencies)) @ spectra[:, pair[rows]]
+    ).real
+    return signals
+
+
+def draw_migrated(axes: Axes, run: Reconstruction, across: Unit, up: Unit) -> None:
+    """The data's image, in grey, to lie under the surface."""
+    data, upper, x = run.data, run.case.upper, np.linspace(*run.span, _COLUMNS)
+    lowest, highest = (upper.wavenumber(f).real for f in data.frequencies[[0, -1]].tolist())
+    y = image_heights(run.profile.height(x), lowest, highest)
+    phase = 1.0 if run.gain is None else np.exp(-1j * np.angle(run.gain))
+    image = summed_image(data, upper, (data.values * phase, run.fitted * phase), run.profile, x, y)
+    axes.pcolormesh(
+        x / across.size, y / up.size, image.values.real.T, shading="gouraud", cmap="gray",
+        vmin=-1.3, vmax=1.3, rasterized=True,
+    )  # fmt: skip
