@@ -24,7 +24,7 @@ _BY_FUNCTION = {
 def _kind(frame):
     while frame:
         module, function = Path(frame.f_code.co_filename).stem, frame.f_code.co_name
-        if module in ("fills", "tables"):
+        if module in ("fills", "interpolants"):
             return "fill"
         if (module, function) in _BY_FUNCTION:
             return _BY_FUNCTION[module, function]

@@ -50,7 +50,7 @@ def with_smooth_error(data, size, rng):
 
 
 def scores(result):
-    """The rms error and its part in ripples under a wavelength, in mm; and the share in the band."""
+    """The rms error and its ripples under a wavelength, in mm; and the share in the band."""
     x = np.linspace(-1.5, 1.5, 1201)
     error = result.height(x) - result.data.truth.height(x)
     fine = np.fft.rfftfreq(len(x), x[1] - x[0]) > FREQUENCIES[-1] / speed_of_light

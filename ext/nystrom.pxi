@@ -1,6 +1,6 @@
 # The entries between distinct nodes of the unbounded interface's equations. The formulas are in
-# roughinv.forward.nystrom.transmission (two unknowns a node) and roughinv.forward.nystrom.boundary (one).
-# at_target and at_source are d·N there, with d = target − source.
+# roughinv.forward.nystrom.transmission (two unknowns a node) and .boundary (one). at_target and
+# at_source are d·N there, with d = target − source.
 
 cdef inline void put_block(
     real* entry, Py_ssize_t stride, const double* f, double weight,

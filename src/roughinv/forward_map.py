@@ -30,7 +30,8 @@ class ForwardMap:
     """Scattered fields as a function of the surface's spline coefficients, in metres.
 
     Rows are those of ``data``, or else of ``simulate(case)``. Zero coefficients are the flat
-    ground, at ``surface.level`` even if the ends are open. Grids are chosen for ``forward.tolerance`` and kept until a surface needs finer ones.
+    ground, at ``surface.level`` even if the ends are open. Grids are chosen for
+    ``forward.tolerance`` and kept until a surface needs finer ones.
     """
 
     def __init__(self, case: Case, data: Measurements | None = None) -> None:

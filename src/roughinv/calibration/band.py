@@ -78,9 +78,9 @@ def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:
     strong, peak = np.flatnonzero(strength >= least * strength.max()), int(strength.argmax())
     runs = np.split(strong, np.flatnonzero(np.diff(strong) > 1 + _GAP * strong[:-1]) + 1)
     run = next(run for run in runs if peak in run)
-    return (np.arange(len(strength)) >= run[0]) & (
-        np.arange(len(strength)) <= min(run[-1], _WIDEST * (peak + 1))
-    )
+    band = np.zeros(len(strength), dtype=np.bool_)
+    band[run[0] : int(min(run[-1], _WIDEST * (peak + 1))) + 1] = True
+    return band
 
 
 def _within(band: Reals, gate: float) -> Reals:

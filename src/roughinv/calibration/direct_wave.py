@@ -68,9 +68,10 @@ def shared_arrival(traces: Recording, case: Case, must_part: bool) -> DirectWave
         if not must_part:
             return None
         raise traces.error(
-            "no echo stands clear of the first arrival, which was taken for the direct wave. Either "
-            "the antennas are too close to the ground to do without a free-space shot as "
-            'data.background, or the direct wave is already gone: then set data.field = "scattered".'
+            "no echo stands clear of the first arrival, which was taken for the direct wave. "
+            "Either the antennas are too close to the ground to do without a free-space shot as "
+            "data.background, or the direct wave is already gone: then set "
+            'data.field = "scattered".'
         )
     direct *= 1 - ramp(time, latest, cycle / 4)
     return DirectWave(direct, earliest, float(np.median(fronts(time, envelope(direct)) - travel)))

@@ -82,7 +82,7 @@ def scattered_fields(
     speed = speed_in(case.upper)
     paths = echo_path(echoes, case) if gate is None else speed * (gate.fronts - gate.emitted)
     frequencies, remarks = choose_band(
-        echoes, pulse.shown, float(np.median(paths)), case, gate and gate.length
+        echoes, pulse.shown, float(np.median(paths)), case, gate.length if gate else None
     )
     divisor = pulse.spectra(frequencies)
     divisor = divisor if divisor.shape[1] == 1 else divisor[:, kept]
@@ -96,7 +96,8 @@ def scattered_fields(
     )
     source_x, source_y, x, y = echoes.positions
     source, sources = line_sources(source_x, source_y)
-    remembered = Echoes(*(column.ravel() for column in columns), pulse.calibrated, antennas)
+    divisor, start, stop, shares = (column.ravel() for column in columns)
+    remembered = Echoes(divisor, start, stop, shares, pulse.calibrated, antennas)
     rows = frequencies[:, None], source, x, y
     return Measurements(
         *rows, values, sources, notes=(*notes, *remarks), _assumed=None, _echoes=remembered
@@ -142,7 +143,7 @@ def _plate_pulse(plate: Recording, survey: _Parted, case: Case, notes: list[str]
     check_plate(plate, survey.echoes)
     # The survey's gate is not the plate's.
     case = case.model_copy(update={"data": case.data.model_copy(update={"gate": None})})
-    parted = _parted(plate, survey.background and survey.background.shot, case)
+    parted = _parted(plate, survey.background.shot if survey.background else None, case)
     if parted.direct.any() and survey.direct.any() and not survey.background:
         # The ground's echo is the weaker, so the survey may show more of the direct wave.
         borrowed = _parted(plate, replace(survey.echoes, values=survey.direct), case)

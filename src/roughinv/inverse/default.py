@@ -92,7 +92,7 @@ def default_method(
     factor = max(1.0, best.verdict.widening / math.sqrt(best.fit.excess)) * best.fit.factor
     of_surface = unknowns.moves(factor)
     if factor.shape[1] > unknowns.size:
-        of_surface = np.linalg.qr(of_surface.T, mode="r").T
+        of_surface = np.transpose(np.linalg.qr(of_surface.T, mode="r"))
     return Fit(
         unknowns=unknowns,
         vector=vector,

@@ -119,6 +119,15 @@ def surveyed_span(case: Case, data: Measurements) -> tuple[float, float]:
     return float(np.nanmin(x)), float(np.nanmax(x))
 
 
+def scored_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """The surveyed span. With open ends, only as much of it as the true profile gives."""
+    start, stop = surveyed_span(case, data)
+    truth = data.truth
+    if case.surface.length or truth is None or truth.start >= stop or truth.stop <= start:
+        return start, stop
+    return max(start, truth.start), min(stop, truth.stop)
+
+
 def completed_case(case: Case, data: Measurements) -> Case:
     """With what traces add to it: their file's antennas, and a gain if they had no calibration."""
     if (echoes := data._echoes) is None:

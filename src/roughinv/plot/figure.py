@@ -37,7 +37,8 @@ def reconstruction_figure(run: Reconstruction) -> Figure:
         profile = figure.add_subplot(grid[:2, :])
     draw_profile(profile, run)
     if run.data._echoes:
-        draw_sections([figure.add_subplot(cell) for cell in grid[2:, :].subgridspec(1, 3)], run)
+        row = grid[2:, :].subgridspec(1, 3)
+        draw_sections([figure.add_subplot(row[column]) for column in range(3)], run)
     else:
         draw_sweep(figure.add_subplot(grid[2:, 0]), run)
         magnitude = figure.add_subplot(grid[2, 1])

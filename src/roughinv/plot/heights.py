@@ -18,8 +18,8 @@ _LOOSE = 5
 def draw_profile(axes: Axes, run: Reconstruction) -> None:
     x, across = _abscissa(axes, run)
     found = run.profile.height(x)
-    true = run.data.truth.height(x) if run.data.truth else found
-    up = Unit.fitting(np.concatenate([found, true]), "m")
+    true = run.true_height(x)
+    up = Unit.fitting(np.concatenate([found, true[np.isfinite(true)]]), "m")
     if run.data._echoes:
         draw_migrated(axes, run, across, up)
     if run.data.truth:
@@ -40,13 +40,16 @@ def draw_difference(axes: Axes, run: Reconstruction) -> None:
     """The band has a scale of its own here: around the surface, it is thinner than the line."""
     x, across = _abscissa(axes, run)
     truth, uncertainty = run.data.truth, run.uncertainty
-    difference = run.profile.height(x) - truth.height(x) if truth else np.zeros_like(x)
+    difference = run.profile.height(x) - run.true_height(x) if truth else np.zeros_like(x)
     band = _SIGMAS_95 * uncertainty.std(x) if uncertainty else np.zeros_like(x)
     loose = uncertainty is not None and run.seen is not None and _is_loose(uncertainty, x, band)
     if uncertainty and loose:
         # The level's uncertainty would hide the shape's.
-        difference, band = difference - difference.mean(), _SIGMAS_95 * uncertainty.shape_std(x)
-    up = Unit.fitting(np.concatenate([difference, band]), "m")
+        difference, band = (
+            difference - np.nanmean(difference),
+            _SIGMAS_95 * uncertainty.shape_std(x),
+        )
+    up = Unit.fitting(np.concatenate([np.nan_to_num(difference), band]), "m")
     x, difference, band = x / across.size, difference / up.size, band / up.size
     axes.axhline(0, color=INK, lw=0.5)
     if truth:

@@ -35,7 +35,7 @@ def image_figure(image: Image, truth: Profile | None) -> Figure:
     bar.ax.tick_params(labelsize=FONT_SIZE - 0.5)
     if truth:
         x = np.linspace(image.x[0], image.x[-1], _POINTS)
-        height = truth.height(x) / up.size
+        height = (truth.known_height(x) if truth.tails else truth.height(x)) / up.size
         axes.plot(x / across.size, height, "--", color=INK, lw=0.8, label="True surface")
         axes.legend(
             loc="lower right",

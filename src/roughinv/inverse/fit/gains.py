@@ -73,8 +73,7 @@ class Gains:
     def logarithms(self, stage: int, amounts: Reals) -> Complexes:
         """Of the factor of each pair of antennas."""
         real, imaginary = self._at(stage, amounts).reshape(2, -1)
-        values: Complexes = self._shapes @ (real + 1j * imaginary)
-        return values
+        return np.asarray(self._shapes @ (real + 1j * imaginary), np.complex128)
 
     def applied(self, stages: list[Stage], amounts: Reals) -> list[Stage]:
         if not self.terms:

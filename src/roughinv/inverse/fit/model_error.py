@@ -113,7 +113,7 @@ def _cosines(values: Reals, scale: float) -> Reals:
 
 
 def whitened_residual(stage: Stage, fitted: Prediction, share: float) -> Complexes:
-    """Relative to the scattered field, under the noise's ``share``, and without the fitted phase."""
+    """Relative to the scattered field, under the noise's ``share``, without the fitted phase."""
     turned = (stage.measured - fitted.values) * np.exp(-1j * np.angle(fitted.values))
     size = scattered_size(stage.measured, fitted) * np.sqrt(relative_variance(fitted.values, share))
     residual: Complexes = turned * stage.trust / size

@@ -68,7 +68,7 @@ def _trust(data: Measurements, rows: Indices) -> Reals | float:
     if data._echoes is None or not data._echoes.restored.any():
         return 1.0
     trust: Reals = 1 / np.hypot(1, data._echoes.restored[rows] / _HALF_TRUSTED)
-    return trust / trust.max()
+    return trust / float(trust.max())
 
 
 def grouped_stages(scenes: list[Scene], data: Measurements, unknown_gain: bool) -> list[Stage]:

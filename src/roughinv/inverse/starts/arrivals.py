@@ -83,7 +83,7 @@ def summed_image(
 ) -> Image:
     """Kirchhoff's migration of the first fields. The second are those that ``ground`` would give.
 
-    They lend the phase of the antennas and of the reflection, so the real part peaks on the surface.
+    They lend the antennas' and the reflection's phase, so the real part peaks on the surface.
     """
     measured, modelled = (Arrivals.of(data, upper, values) for values in fields)
     k, chosen = measured.wavenumbers, slice(None, None, -(-measured.pairs.shape[1] // _MOST_PAIRS))

@@ -123,7 +123,7 @@ def _heights(arrivals: Arrivals, period: float, hint: float) -> Reals:
 
 
 def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> float:
-    """Among an echo's repeats: that nearest the hint, or as strong as it should be, or the first."""
+    """Among an echo's repeats: that nearest the hint, or of the right strength, or the first."""
     edges = np.flatnonzero(np.diff(np.pad(power >= _ALIKE * power.max(), 1))).reshape(-1, 2)
     levels = np.array([y[a + power[a:b].argmax()] for a, b in edges])[::-1]
     hinted = bool(case.surface.level or "gain" in case.inversion.estimate)
@@ -137,4 +137,4 @@ def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> 
         np.linalg.norm(flat_reflection(split_by_frequency(case, lowest, plane)[0], 1e-2))
         for plane in planes
     ]
-    return float(clear[np.abs(np.log(sizes / np.linalg.norm(lowest.values))).argmin()])
+    return float(clear[np.abs(np.log(np.array(sizes) / np.linalg.norm(lowest.values))).argmin()])

@@ -55,7 +55,7 @@ def start_from_profile(unknowns: Unknowns, profile: Profile, wavenumber: float) 
     """Trusted only to about a radian at this wavenumber, so that the data can correct it."""
     x = unknowns.basis.centers
     given = (x >= profile.start) & (x <= profile.stop) if unknowns.trend else np.ones(len(x))
-    return Start.through(unknowns, profile.height(x), wavenumber * given)
+    return Start.through(unknowns, profile.height(x), np.where(given, wavenumber, 0.0))
 
 
 def start_from_soundings(unknowns: Unknowns, found: Soundings, wavenumber: float) -> Start:

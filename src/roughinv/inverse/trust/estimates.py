@@ -45,8 +45,9 @@ def caveats(unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Real
     remarks = []
     if assumed_error(unknowns, stages):
         remarks.append(
-            f"The data are too few to show the model's error, which was taken as {USUAL_ERROR:.0%}. "
-            "Much of the surface rests on the prior: state inversion.prior if you know it."
+            "The data are too few to show the model's error, which was taken as "
+            f"{USUAL_ERROR:.0%}. Much of the surface rests on the prior: state inversion.prior if "
+            "you know it."
         )
     for name, estimate in medium_estimates(unknowns, vector, factor).items():
         if estimate.std > _VAGUE[name] * estimate.value:

@@ -169,7 +169,7 @@ def _out_of_phase(data: Measurements, stages: list[Stage], predictions: list[Pre
     if cosine.min() >= _IN_PHASE:
         return ""
     x = quantity(float(data.receiver_x[block == cosine.argmin()].mean()), "m")
-    return f"The surface does not fit the data: the echoes received near x = {x} are out of phase with it."
+    return f"The surface does not fit the data: it is out of phase with the echoes near x = {x}."
 
 
 def _impossible(data: Measurements, stages: list[Stage], profile: Profile, size: float) -> str:

@@ -69,7 +69,8 @@ def read_gprmax(path: AnyPath) -> Recording:
         placed = points[..., list(mode.plane)] + np.multiply(mode.shift, cell)
         (source_x, source_y), (x, y) = np.moveaxis(placed, -1, 1)
     read_as = mode.polarization or "a dipole's field"
-    note = f"gprMax's {mode.component} was read as {read_as}, with its {_AXES[mode.plane[1]]} axis pointing up."
+    up = _AXES[mode.plane[1]]
+    note = f"gprMax's {mode.component} was read as {read_as}, with its {up} axis pointing up."
     origin = Origin(str(path), mode.polarization, cell, len(names), (note,), mode.antennas)
     return Recording(time, values, source_x, source_y, x, y, origin=origin)
 

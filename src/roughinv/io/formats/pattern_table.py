@@ -69,8 +69,8 @@ def _cut(table: Columns, rows: Indices, gain: Complexes) -> tuple[Reals, Complex
     table.refuse("gain", clash, "An earlier row has another gain at this angle. Keep one.")
     if len(angles) < _FEWEST_ANGLES:
         raise InputError(
-            f"{table.path}, {table.place(int(rows[0]))}: a pattern needs {_FEWEST_ANGLES} angles or "
-            "more at each frequency."
+            f"{table.path}, {table.place(int(rows[0]))}: a pattern needs {_FEWEST_ANGLES} angles "
+            "or more at each frequency."
         )
     if angles[0] >= 0:
         other = angles > 0

@@ -25,7 +25,13 @@ from roughinv.io.store.whole_files import read_hdf5_data, write_hdf5_data
 from roughinv.io.tables.array_files import is_array_file
 from roughinv.model.case.definition import Case
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, combine, interpreted, with_sources
+from roughinv.model.measurements import (
+    Measurements,
+    combine,
+    completed_case,
+    interpreted,
+    with_sources,
+)
 
 _Writer = Callable[[AnyPath, Measurements, Case, bool], None]
 
@@ -111,7 +117,18 @@ def check_data_output(path: AnyPath, overwrite: bool) -> None:
 
 def write_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool = False) -> None:
     """Write measurements in the format that the suffix names."""
-    _writer(path)(path, _with_sources(path, data, case), case, overwrite)
+    writer, completed = _writer(path), completed_case(case, data)
+    if completed.antennas != case.antennas:
+        raise InputError(
+            f"{path}: the file would not say that these are the fields of dipoles. Under "
+            f'[antennas], set kind = "dipole" and axis = "{completed.antennas.axis}".'
+        )
+    if completed.inversion != case.inversion and writer is write_field_table:
+        raise InputError(
+            f'{path}: a table would not say that these traces had no calibration. Add "gain" to '
+            "inversion.estimate, or write an .h5 file."
+        )
+    writer(path, _with_sources(path, data, case), case, overwrite)
 
 
 def _writer(path: AnyPath) -> _Writer:

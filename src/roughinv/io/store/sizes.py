@@ -9,7 +9,7 @@ import numpy as np
 from roughinv.io.store.schema import COUNTS
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, surveyed_span
+from roughinv.model.measurements import Measurements, scored_span, surveyed_span
 from roughinv.model.profile import ERROR_SAMPLES, Profile
 from roughinv.model.results.runs import Failure, Outcome
 
@@ -43,7 +43,7 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
         "measurement": len(data),
         "echo": len(data) if data._echoes else 0,
         "source": len(data.sources),
-        "sample": len(truth_points(data.truth, span)) if data.truth else 0,
+        "sample": len(truth_points(data.truth, scored_span(case, data))) if data.truth else 0,
     }
     wavenumber = case.upper.wavenumber(float(data.frequency.max()))
     return Sizes(counts, span, 2 * math.pi / wavenumber.real)

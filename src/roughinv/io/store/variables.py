@@ -15,7 +15,7 @@ from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import Source, SourceEntry
 from roughinv.model.echoes import Echoes
-from roughinv.model.measurements import Measurements, surveyed_span
+from roughinv.model.measurements import Measurements, scored_span
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome
@@ -63,7 +63,7 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
     if data._echoes:
         values |= _attributes(data._echoes, _ECHOES)
     if data.truth:
-        values["truth/x"] = x = truth_points(data.truth, surveyed_span(case, data))
+        values["truth/x"] = x = truth_points(data.truth, scored_span(case, data))
         values["truth/height"] = data.truth.height(x)
         values["truth/level"] = data.truth.level
     values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
@@ -90,7 +90,7 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         "misfit": run.misfit,
         "error": run.error,
         "profile/height": run.profile.height(x),
-        "profile/true_height": run.data.truth.height(x) if run.data.truth else [],
+        "profile/true_height": run.true_height(x) if run.data.truth else [],
         "profile/stages/height": [profile.height(x) for profile in run.stage_profiles],
         "profile/stages/error": run.stage_errors,
         # Last, so that a run that is cut short still reads as not run.
@@ -119,7 +119,8 @@ def _read_echoes(file: h5py.File, index: tuple[int, int]) -> Echoes | None:
     if not _optional(file, index, COUNTS["echo"]) > 0:
         return None
     stored = _arguments(file, index, _ECHOES)
-    return Echoes(**stored | {"calibrated": bool(stored["calibrated"])})
+    stored["calibrated"] = bool(stored["calibrated"])
+    return Echoes(**stored)
 
 
 def _optional(file: h5py.File, index: tuple[int, int], path: str) -> float:

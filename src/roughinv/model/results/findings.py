@@ -11,7 +11,7 @@ from roughinv.model.results.reconstruction import Estimate, Reconstruction
 
 
 def findings(run: Reconstruction) -> dict[str, Any]:
-    found = {name: _plain(estimate) for name, estimate in run.estimates.items()}
+    found: dict[str, Any] = {name: _plain(estimate) for name, estimate in run.estimates.items()}
     if "gain" in run.case.inversion.estimate and run.gain is not None:
         gain = run.gain[[rows[0] for rows in rows_by_frequency(run.data)]]
         found["gain"] = {"magnitude": _over_band(np.abs(gain))}

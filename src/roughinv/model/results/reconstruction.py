@@ -10,7 +10,7 @@ import numpy as np
 
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, surveyed_span
+from roughinv.model.measurements import Measurements, scored_span
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty
@@ -109,6 +109,12 @@ class Reconstruction:
             return profile
         return replace(profile, start=self.seen[0], stop=self.seen[1], tails=(np.nan, np.nan))
 
+    def true_height(self, x: Reals) -> Reals:
+        """NaN where the truth is unknown."""
+        if (truth := self.data.truth) is None:
+            return np.full(x.shape, np.nan)
+        return truth.known_height(x) if self.seen else truth.height(x)
+
     @property
     def uncertainty(self) -> Uncertainty | None:
         factor = self.covariance_factor
@@ -153,7 +159,7 @@ class Reconstruction:
     def _error_of(self, profile: Profile) -> float:
         truth = self.data.truth
         return (
-            relative_error(profile, truth, surveyed_span(self.case, self.data)) if truth else np.nan
+            relative_error(profile, truth, scored_span(self.case, self.data)) if truth else np.nan
         )
 
 
