@@ -21,6 +21,8 @@ def test_an_example_comes_with_every_file_that_it_needs(cli, name):
     inputs = solve[2 : solve.index("-o")]
     case = roughinv.load_case(folder / inputs[0])
     named = [path.name for path in (case.surface.path, case.data.background) if path]
+    # The tutorial calibrates from it.
+    named += ["plate.npz"] * (name == "dipole")
     assert sorted(path.name for path in folder.iterdir()) == sorted(inputs + named)
 
 

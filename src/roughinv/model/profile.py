@@ -61,9 +61,8 @@ class Profile:
     def known_height(self, x: Reals) -> Reals:
         """y from start to stop, and NaN beyond, where open ground is only continued."""
         slack = 1e-9 * (self.stop - self.start)
-        return np.where(
-            (x >= self.start - slack) & (x <= self.stop + slack), self.height(x), np.nan
-        )
+        inside = (x >= self.start - slack) & (x <= self.stop + slack)
+        return np.where(inside, self.height(x), np.nan)
 
     def sample_points(self, least: int) -> Reals:
         """At least ``least`` even points over the span, close enough to show all detail."""

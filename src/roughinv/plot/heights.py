@@ -45,10 +45,8 @@ def draw_difference(axes: Axes, run: Reconstruction) -> None:
     loose = uncertainty is not None and run.seen is not None and _is_loose(uncertainty, x, band)
     if uncertainty and loose:
         # The level's uncertainty would hide the shape's.
-        difference, band = (
-            difference - np.nanmean(difference),
-            _SIGMAS_95 * uncertainty.shape_std(x),
-        )
+        difference -= np.nanmean(difference)
+        band = _SIGMAS_95 * uncertainty.shape_std(x)
     up = Unit.fitting(np.concatenate([np.nan_to_num(difference), band]), "m")
     x, difference, band = x / across.size, difference / up.size, band / up.size
     axes.axhline(0, color=INK, lw=0.5)

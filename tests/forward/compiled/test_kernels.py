@@ -8,7 +8,7 @@ from helpers.physics import HILLS, distance
 from scipy import integrate
 from scipy.special import hankel1, jv
 
-from roughinv.forward.compiled.fills import Band, antenna_traces, frechet_matrix
+from roughinv.forward.compiled.fills import Band, antenna_traces, element_traces, frechet_matrix
 from roughinv.forward.compiled.interpolants import tabulate
 from roughinv.forward.compiled.kernels import available_paths, module_of
 from roughinv.forward.green import green
@@ -116,3 +116,27 @@ def test_the_sampled_basis_is_the_derivative_of_the_sampled_surface():
         heights[100 + first : 100 + first + len(values)] += weight * values
     sampled = GRID.sample(basis.profile(coefficients, 0.0)).y * GRID.spacing
     assert distance(heights[100:-100], sampled) < 1e-6
+
+
+def test_an_antennas_traces_are_the_sum_over_its_elements():
+    rng, k, nodes = np.random.default_rng(0), 0.44 + 0.01j, GRID.sample(HILLS)
+    offsets, weights = rng.uniform(-2, 2, (2, 3)), rng.normal(size=(3, 3, 2)) @ [1, 1j]
+    x, y = np.array([20.0, 41.3]), np.array([9.0, 12.0])
+    table = tabulate(lambda r: green(k, r), 0.1, 100, abs(k), 1e-12)
+
+    def field(right, up, step=1e-3):
+        def line(dx, dy):
+            across = (nodes.x + right + dx)[:, None] - (x[:, None, None] + offsets[0])
+            down = (nodes.y + up + dy)[:, None] - (y[:, None, None] + offsets[1])
+            return 0.25j * hankel1(0, k * np.hypot(across, down))
+
+        parts = (
+            2 * step * line(0, 0),
+            line(step, 0) - line(-step, 0),
+            line(0, step) - line(0, -step),
+        )
+        return np.einsum("cane,ec->an", np.array(parts), weights) / (2 * step)
+
+    normal = (field(-1e-3 * nodes.slope, 1e-3) - field(1e-3 * nodes.slope, -1e-3)) / 2e-3
+    found = element_traces(nodes, x, y, tuple(offsets), weights, table, k, np.complex128)
+    assert distance(found, np.stack([field(0, 0), normal], axis=-1)) < 1e-6

@@ -4,11 +4,13 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from helpers.physics import distance
 from helpers.radar import GPR, assert_same_survey, gpr_case
 
 import roughinv
 from roughinv import InputError, read_data
 from roughinv.io.describe import describe
+from roughinv.io.formats.registry import write_data
 
 DATA = Path(__file__).parents[2] / "data/gprmax"
 FIRST_SHOT = (
@@ -42,7 +44,7 @@ def version_3(path, name, shot=None):
 def test_the_scan_inverts_with_no_other_setting(scan):
     result = roughinv.invert(gpr_case(), scan)
     assert result.status == "fits"
-    assert result.error < 0.035
+    assert result.error < 0.027
 
 
 def test_a_magnetic_model_in_another_plane_matches_the_forward_model():
@@ -56,6 +58,36 @@ def test_a_magnetic_model_in_another_plane_matches_the_forward_model():
     assert set(data.receiver_x.round(6)) == {0.6025, 0.7525}
     # Positions half a cell off would leave an error of 0.1.
     assert_same_survey(data, roughinv.simulate(case, like=data), 0.015)
+
+
+def dipole_case(name, **keys):
+    surface = {"length": 0.6, "center": 0.5, "level": 0.2, "kind": "flat"}
+    data = {"background": DATA / f"{name}_air.h5"}
+    return roughinv.Case(lower={"permittivity": 4}, surface=surface, data=data, **keys)
+
+
+@pytest.mark.parametrize(("axis", "up", "places"), [("z", "y", {0.55}), ("x", "z", {0.555, 0.605})])
+def test_a_3d_model_matches_the_forward_model_of_its_dipoles(axis, up, places):
+    case = dipole_case(f"e{axis}", antennas={"kind": "dipole", "axis": axis})
+    data = read_data(DATA / f"e{axis}.h5", case=case)
+    assert f"its {up} axis pointing up" in data.notes[0]
+    assert set(data.receiver_x.round(6)) == places
+    # Lines would leave 0.6. What is left is the dispersion of cells of 10 mm.
+    assert_same_survey(data, roughinv.simulate(case, like=data), 0.035)
+
+
+def test_a_case_without_antennas_takes_the_files_dipoles(tmp_path):
+    data = read_data(DATA / "ex.h5", case=(case := dipole_case("ex")))
+    model = roughinv.ForwardMap(case, data)
+    assert distance(model.fields(0 * model.x), data.values) < 0.035
+    with pytest.raises(InputError, match='set kind = "dipole" and axis = "x"'):
+        write_data(tmp_path / "fields.h5", data, case)
+
+
+@pytest.mark.parametrize("antennas", [{"kind": "line"}, {"kind": "dipole", "axis": "z"}])
+def test_other_antennas_than_the_files_are_refused(antennas):
+    with pytest.raises(InputError, match="dipoles along x"):
+        read_data(DATA / "ex.h5", case=dipole_case("ex", antennas=antennas))
 
 
 def test_single_shots_give_what_their_merged_scan_does(tmp_path, scan):
@@ -87,7 +119,7 @@ def test_the_background_among_the_shots_is_left_out(scan):
 @pytest.mark.parametrize(
     ("group", "attributes", "message"),
     [
-        ("/", {"nx_ny_nz": (100, 100, 100)}, "3-D model"),
+        ("/", {"nx_ny_nz": (100, 100, 100)}, 'traces of dipoles along z.*kind = "dipole"'),
         ("/", {"nx_ny_nz": (100, 1, 100)}, "has no Ey"),
         ("/", {"nsrc": 2}, "2 point sources"),
         ("/", {"dx_dy_dz": (0.002,) * 3}, "on the data's grid"),
@@ -106,7 +138,6 @@ def test_an_unsuitable_model_is_refused(tmp_path, group, attributes, message):
     ("override", "message"),
     [
         ("polarization=TM", 'set polarization = "TE"'),
-        ("data={}", "need a free-space shot"),
         ("data.background=absent.h5", r"data\.background: .*no such file"),
         (f"data.background={GPR / 'truth.csv'}", "holds no time traces"),
         (f"data.background={GPR / 'bscan.h5'}", "must be a shot in free space"),
