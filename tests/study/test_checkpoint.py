@@ -1,5 +1,6 @@
 """What --resume accepts and refuses."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -35,6 +36,15 @@ def test_unfinished_work_is_kept_from_a_different_case_and_from_a_plain_start(ti
         roughinv.run(tiny_case, "r.h5")
     assert {path: path.read_bytes() for path in FOLDER.iterdir()} == before
     assert roughinv.run(other, "r.h5", overwrite=True).noise_level > 0.015
+
+
+def test_a_checkpoint_that_lacks_newer_keys_is_resumed(serial, tiny_case):
+    leave_unfinished(tiny_case)
+    stored = json.loads((FOLDER / "case.json").read_text())
+    del stored["antennas"], stored["data"]["plate"], stored["inversion"]["prior"]
+    (FOLDER / "case.json").write_text(json.dumps(stored))
+    roughinv.run(tiny_case, "r.h5", resume=True)
+    assert_same_file("r.h5", serial / "case.h5")
 
 
 def test_a_changed_profile_file_is_a_different_case(here):

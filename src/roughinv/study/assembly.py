@@ -84,7 +84,7 @@ def assemble(
     runs: Mapping[Index, StoredRun],
     pool: Pool,
 ) -> None:
-    sizes = largest(replace(plan.room, counts=run.counts) for run in runs.values())
+    sizes = largest(replace(plan.room, counts=run.counts, span=run.span) for run in runs.values())
     for scrap in checkpoint.folder.glob(".roughinv-*"):
         scrap.unlink(missing_ok=True)
     # Made inside the checkpoint, where a killed job's half-written file is cleared away.

@@ -8,7 +8,7 @@ import secrets
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from roughinv.io.store.sizes import Sizes, run_sizes
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
+from roughinv.model.case.keys import parse_case
 from roughinv.model.errors import InputError
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.plan import Plan
@@ -32,6 +33,7 @@ Index = tuple[int, int]
 class StoredRun:
     entry: journal.Entry
     counts: Mapping[str, int]
+    span: tuple[float, float]
 
 
 @dataclass
@@ -49,6 +51,8 @@ class Recovered:
 class Checkpoint:
     folder: Path
     room: Sizes
+    alone: bool
+    """Whether the job has just one run."""
     job: str = field(default_factory=lambda: secrets.token_hex(4))
 
     def save_clean(self, group: int, realization: int, scene: int, clean: Clean) -> None:
@@ -59,16 +63,21 @@ class Checkpoint:
             self._append({**label, "error": clean.error}, {"fields": clean.fields})
 
     def save_run(self, index: Index, run: Outcome, case: Case) -> StoredRun:
-        counts = run_sizes(run, case).counts
-        entry = self._append({"run": index, "counts": counts}, run_values(run, self.room.x))
-        return StoredRun(entry, counts)
+        own = run_sizes(run, case, self.alone)
+        room = replace(self.room, span=own.span) if self.alone else self.room
+        label = {"run": index, "counts": own.counts, "span": room.span}
+        return StoredRun(self._append(label, run_values(run, room.x)), own.counts, room.span)
 
     def recover(self, plan: Plan) -> Recovered:
         found = Recovered()
         entries: list[tuple[int, int, int, journal.Entry]] = []
         for label, entry in journal.scan(self.folder):
             if "run" in label:
-                found.runs[label["run"][0], label["run"][1]] = StoredRun(entry, label["counts"])
+                variation, realization = label["run"]
+                start, stop = label.get("span", self.room.span)
+                found.runs[variation, realization] = StoredRun(
+                    entry, label["counts"], (start, stop)
+                )
             else:
                 group, realization, scene = label["clean"]
                 entries.append((group, realization, scene, entry))
@@ -107,7 +116,7 @@ def checkpointed(output: Path, plan: Plan, force: bool, resume: bool) -> Iterato
     with explained(folder):
         _prepare(folder, identity, force, resume)
     try:
-        yield Checkpoint(folder, plan.room)
+        yield Checkpoint(folder, plan.room, plan.shape == (1, 1))
     except BaseException as error:
         if next(journal.scan(folder), None) is None:
             _remove(folder)
@@ -178,6 +187,9 @@ def _identity(plan: Plan) -> dict[str, Any]:
 def _check_identity(marker: Path, identity: dict[str, Any]) -> None:
     try:
         stored = dict(json.loads(marker.read_text(encoding="utf-8")))
+        # An earlier release did not know every key. Those that it lacked have their defaults.
+        tables = {key: value for key, value in stored.items() if key in Case.model_fields}
+        stored |= parse_case(tables, str(marker)).model_dump(mode="json")
     except (ValueError, TypeError):
         stored = {}
     # As text, because the order of the varied keys numbers the variations.

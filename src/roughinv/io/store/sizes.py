@@ -49,7 +49,8 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
     return Sizes(counts, span, 2 * math.pi / wavenumber.real)
 
 
-def run_sizes(run: Outcome, case: Case) -> Sizes:
+def run_sizes(run: Outcome, case: Case, alone: bool = False) -> Sizes:
+    """A run ``alone`` in its file has all the ground that it saw. A study fixes x beforehand."""
     if isinstance(run, Failure):
         return Sizes(
             {}, case.surface.span if case.surface.length else (math.inf, -math.inf), math.inf
@@ -61,7 +62,7 @@ def run_sizes(run: Outcome, case: Case) -> Sizes:
         "stage": len(run.stages.frequency),
         "iteration": len(run.history.frequency),
     }
-    return Sizes({**sizes.counts, **counts}, run.span, sizes.wavelength)
+    return Sizes({**sizes.counts, **counts}, run.span if alone else sizes.span, sizes.wavelength)
 
 
 def largest(sizes: Iterable[Sizes]) -> Sizes:

@@ -62,7 +62,7 @@ def write_result(path: AnyPath, runs: Runs, overwrite: bool = False) -> None:
     cases = [variation.case for variation in variations(runs.case)]
     if runs.shape == (1, 1) and isinstance(lone := runs.run(0, 0), Reconstruction):
         cases = [lone.case]
-    sizes = largest(run_sizes(runs.run(v, r), cases[v]) for v, r in grid)
+    sizes = largest(run_sizes(runs.run(v, r), cases[v], len(grid) == 1) for v, r in grid)
     with create_file(path, overwrite) as file:
         create_layout(file, sizes, "result", runs.case, cases, runs.shape[1])
         for v, r in grid:
