@@ -1,4 +1,4 @@
-"""Errors on the bundled surveys, as in docs/performance.md, and the figures of two of them.
+"""Errors on the bundled surveys, as in docs/performance.md, and the README's figure.
 
 python benchmarks/surveys.py
 """
@@ -59,7 +59,6 @@ def main():
     print(markdown_table(["Example", "Error", "Within the band", "Status"], rows))
     print(results["fem-te, permittivity from 4"].estimates)
     save_small(results["fem-te"].plot(), "demo.png")
-    save_small(results["gpr"].plot(), "gpr.png")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers.open_ground import X, errors, ground_case, rms, scan, share_in_band
+from helpers.open_ground import ROUGH, X, errors, ground_case, rms, scan, share_in_band
 
 import roughinv
 
@@ -49,6 +49,22 @@ def test_a_slope_is_found_and_scored_only_where_the_truth_is_given(tmp_path):
     (drawn,) = (line for line in result.plot().axes[0].lines if line.get_label() == "True")
     shown = drawn.get_xdata()[np.isfinite(drawn.get_ydata())]
     assert np.ptp(shown) < 0.7 * np.ptp(drawn.get_xdata())
+
+
+@pytest.mark.thorough
+def test_the_fit_does_not_chase_steep_ground_past_the_antennas():
+    x, band = np.linspace(-1.8, 1.8, 61), np.arange(300e6, 1201e6, 75e6)
+    sources = [roughinv.LineSource(x=one - 0.06, y=0.6) for one in x]
+    survey = roughinv.Measurements(band[:, None], np.arange(61), x + 0.06, 0.6, 0j, sources)
+    case = ground_case(
+        seed=1,
+        lower={"permittivity": 5.0, "conductivity": 5e-3},
+        surface={**ROUGH, "rms_height": 0.02},
+        forward={"tolerance": 1e-3},
+    )
+    result = roughinv.invert(case, roughinv.simulate(case, survey))
+    assert rms(errors(result)) < 6e-5
+    assert result.std(X).max() < 2e-4
 
 
 def test_migration_needs_no_level(data):

@@ -90,6 +90,17 @@ def test_other_antennas_than_the_files_are_refused(antennas):
         read_data(DATA / "ex.h5", case=dipole_case("ex", antennas=antennas))
 
 
+def test_dipoles_side_by_side_are_refused(tmp_path):
+    path = shutil.copyfile(DATA / "ex_air.h5", tmp_path / "beside.h5")
+    with h5py.File(path, "r+") as file:
+        file.attrs["srcsteps"] = (5, 0, 0)
+        beside = file["srcs/src1"].attrs["Position"] + [0, 0.05, 0]
+        for receiver in file["rxs"].values():
+            receiver.attrs["Position"] = beside
+    with pytest.raises(InputError, match="side by side"):
+        describe(path)
+
+
 def test_single_shots_give_what_their_merged_scan_does(tmp_path, scan):
     shots = [version_3(tmp_path / f"scan{n}.out", "bscan.h5", n) for n in reversed(range(58))]
     assert_same_survey(read_data(*shots, case=gpr_case()), scan)

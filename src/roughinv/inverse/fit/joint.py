@@ -21,6 +21,8 @@ _MOST_PASSES = 12
 _TOLERANCE_PER_NOISE = 0.03
 # A misfit that falls by less than this in a pass is no longer the linearization's.
 _STALLED = 0.8
+# A misfit within this factor of the noise has nothing left to explain.
+_AT_NOISE = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,11 @@ def joint_fit(
         ):
             parts = _linearized(problem, likelihood, tangents, vector, spread)
             most = done + _MOST_PASSES
+        is_bare = problem.unknowns.trend is not None and not likelihood.gains.terms
+        if is_bare and done > 2 and last_misfit < min(misfit, _AT_NOISE * noise):
+            # Further steps would only chase the ground past the antennas, and roughen the prior.
+            vector = vector - change
+            break
         posterior, noise, size = likelihood.fitted([part.equations for part in parts], vector)
         del parts
         phase = problem.unknowns.phase(posterior.step[: len(vector)], stages[-1].wavenumber)

@@ -119,6 +119,12 @@ def _frame(
                 f"track. These lie along {_AXES[dipole]}, and are spread along "
                 f"{' and '.join(_AXES[axis] for axis in sorted([track, *varying]))}."
             )
+        if dipole == track and not np.ptp(points[0, ..., varying[0]]):
+            raise InputError(
+                f"{path}: the source and the receiver are apart along {_AXES[varying[0]]}, as if "
+                "side by side. They must stand in one vertical plane, one behind the other along "
+                "the track."
+            )
         return track, varying[0]
     # Ground leaves one of the two crossed fields symmetric, and adds an echo to the upright one.
     crossed = [receiver.get(f"E{_AXES[axis]}") for axis in others]
