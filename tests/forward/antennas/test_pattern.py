@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from helpers.physics import FREQUENCY, K, distance, small_case
 
-from roughinv import ForwardMap, InputError
+from roughinv import DataOptions, ForwardMap, InputError
 from roughinv.io.formats.pattern_table import read_pattern
-from roughinv.model.case.data_options import DataOptions
 
 ANGLES = np.arange(-90.0, 91.0, 3.0)
 GAIN = np.exp(-((ANGLES / 50) ** 2))
@@ -84,3 +83,13 @@ def test_a_phase_follows_the_time_convention(table, convention, sign):
 def test_a_bad_table_is_refused(table, header, columns, message):
     with pytest.raises(InputError, match=rf"antennas\.path: .*{message}"):
         echoes(kind="pattern", path=table(header, *columns))
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_either_side_alone_is_mirrored_and_a_gap_is_reported(tmp_path, sign):
+    rows = f"0,1\n{sign}20,\n{sign}40,0.5\n{sign}80,0.1\n"
+    (tmp_path / "half.csv").write_text(f"angle_deg,gain\n{rows}")
+    with pytest.warns(UserWarning, match="left out 1 of 4 rows.*line 3"):
+        found = read_pattern(tmp_path / "half.csv", DataOptions())
+    np.testing.assert_allclose(np.degrees(found.angles[0]), [-80, -40, 0, 40, 80])
+    np.testing.assert_allclose(found.gains[0], [0.1, 0.5, 1, 0.5, 0.1])

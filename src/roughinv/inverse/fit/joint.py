@@ -19,7 +19,7 @@ from roughinv.model.spread import Spread
 _MOST_PASSES = 12
 # The forward model's error is kept this far below the noise.
 _TOLERANCE_PER_NOISE = 0.03
-# A misfit that falls by less than this in a pass is no longer the linearization's.
+# A misfit that falls by less than this in a pass is not the linearization's.
 _STALLED = 0.8
 # A misfit within this factor of the noise has nothing left to explain.
 _AT_NOISE = 2.0

@@ -1,5 +1,7 @@
 """An antenna's pattern: a table of its gain against angle, and against frequency if known."""
 
+import warnings
+
 import numpy as np
 
 from roughinv.io.paths import AnyPath
@@ -38,6 +40,8 @@ def with_patterns(case: Case) -> Case:
 
 def read_pattern(path: AnyPath, options: DataOptions) -> GainTable:
     table = read_table(path, ("angle_rad", "gain"), ("frequency_hz", "phase_rad"), options)
+    for note in table.notes:
+        warnings.warn(note, stacklevel=2)
     columns, gain = table.columns, table.columns["gain"]
     if table.labels["gain"].unit in DECIBELS:
         table.refuse("gain", np.abs(gain) > 1000, "No gain in decibels is so large.")
@@ -72,7 +76,7 @@ def _cut(table: Columns, rows: Indices, gain: Complexes) -> tuple[Reals, Complex
             f"{table.path}, {table.place(int(rows[0]))}: a pattern needs {_FEWEST_ANGLES} angles "
             "or more at each frequency."
         )
-    if angles[0] >= 0:
-        other = angles > 0
-        return np.append(-angles[other][::-1], angles), np.append(gains[other][::-1], gains)
+    if angles[0] >= 0 or angles[-1] <= 0:
+        angles, first = np.unique(np.append(angles, -angles), return_index=True)
+        gains = np.tile(gains, 2)[first]
     return angles, gains
