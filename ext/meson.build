@@ -2,6 +2,20 @@
 cc = meson.get_compiler('c')
 common = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
 
+# Cython's memoryviews take 30,000 lines of C, so all the modules share one copy of them.
+shared_source = custom_target(
+  'cython_shared',
+  output: 'cython_shared.c',
+  command: [meson.get_compiler('cython').cmd_array(), '-3', '--generate-shared=@OUTPUT@'],
+)
+py.extension_module(
+  'cython_shared',
+  shared_source,
+  override_options: ['optimization=1'],
+  install: true,
+  subdir: 'roughinv/_ext',
+)
+
 # The fills are built once for each instruction set, and roughinv.forward.compiled.kernels picks one.
 modules = {'hankel': ['hankel', []], 'cpu': ['cpu', []], 'fill': ['fill', []]}
 vector_paths = {
@@ -21,6 +35,7 @@ foreach name, recipe : modules
     recipe[0] + '.pyx',
     cython_args: [
       '--module-name=roughinv._ext.' + name,
+      '--shared=roughinv._ext.cython_shared',
       '-Xwraparound=False,cdivision=True,boundscheck=@0@,initializedcheck=@0@'.format(checks),
     ],
     c_args: common + recipe[1],
