@@ -13,17 +13,17 @@ from functools import partial
 
 import numpy as np
 
+from roughinv.model.parallel_map import in_turn
 from roughinv.model.results.reconstruction import no_progress
-from roughinv.model.spread import in_turn
 from roughinv.study import driver
 from roughinv.study.assembly import assemble
 from roughinv.study.checkpoint import checkpointed
 from roughinv.study.job import StudyJob
-from roughinv.study.plan import plan_study
+from roughinv.study.pools.interface import Bench, SerialPool
 from roughinv.study.pools.mpi import lead
-from roughinv.study.pools.protocol import Bench, SerialPool
 from roughinv.study.scheduler import Scheduler
 from roughinv.study.tasks import CleanFields, ForwardTask
+from roughinv.study.workload import study_workload
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ class Costs:
 
 def measure(small, large, folder):
     """Time each task of the small study, and a real write of the large one from its runs."""
-    plan, output, forward, sweep = plan_study(small), folder / "large.h5", {}, {}
-    with checkpointed(output, plan, False, False) as checkpoint:
+    workload, output, forward, sweep = study_workload(small), folder / "large.h5", {}, {}
+    with checkpointed(output, workload, False, False) as checkpoint:
         # So many workers that each forward task is one frequency.
-        job = StudyJob(plan, checkpoint, 10**9, no_progress)
+        job = StudyJob(workload, checkpoint, 10**9, no_progress)
         while task := job.next_task():
             started = time.perf_counter()
             source, _ = result = task(Bench(job.context, in_turn, no_progress))
@@ -61,7 +61,7 @@ def measure(small, large, folder):
             else:
                 sweep[source] = seconds
             job.finished(task, result)
-        measured, whole = plan.shape[1], plan_study(large)
+        measured, whole = workload.shape[1], study_workload(large)
         runs = {(v, r): job.runs[v, r % measured] for v, r in np.ndindex(whole.shape)}
         started = time.perf_counter()
         assemble(output, False, whole, checkpoint, runs, SerialPool())
@@ -83,9 +83,9 @@ def _disk_seconds(path, size):
 
 def replay(case, costs, ranks, message):
     """The seconds of work, the seconds until it is done, and the number of tasks."""
-    plan = plan_study(case)
-    scheduler, idle, running = Scheduler(plan, ranks), ranks - 1, []
-    # Each worker is first sent the plan.
+    workload = study_workload(case)
+    scheduler, idle, running = Scheduler(workload, ranks), ranks - 1, []
+    # Each worker is first sent the workload.
     clock, work, count = ranks * message, 0.0, 0
     while True:
         started = time.perf_counter()
@@ -96,7 +96,7 @@ def replay(case, costs, ranks, message):
         elif running:
             end, _, task = heapq.heappop(running)
             if isinstance(task, ForwardTask):
-                scenes = plan.groups[task.group].scenes
+                scenes = workload.groups[task.group].scenes
                 fields = {n: CleanFields(np.ones(len(scenes[n].rows)), 0.0) for n in task.scenes}
                 scheduler.record(task, fields)
             clock, idle = max(clock, end) + time.perf_counter() - started, idle + 1

@@ -22,11 +22,11 @@ import roughinv.api  # loads the BLAS libraries, so that a limit on threads reac
 from roughinv.forward.compiled.dense import Factorization
 from roughinv.forward.compiled.kernels import vector_path
 from roughinv.forward.nystrom.resolution import Relief
-from roughinv.forward.nystrom.windowed import WindowedSolver
 from roughinv.forward.scene import split_by_frequency
-from roughinv.forward.unbounded import UnboundedModel
+from roughinv.forward.solvers.unbounded import UnboundedModel
+from roughinv.forward.solvers.windowed import WindowedSolver
 from roughinv.io.truth import true_profile
-from roughinv.model.measurements import planned_survey
+from roughinv.model.data.survey import planned_survey
 
 LENGTHS = (16, 32, 64, 160)
 

@@ -9,7 +9,7 @@ ctypedef fused real:
 include "table.pxi"
 include "antennas.pxi"
 include "nystrom.pxi"
-include "pulses.pxi"
+include "point_matching.pxi"
 include "frechet.pxi"
 include "fixed_field.pxi"
 

@@ -16,7 +16,7 @@ import pytest
 from helpers.jobs import environment, launcher
 
 import roughinv
-from roughinv.io.formats.registry import write_data
+from roughinv.io.data_files import write_data
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

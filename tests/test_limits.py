@@ -56,7 +56,7 @@ def test_a_case(tiny_case_path, settings, message):
 
 
 def test_a_result_larger_than_the_disk(tiny_case_path, tmp_path, monkeypatch):
-    monkeypatch.setattr("roughinv.study.plan._STORED_BYTES_A_ROW", 10**12)
+    monkeypatch.setattr("roughinv.study.workload._STORED_BYTES_A_ROW", 10**12)
     case = roughinv.load_case(tiny_case_path, "study.realizations=1000000")
     with pytest.raises(InputError, match="the disk is full"):
         roughinv.run(case, tmp_path / "r.h5")

@@ -5,28 +5,23 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from roughinv.api import invert, load_result, migrate, run, simulate
-    from roughinv.calibration.recording import Traces
+    from roughinv.calibration.signals.recording import Traces
     from roughinv.forward_map import ForwardMap
     from roughinv.io.case_file import load_case
-    from roughinv.io.formats.registry import read_data
-    from roughinv.io.formats.trace_files import from_traces
+    from roughinv.io.data_files import read_data
+    from roughinv.io.trace_files import from_traces
     from roughinv.migration_image import MigrationImage
     from roughinv.model.case.antennas import Antenna, Antennas
     from roughinv.model.case.data_options import DataOptions
-    from roughinv.model.case.definition import (
-        Case,
-        Forward,
-        Inversion,
-        Noise,
-        Receivers,
-        SurfacePrior,
-    )
+    from roughinv.model.case.definition import Case
     from roughinv.model.case.media import Medium
+    from roughinv.model.case.receivers import Receivers
+    from roughinv.model.case.settings import Forward, Inversion, Noise, SurfacePrior
     from roughinv.model.case.sources import LineSource, PlaneWave, TaperedWave
     from roughinv.model.case.study import Study
     from roughinv.model.case.surfaces import Surface
+    from roughinv.model.data.measurements import Measurements
     from roughinv.model.errors import AccuracyWarning, InputError
-    from roughinv.model.measurements import Measurements
     from roughinv.result import Result
 
     __version__: str
@@ -71,14 +66,16 @@ _EXPORTS = {
     "forward_map": ("ForwardMap",),
     "migration_image": ("MigrationImage",),
     "io.case_file": ("load_case",),
-    "io.formats.registry": ("read_data",),
-    "io.formats.trace_files": ("from_traces",),
-    "calibration.recording": ("Traces",),
-    "model.case.definition": ("Case", "Forward", "Inversion", "Noise", "Receivers", "SurfacePrior"),
+    "io.data_files": ("read_data",),
+    "io.trace_files": ("from_traces",),
+    "calibration.signals.recording": ("Traces",),
+    "model.case.definition": ("Case",),
+    "model.case.receivers": ("Receivers",),
+    "model.case.settings": ("Forward", "Inversion", "Noise", "SurfacePrior"),
     "model.case.antennas": ("Antenna", "Antennas"),
     "model.case.data_options": ("DataOptions",),
     "model.errors": ("AccuracyWarning", "InputError"),
-    "model.measurements": ("Measurements",),
+    "model.data.measurements": ("Measurements",),
     "model.case.media": ("Medium",),
     "model.case.sources": ("LineSource", "PlaneWave", "TaperedWave"),
     "model.case.study": ("Study",),

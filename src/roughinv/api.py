@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from roughinv.inverse.starts.given_profile import Points
 from roughinv.io.paths import AnyPath
 from roughinv.io.store.whole_files import read_result
 from roughinv.migration_image import MigrationImage
 from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
-from roughinv.model.given_profile import Points
-from roughinv.model.measurements import Measurements
 from roughinv.result import Result
 from roughinv.study import driver, realization
 from roughinv.study.collective import on_pool

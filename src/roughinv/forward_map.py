@@ -8,21 +8,17 @@ from numpy.typing import ArrayLike
 
 from roughinv.forward.basis import lit_span, resolvable_basis
 from roughinv.forward.geometry import check_antennas
-from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Solution
+from roughinv.forward.selection import forward_model
 from roughinv.forward.simulation import checked_scenes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.data.interpretation import completed_case, with_sources
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import planned_survey, surveyed_span
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import (
-    Measurements,
-    completed_case,
-    planned_survey,
-    surveyed_span,
-    with_sources,
-)
 from roughinv.model.profile import Profile
 
 

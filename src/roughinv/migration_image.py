@@ -21,7 +21,7 @@ class MigrationImage(Image):
 
     def plot(self) -> "Figure":
         """The real part, with the true surface where that is known."""
-        from roughinv.plot.migrated import image_figure
+        from roughinv.plot.image_figure import image_figure
 
         return image_figure(self, self._truth)
 

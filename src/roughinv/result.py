@@ -12,9 +12,9 @@ from roughinv.io.store.schema import RUN_AXES
 from roughinv.io.store.whole_files import write_result
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.case.variations import variations, varied_settings
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.variations import variations, varied_settings
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 from roughinv.model.results.runs import Failure, HeldRuns, Outcome, Runs
 

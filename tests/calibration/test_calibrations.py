@@ -11,7 +11,7 @@ from helpers.pulse_echo import arrival, free_space, image_fields, plate, scan, w
 import roughinv
 from roughinv import InputError, from_traces
 from roughinv.calibration.clipping import clipped_samples
-from roughinv.io.formats.registry import write_data
+from roughinv.io.data_files import write_data
 
 SHOTS = {
     "background": {"background": free_space()},

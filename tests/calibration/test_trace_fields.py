@@ -5,7 +5,7 @@ import pytest
 from helpers.radar import GPR, assert_same_survey, gpr_case
 
 from roughinv import Case, InputError, Traces, from_traces
-from roughinv.io.formats.gprmax import read_gprmax
+from roughinv.io.formats.traces.gprmax import read_gprmax
 
 BAND = "frequencies={start=3e8, stop=1.5e9, step=2e8}"
 

@@ -8,7 +8,7 @@ import pytest
 import xarray
 
 import roughinv
-from roughinv.io.formats.registry import write_data
+from roughinv.io.data_files import write_data
 from roughinv.model.results.reconstruction import Status
 from roughinv.study import realization
 

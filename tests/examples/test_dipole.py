@@ -5,7 +5,7 @@ import pytest
 
 import roughinv
 from roughinv.cli import main
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 
 pytestmark = pytest.mark.thorough
 

@@ -3,7 +3,7 @@ import pytest
 
 import roughinv
 from roughinv.examples import find_example
-from roughinv.model.case.variations import variations
+from roughinv.model.editing.variations import variations
 
 NOISE_PERCENT = [3, 5, 7, 10, 12, 15, 20, 25, 30, 35, 40, 45, 50]
 SPACINGS_CM = [2.5, 5, 7.5, 10, 15, 20, 30, 40, 50, 60, 80, 100]

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.constants import speed_of_light
 from scipy.integrate import trapezoid
 
-from roughinv.forward.models import forward_model
 from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.selection import forward_model
 from roughinv.forward.simulation import accuracy_messages, checked_scenes
 from roughinv.model.case.definition import Case
+from roughinv.model.data.survey import planned_survey
 from roughinv.model.errors import AccuracyWarning
-from roughinv.model.measurements import planned_survey
 from roughinv.model.profile import Profile
 
 FREQUENCY = speed_of_light

@@ -7,13 +7,13 @@ from helpers.physics import BEAM, FREQUENCY, distance, measurements, small_case
 
 from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.scene import split_by_frequency
+from roughinv.inverse.pipeline import reconstruct
 from roughinv.inverse.published import paper_basis
-from roughinv.inverse.reconstruct import reconstruct
-from roughinv.model.case.surfaces import generate_profile
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.reconstruction import Status
+from roughinv.model.true_profiles import generate_profile
 
 SPAN = (-4.0, 4.0)
 BAND = FREQUENCY * np.linspace(1.0, 1.6, 4)

@@ -12,7 +12,7 @@ from scipy.special import hankel1
 
 import roughinv
 from roughinv.calibration.thinning import thinned
-from roughinv.model.measurements import planned_survey
+from roughinv.model.data.survey import planned_survey
 from roughinv.model.randomness import add_noise
 
 FEM = files("roughinv") / "examples" / "fem"

@@ -6,9 +6,9 @@ import pytest
 from helpers.physics import FREQUENCY, HILLS, LINE, distance, fields, measurements, small_case
 
 import roughinv
-from roughinv.inverse.reconstruct import reconstruct
+from roughinv.inverse.pipeline import reconstruct
 from roughinv.model.case.sources import LineSource
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.profile import relative_error
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.reconstruction import Status

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from roughinv.io.truth import true_profile
-from roughinv.model.case.keys import parse_case
-from roughinv.model.measurements import Measurements, planned_survey
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import planned_survey
+from roughinv.model.editing.keys import parse_case
 from roughinv.model.results.reconstruction import History, Reconstruction, Stages, Status
 from roughinv.model.splines import SplineBasis
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from roughinv.io.data_files import write_data
 from roughinv.io.describe import describe
 from roughinv.io.formats.profile_table import write_profile
-from roughinv.io.formats.registry import write_data
 from roughinv.io.store.whole_files import write_result
 from roughinv.model.results.runs import Failure, HeldRuns
 

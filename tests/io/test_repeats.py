@@ -1,8 +1,8 @@
 import pytest
 
-from roughinv.io.formats.registry import read_data
+from roughinv.io.data_files import read_data
 from roughinv.io.repeats import without_repeats
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 
 
 def test_copies_are_dropped_before_repeats_are_averaged():

@@ -9,7 +9,7 @@ from helpers.jobs import assert_same_file
 
 import roughinv
 from roughinv.cli import main
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 
 pytestmark = pytest.mark.usefixtures("here")
 FOLDER = Path("r.h5.partial")
@@ -106,7 +106,7 @@ def test_simulate_and_invert_resume_too(tiny_data, monkeypatch, capsys):
 @pytest.mark.parametrize("line", ["run case.toml", "simulate case.toml", "invert case.toml no.csv"])
 def test_an_existing_output_is_refused_before_any_slow_work(line, monkeypatch, capsys):
     Path("r.h5").write_text("old")
-    for slow in "multiprocessing.get_context", "roughinv.study.plan.checked_scenes":
+    for slow in "multiprocessing.get_context", "roughinv.study.workload.checked_scenes":
         monkeypatch.setattr(slow, None)
     assert main([*line.split(), "-o", "r.h5", "-j", "4"]) == 2
     assert "the file exists" in capsys.readouterr().err

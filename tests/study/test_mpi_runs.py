@@ -12,7 +12,7 @@ import pytest
 from helpers.jobs import PATIENCE, assert_same_file, environment, launcher
 
 import roughinv
-from roughinv.study.plan import plan_study
+from roughinv.study.workload import study_workload
 
 RUNS = Path(__file__).parents[2] / "mpi_runs"
 
@@ -36,7 +36,7 @@ def output_of(*command, **variables):
 
 @pytest.mark.parametrize(("name", "shape"), [("ensemble", (1, 4096)), ("roughness", (12, 256))])
 def test_the_cases_can_be_run(name, shape):
-    assert plan_study(roughinv.load_case(RUNS / f"{name}.toml")).shape == shape
+    assert study_workload(roughinv.load_case(RUNS / f"{name}.toml")).shape == shape
 
 
 @pytest.mark.parametrize("script", ["study.slurm", "study.pbs"])

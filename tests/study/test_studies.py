@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import roughinv
-from roughinv.forward.unbounded import UnboundedModel
-from roughinv.model.case.keys import with_keys
+from roughinv.forward.solvers.unbounded import UnboundedModel
+from roughinv.model.data.survey import planned_survey
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import planned_survey
-from roughinv.study.plan import plan_study
 from roughinv.study.scheduler import Scheduler
 from roughinv.study.tasks import CleanFields, ForwardTask
+from roughinv.study.workload import study_workload
 
 SAMPLING = {"noise.level": [0.0, 0.1], "receivers.x.step": [0.2, 0.4]}
 
@@ -38,10 +38,12 @@ def test_a_run_does_not_depend_on_the_rest_of_the_study(tiny_case, tiny_result):
 
 def test_every_variation_finds_its_own_rows_in_the_shared_survey(tiny_case):
     bands = [{"start": 1e8, "stop": 4e8, "step": 1e8 / 3}, 2e8, [4e8, 1.5e8]]
-    plan = plan_study(study(tiny_case, frequencies=bands, **{"receivers.x.step": [0.1, 0.3, 0.7]}))
-    (group,) = plan.groups
+    workload = study_workload(
+        study(tiny_case, frequencies=bands, **{"receivers.x.step": [0.1, 0.3, 0.7]})
+    )
+    (group,) = workload.groups
     assert (len(group.scenes), len(group.survey)) == (11, 11 * 2 * 41)
-    for member in plan.members:
+    for member in workload.members:
         own, shared = planned_survey(member.case), group.survey.select(member.rows)
         for name in ("frequency", "source", "receiver_x", "receiver_y"):
             assert getattr(shared, name) == pytest.approx(getattr(own, name), rel=1e-12, abs=1e-12)
@@ -78,8 +80,8 @@ def test_varied_keys_may_be_unquoted_and_take_ranges(tiny_case_path):
 
 
 def test_a_sweep_starts_as_soon_as_its_data_exist(tiny_case):
-    plan = plan_study(study(tiny_case, 2))
-    scheduler, scenes = Scheduler(plan, workers=8), plan.groups[0].scenes
+    workload = study_workload(study(tiny_case, 2))
+    scheduler, scenes = Scheduler(workload, workers=8), workload.groups[0].scenes
     first = [scheduler.next_task() for _ in range(4)]
     order = [(task.realization, *task.scenes) for task in first]
     assert order == [(0, 2), (0, 1), (0, 0), (1, 2)]

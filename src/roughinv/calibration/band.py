@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv.calibration.recording import Recording
-from roughinv.calibration.spectra import fade, padded_frequencies, rms, spectra, spectra_for
+from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.spectra import fade, padded_frequencies, rms, spectra, spectra_for
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv.calibration.envelopes import offsets, speed_in
-from roughinv.calibration.recording import Recording
-from roughinv.calibration.spectra import FADED_SHARE
+from roughinv.calibration.signals.envelopes import offsets, speed_in
+from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.spectra import FADED_SHARE
 from roughinv.model.arrays import Reals
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.calibration.envelopes import envelope, fronts, offsets, period, ramp, speed_in
-from roughinv.calibration.recording import Recording
+from roughinv.calibration.signals.envelopes import envelope, fronts, offsets, period, ramp, speed_in
+from roughinv.calibration.signals.recording import Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 

@@ -17,18 +17,18 @@ from roughinv.calibration.checks import (
 )
 from roughinv.calibration.clipping import Mask, clipped_samples, restored
 from roughinv.calibration.direct_wave import shared_arrival
-from roughinv.calibration.envelopes import offsets, period, speed_in
 from roughinv.calibration.free_space import Background
 from roughinv.calibration.gating import Gate, find_gate, ground_heights
 from roughinv.calibration.positions import positioned
 from roughinv.calibration.pulses import Pulse
-from roughinv.calibration.recording import Recording
-from roughinv.calibration.spectra import fade, spectra
+from roughinv.calibration.signals.envelopes import offsets, period, speed_in
+from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.spectra import fade, spectra
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import line_sources
-from roughinv.model.echoes import Echoes
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.echoes import Echoes
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.prefixes import quantity
 
 _ESTIMATED = (

@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from roughinv.calibration.envelopes import offsets, period
-from roughinv.calibration.recording import Recording
-from roughinv.calibration.spectra import (
+from roughinv.calibration.signals.envelopes import offsets, period
+from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.spectra import (
     fade,
     padded_frequencies,
     rms,
@@ -30,8 +30,8 @@ from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.antennas import are_lines
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import line_sources
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
 
 # A finite-difference field at its own source equals G at this share of the cell's diagonal.
 _SELF_DISTANCE = math.exp(-np.euler_gamma) / 4

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from roughinv.calibration.envelopes import envelope, fronts, period, ramp, speed_in
-from roughinv.calibration.recording import Recording
+from roughinv.calibration.signals.envelopes import envelope, fronts, period, ramp, speed_in
+from roughinv.calibration.signals.recording import Recording
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.prefixes import quantity

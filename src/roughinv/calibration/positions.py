@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roughinv.calibration.recording import Recording
+from roughinv.calibration.signals.recording import Recording
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 

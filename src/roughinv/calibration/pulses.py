@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.calibration.envelopes import envelope, fronts, offsets, speed_in
 from roughinv.calibration.free_space import Background, modelled
 from roughinv.calibration.gating import Gate
-from roughinv.calibration.recording import Recording
-from roughinv.calibration.spectra import spectra
+from roughinv.calibration.signals.envelopes import envelope, fronts, offsets, speed_in
+from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.spectra import spectra
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium
 from roughinv.model.case.surfaces import Surface
+from roughinv.model.data.measurements import Measurements, rows_by_frequency
+from roughinv.model.data.survey import antenna_pairs
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, antenna_pairs, rows_by_frequency
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource, Source, TaperedWave
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 
 _FEW = 100
 # The window's widening, for multiple scattering and waves that run in the lower medium.

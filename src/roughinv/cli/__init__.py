@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import click
 
-from roughinv.cli.doctor import doctor
-from roughinv.cli.example import example
+from roughinv.cli.commands.catalogue import example
+from roughinv.cli.commands.doctor import doctor
+from roughinv.cli.commands.inspection import export, info, plot
+from roughinv.cli.commands.quick_look import migrate
+from roughinv.cli.commands.solve import invert, run, simulate
 from roughinv.cli.failures import BAD_INPUT, OTHER_FAILURE, explain
-from roughinv.cli.inspection import export, info, plot
 from roughinv.cli.interrupts import prompt_interrupts
-from roughinv.cli.migrate import migrate
-from roughinv.cli.solve import invert, run, simulate
 from roughinv.model.errors import InputError
 from roughinv.study.pools.cores import core_share, loading_blas
 from roughinv.study.pools.launcher import Launch, abort, detect_launch, join_world

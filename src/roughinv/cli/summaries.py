@@ -9,8 +9,8 @@ import numpy as np
 from roughinv.cli.report import Report
 from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
-from roughinv.model.case.variations import varied_settings
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.variations import varied_settings
 from roughinv.model.results.findings import findings
 from roughinv.model.results.reconstruction import Reconstruction, Status
 from roughinv.model.results.runs import Runs, Scores

@@ -8,9 +8,10 @@ from scipy import fft
 from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.geometry import check_instrument, check_proportions
 from roughinv.forward.scene import Scene, split_by_frequency
-from roughinv.forward.sums.windows import beam_edges
+from roughinv.forward.sums.open_ground import beam_edges
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, antenna_pairs
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 

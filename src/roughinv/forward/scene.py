@@ -13,7 +13,7 @@ from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, sides
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import boundary_admittance, flux_weight
 from roughinv.model.case.sources import LineSource, Source
-from roughinv.model.measurements import Measurements, rows_by_frequency
+from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.profile import Profile
 
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from roughinv.forward.geometry import check_antennas, check_instrument, check_proportions
-from roughinv.forward.models import forward_model
 from roughinv.forward.nystrom.resolution import grazes
 from roughinv.forward.scene import Scene, split_by_frequency
+from roughinv.forward.selection import forward_model
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import TaperedWave
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.profile import Profile
 
 

@@ -6,24 +6,25 @@ import numpy as np
 
 from roughinv.forward.basis import lit_span, resolvable_basis
 from roughinv.forward.compiled.threads import sparing_threads
-from roughinv.forward.models import forward_model
 from roughinv.forward.plans import Plans
+from roughinv.forward.selection import forward_model
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage, grouped_stages
 from roughinv.inverse.fit.unknowns import Trend, Unknowns
 from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
+from roughinv.inverse.starts.first_surfaces import start_from_soundings
 from roughinv.inverse.starts.search import Search
 from roughinv.inverse.starts.sounding import Soundings, soundings
-from roughinv.inverse.starts.start import start_from_soundings
 from roughinv.inverse.starts.views import Imaging, open_image
 from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.inverse.trust.estimates import caveats, medium_estimates
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, surveyed_span
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import surveyed_span
+from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Progress
-from roughinv.model.spread import Spread
 
 _SWEEP_TOLERANCE = 2e-3
 # Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
@@ -82,11 +83,15 @@ def migration_image(case: Case, data: Measurements) -> Image:
 
 
 def default_method(
-    case: Case, data: Measurements, start: Profile | None, progress: Progress, spread: Spread
+    case: Case,
+    data: Measurements,
+    start: Profile | None,
+    progress: Progress,
+    parallel_map: ParallelMap,
 ) -> Fit:
     problem, stages, found = _pose(case, data)
     search, unknowns = Search(problem, stages, data, found), problem.unknowns
-    best = search.run(start, progress, spread)
+    best = search.run(start, progress, parallel_map)
     complaint, vector = best.verdict.complaint, best.fit.vector
     # What the fit has already allowed for is not counted twice.
     factor = max(1.0, best.verdict.widening / math.sqrt(best.fit.excess)) * best.fit.factor

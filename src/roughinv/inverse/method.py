@@ -10,19 +10,19 @@ from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage
-from roughinv.inverse.fit.sweep import Log
 from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.inverse.steps.sweep import Log
 from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.inverse.trust.estimates import check_estimates
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
 from roughinv.model.memory import require_memory
+from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Estimate, Progress
 from roughinv.model.splines import SplineBasis
-from roughinv.model.spread import Spread
 
 # Beyond these, sums of squared fields leave the range of floating point.
 _SIZES = 1e-100, 1e100
@@ -46,7 +46,7 @@ class Fit:
     model_error: float = math.nan
 
 
-Method = Callable[[Case, Measurements, Profile | None, Progress, Spread], Fit]
+Method = Callable[[Case, Measurements, Profile | None, Progress, ParallelMap], Fit]
 
 
 def invertible_scenes(case: Case, data: Measurements, plane: Profile | None = None) -> list[Scene]:

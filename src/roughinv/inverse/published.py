@@ -9,19 +9,20 @@ from roughinv.forward.plans import Plans
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
-from roughinv.inverse.fit.sweep import Log, sweep
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
-from roughinv.inverse.tikhonov import TikhonovStepper
+from roughinv.inverse.steps.sweep import Log, sweep
+from roughinv.inverse.steps.tikhonov import TikhonovStepper
 from roughinv.inverse.trust.diagnosis import likely_mistake
 from roughinv.inverse.trust.verdict import judge
 from roughinv.model.arrays import Reals
-from roughinv.model.case.definition import Case, Inversion
-from roughinv.model.measurements import Measurements
+from roughinv.model.case.definition import Case
+from roughinv.model.case.settings import Inversion
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Progress
 from roughinv.model.splines import SplineBasis
-from roughinv.model.spread import Spread
 
 
 def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis:
@@ -32,7 +33,11 @@ def paper_basis(span: tuple[float, float], size: int, order: int) -> SplineBasis
 
 
 def paper_method(
-    case: Case, data: Measurements, start: Profile | None, progress: Progress, spread: Spread
+    case: Case,
+    data: Measurements,
+    start: Profile | None,
+    progress: Progress,
+    parallel_map: ParallelMap,
 ) -> Fit:
     settings = case.inversion
     forward = case.forward.model_copy(update={"model": "paper"})

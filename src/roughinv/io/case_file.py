@@ -11,9 +11,9 @@ from typing import Any
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.text import read_text
 from roughinv.model.case.definition import Case
-from roughinv.model.case.keys import fold_dotted, fold_keys, parse_case, set_key
 from roughinv.model.case.spec import Spec
-from roughinv.model.case.variations import variations
+from roughinv.model.editing.keys import fold_dotted, fold_keys, parse_case, set_key
+from roughinv.model.editing.variations import variations
 from roughinv.model.errors import InputError
 
 _OVERRIDE = "--set"

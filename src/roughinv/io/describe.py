@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.io.case_file import load_case
-from roughinv.io.formats.field_arrays import read_field_arrays
-from roughinv.io.formats.field_table import read_field_table
+from roughinv.io.data_files import data_format, read_data
+from roughinv.io.formats.fields.field_arrays import read_field_arrays
+from roughinv.io.formats.fields.field_table import read_field_table
 from roughinv.io.formats.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
-from roughinv.io.formats.registry import data_format, read_data
 from roughinv.io.paths import AnyPath
 from roughinv.io.store.opening import open_file, text_attribute
 from roughinv.io.store.schema import COUNTS, STATUS
@@ -21,7 +21,7 @@ from roughinv.io.store.whole_files import read_hdf5_data, read_result, stored_ca
 from roughinv.io.tables.columns import KeyNeededError
 from roughinv.io.tables.text import read_text
 from roughinv.model.case.data_options import DataOptions
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.results.findings import findings
 from roughinv.model.results.reconstruction import Reconstruction, Status
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.model.arrays import Indices
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 
 # Repeats that scatter by this share of their size are unlikely to be of one thing.
 _UNLIKE = 0.5

@@ -2,10 +2,11 @@
 
 from roughinv.io.formats.profile_table import in_metres, read_points
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import generate_profile, open_profile, scanned_profile
-from roughinv.model.measurements import Measurements, antenna_pairs, surveyed_span
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, surveyed_span
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import surface_stream
+from roughinv.model.true_profiles import generate_profile, open_profile, scanned_profile
 
 # Random open ground is rough for this many antenna heights past both ends of the survey.
 _ROUGH_BEYOND = 3.0

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from roughinv.model.arrays import Reals
-from roughinv.model.measurements import rows_by_frequency
+from roughinv.model.data.measurements import rows_by_frequency
 from roughinv.model.prefixes import Unit
 from roughinv.model.results.reconstruction import Reconstruction, relative_misfit
 from roughinv.plot.style import (

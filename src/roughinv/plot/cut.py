@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
-from roughinv.model.measurements import Measurements, rows_by_frequency
+from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.prefixes import Unit, quantity
 
 _LEAST_POINTS = 3

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from roughinv.io.output import atomic_output
 from roughinv.model.results.reconstruction import Reconstruction, Status
 from roughinv.plot.convergence import draw_sweep
-from roughinv.plot.field import draw_field
+from roughinv.plot.field_panel import draw_field
 from roughinv.plot.heights import draw_difference, draw_profile
 from roughinv.plot.sections import draw_sections
 from roughinv.plot.style import FONT_SIZE, VERMILION

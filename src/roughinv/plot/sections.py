@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from roughinv.inverse.starts.arrivals import image_heights, summed_image
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.measurements import antenna_pairs, trace_numbers
+from roughinv.model.data.survey import antenna_pairs, trace_numbers
 from roughinv.model.prefixes import Unit
 from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.plot.style import finish

@@ -15,8 +15,8 @@ from roughinv.io.store.opening import LIBRARY_VERSIONS, streamed_file
 from roughinv.io.store.sizes import Sizes, largest
 from roughinv.model.case.definition import Case
 from roughinv.study.checkpoint import Checkpoint, Index, StoredRun
-from roughinv.study.plan import Plan
-from roughinv.study.pools.protocol import Pool
+from roughinv.study.pools.interface import Pool
+from roughinv.study.workload import Workload
 
 # HDF5 takes longer over a write than over one run's bytes, and file systems like large writes.
 _BLOCK_BYTES = 16e6
@@ -79,18 +79,22 @@ def _blocks(runs: Mapping[Index, StoredRun], shape: Index, ranks: int) -> Iterat
 def assemble(
     output: Path,
     overwrite: bool,
-    plan: Plan,
+    workload: Workload,
     checkpoint: Checkpoint,
     runs: Mapping[Index, StoredRun],
     pool: Pool,
 ) -> None:
-    sizes = largest(replace(plan.room, counts=run.counts, span=run.span) for run in runs.values())
+    sizes = largest(
+        replace(workload.room, counts=run.counts, span=run.span) for run in runs.values()
+    )
     for scrap in checkpoint.folder.glob(".roughinv-*"):
         scrap.unlink(missing_ok=True)
     # Made inside the checkpoint, where a killed job's half-written file is cleared away.
     with atomic_output(output, overwrite, checkpoint.folder) as temporary:
-        layout = _Layout(temporary, plan.case, [member.case for member in plan.members], sizes)
-        blocks = list(_blocks(runs, plan.shape, pool.size))
+        layout = _Layout(
+            temporary, workload.case, [member.case for member in workload.members], sizes
+        )
+        blocks = list(_blocks(runs, workload.shape, pool.size))
         if choose_writer(checkpoint.folder, pool.size)[0] == "mpio":
             # MPI-IO fails obscurely on a full disk, and takes the job down with it.
             require_space(output, sum(r.entry.size for r in runs.values()))

@@ -19,11 +19,11 @@ from roughinv.io.store.sizes import Sizes, run_sizes
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
-from roughinv.model.case.keys import parse_case
+from roughinv.model.editing.keys import parse_case
 from roughinv.model.errors import InputError
 from roughinv.model.results.runs import Failure, Outcome
-from roughinv.study.plan import Plan
 from roughinv.study.tasks import Clean, CleanFields
+from roughinv.study.workload import Workload
 
 _IDENTITY = "case.json"
 Index = tuple[int, int]
@@ -68,7 +68,7 @@ class Checkpoint:
         label = {"run": index, "counts": own.counts, "span": room.span}
         return StoredRun(self._append(label, run_values(run, room.x)), own.counts, room.span)
 
-    def recover(self, plan: Plan) -> Recovered:
+    def recover(self, workload: Workload) -> Recovered:
         found = Recovered()
         entries: list[tuple[int, int, int, journal.Entry]] = []
         for label, entry in journal.scan(self.folder):
@@ -83,7 +83,7 @@ class Checkpoint:
                 entries.append((group, realization, scene, entry))
                 found.errors.append((group, scene, label.get("error", 0)))
         for group, realization, scene, entry in entries:
-            if any((v, realization) not in found.runs for v in plan.members_of[group]):
+            if any((v, realization) not in found.runs for v in workload.members_of[group]):
                 label, arrays = entry.read()
                 found.clean.setdefault((group, realization), {})[scene] = (
                     CleanFields(arrays["fields"], label["error"])
@@ -109,14 +109,16 @@ def has_checkpoint(output: Path) -> bool:
 
 
 @contextmanager
-def checkpointed(output: Path, plan: Plan, force: bool, resume: bool) -> Iterator[Checkpoint]:
+def checkpointed(
+    output: Path, workload: Workload, force: bool, resume: bool
+) -> Iterator[Checkpoint]:
     """The folder is removed on success, and on a failure that leaves nothing worth keeping."""
-    folder, identity = _folder(output), _identity(plan)
+    folder, identity = _folder(output), _identity(workload)
     clear_scraps(output)
     with explained(folder):
         _prepare(folder, identity, force, resume)
     try:
-        yield Checkpoint(folder, plan.room, plan.shape == (1, 1))
+        yield Checkpoint(folder, workload.room, workload.shape == (1, 1))
     except BaseException as error:
         if next(journal.scan(folder), None) is None:
             _remove(folder)
@@ -164,21 +166,21 @@ def _prepare(folder: Path, identity: dict[str, Any], force: bool, resume: bool) 
     return None
 
 
-def _identity(plan: Plan) -> dict[str, Any]:
+def _identity(workload: Workload) -> dict[str, Any]:
     """All that the numbers depend on. A profile's file may change while its name does not."""
     digest = hashlib.sha256()
-    for group in plan.groups:
+    for group in workload.groups:
         surface = group.case.surface
         if surface.kind == "file" and surface.path:
             digest.update(surface.path.read_bytes())
         digest.update(group.case.forward.model_dump_json().encode())
-    starts = [member.case.inversion.start for member in plan.members]
-    patterns = [side.path for group in plan.groups for side in sides(group.case.antennas)]
+    starts = [member.case.inversion.start for member in workload.members]
+    patterns = [side.path for group in workload.groups for side in sides(group.case.antennas)]
     for path in dict.fromkeys([*starts, *patterns]):
         if path and path.is_file():
             digest.update(path.read_bytes())
     return {
-        **plan.case.model_dump(mode="json"),
+        **workload.case.model_dump(mode="json"),
         "the profile's file or the command": digest.hexdigest(),
         "the version of roughinv": version("roughinv"),
     }

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from roughinv.model.errors import InputError
+from roughinv.study.pools.interface import Pool
 from roughinv.study.pools.mpi import Communicator, lead
 from roughinv.study.pools.processes import local_pool
-from roughinv.study.pools.protocol import Pool
 
 Value = TypeVar("Value")
 

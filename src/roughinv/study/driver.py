@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from roughinv.io.formats.registry import check_data_output, read_data, write_data
+from roughinv.inverse.starts.given_profile import Points
+from roughinv.io.data_files import check_data_output, read_data, write_data
 from roughinv.io.output import check_output, require_space
 from roughinv.io.store.opening import is_hdf5, open_file
 from roughinv.io.store.whole_files import StoredResult, read_result, stored_case, write_result
 from roughinv.model.case.definition import Case
+from roughinv.model.data.interpretation import completed_case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
-from roughinv.model.given_profile import Points
-from roughinv.model.measurements import Measurements, completed_case
 from roughinv.model.memory import require_memory
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.results.runs import HeldRuns, Runs
@@ -21,28 +22,32 @@ from roughinv.study import realization
 from roughinv.study.assembly import assemble
 from roughinv.study.checkpoint import Checkpoint, checkpointed, clear_scraps, has_checkpoint
 from roughinv.study.job import StudyJob
-from roughinv.study.plan import Plan, plan_simulation, plan_study
-from roughinv.study.pools.protocol import Bench, OneTask, Pool
+from roughinv.study.pools.interface import Bench, OneTask, Pool
+from roughinv.study.workload import Workload, simulation_workload, study_workload
 
 
 def _complete(
-    plan: Plan, checkpoint: Checkpoint | None, pool: Pool, progress: Progress, inverts: bool = True
+    workload: Workload,
+    checkpoint: Checkpoint | None,
+    pool: Pool,
+    progress: Progress,
+    inverts: bool = True,
 ) -> StudyJob:
-    job = StudyJob(plan, checkpoint, pool.size, progress, inverts)
+    job = StudyJob(workload, checkpoint, pool.size, progress, inverts)
     pool.run(job, progress)
     job.warn_of_accuracy()
     return job
 
 
 def _simulate(
-    plan: Plan, checkpoint: Checkpoint | None, pool: Pool, progress: Progress
+    workload: Workload, checkpoint: Checkpoint | None, pool: Pool, progress: Progress
 ) -> Measurements:
-    clean = _complete(plan, checkpoint, pool, progress, inverts=False).runs[0, 0].clean
-    return realization.noisy_data(plan.case, replace(plan.groups[0].survey, values=clean))
+    clean = _complete(workload, checkpoint, pool, progress, inverts=False).runs[0, 0].clean
+    return realization.noisy_data(workload.case, replace(workload.groups[0].survey, values=clean))
 
 
 def simulate(case: Case, like: Measurements | None, pool: Pool) -> Measurements:
-    return _simulate(plan_simulation(case, like), None, pool, no_progress)
+    return _simulate(simulation_workload(case, like), None, pool, no_progress)
 
 
 def simulate_to_file(
@@ -52,15 +57,15 @@ def simulate_to_file(
         return read_data(output)
     overwrite = _may_replace(output, force, resume)
     check_data_output(output, overwrite)
-    plan = plan_simulation(case, None)
-    with checkpointed(output, plan, force, resume) as checkpoint:
-        data = _simulate(plan, checkpoint, pool, progress)
+    workload = simulation_workload(case, None)
+    with checkpointed(output, workload, force, resume) as checkpoint:
+        data = _simulate(workload, checkpoint, pool, progress)
         write_data(output, data, case, overwrite)
     return data
 
 
 def _invert(case: Case, data: Measurements, start: Points | None, bench: Bench) -> Reconstruction:
-    return realization.invert(case, data, bench.progress, bench.spread, start)
+    return realization.invert(case, data, bench.progress, bench.parallel_map, start)
 
 
 def invert(
@@ -97,9 +102,12 @@ def invert_to_file(
 
 
 def run(case: Case, pool: Pool) -> HeldRuns:
-    plan = plan_study(case)
-    require_memory(plan.least_bytes, "every run would be held", "Give run an output file.")
-    runs, (variations, realizations) = _complete(plan, None, pool, no_progress).runs, plan.shape
+    workload = study_workload(case)
+    require_memory(workload.least_bytes, "every run would be held", "Give run an output file.")
+    runs, (variations, realizations) = (
+        _complete(workload, None, pool, no_progress).runs,
+        workload.shape,
+    )
     return HeldRuns(case, [[runs[v, r] for r in range(realizations)] for v in range(variations)])
 
 
@@ -115,12 +123,12 @@ def run_to_file(
         return read_result(output)
     overwrite = _may_replace(output, force, resume)
     check_output(output, overwrite)
-    plan = plan_study(case)
-    require_space(output, plan.least_bytes)
-    with checkpointed(output, plan, force, resume) as checkpoint:
-        job = _complete(plan, checkpoint, pool, progress)
+    workload = study_workload(case)
+    require_space(output, workload.least_bytes)
+    with checkpointed(output, workload, force, resume) as checkpoint:
+        job = _complete(workload, checkpoint, pool, progress)
         progress("Writing", 0, 1)
-        assemble(output, overwrite, plan, checkpoint, job.runs, pool)
+        assemble(output, overwrite, workload, checkpoint, job.runs, pool)
     return read_result(output)
 
 

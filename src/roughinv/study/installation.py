@@ -17,8 +17,8 @@ from roughinv.forward.compiled.threads import blas_threads
 from roughinv.io.output import supports_locks
 from roughinv.study.assembly import choose_writer
 from roughinv.study.pools.cores import chosen_threads, usable_cores
+from roughinv.study.pools.interface import Pool
 from roughinv.study.pools.launcher import detect_launch, mpi_library, same_family
-from roughinv.study.pools.protocol import Pool
 
 _PACKAGES = ("roughinv", "numpy", "scipy", "h5py", "mpi4py")
 

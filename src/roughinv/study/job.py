@@ -9,26 +9,26 @@ import numpy as np
 
 from roughinv.forward.simulation import accuracy_messages
 from roughinv.model.errors import AccuracyWarning
+from roughinv.model.parallel_map import in_turn
 from roughinv.model.results.reconstruction import Progress, no_progress
 from roughinv.model.results.runs import Outcome
-from roughinv.model.spread import in_turn
 from roughinv.study.checkpoint import Checkpoint, Index, Recovered, StoredRun
-from roughinv.study.plan import Plan
-from roughinv.study.pools.protocol import Bench, Task
+from roughinv.study.pools.interface import Bench, Task
 from roughinv.study.scheduler import Scheduler
 from roughinv.study.tasks import Clean, CleanFields, ForwardTask, SweepTask
+from roughinv.study.workload import Workload
 
 
 @dataclass(frozen=True)
 class _Context:
-    plan: Plan
+    workload: Workload
     checkpoint: Checkpoint | None
 
 
 def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, Clean]]:
     context: _Context = bench.context
     solved = {}
-    for scene, solved[scene] in task.solve(context.plan):
+    for scene, solved[scene] in task.solve(context.workload):
         if context.checkpoint:
             context.checkpoint.save_clean(task.group, task.realization, scene, solved[scene])
     return task, solved
@@ -36,9 +36,9 @@ def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, C
 
 def _sweep(task: SweepTask, shared: bool, bench: Bench) -> tuple[Index, Outcome | StoredRun]:
     context: _Context = bench.context
-    progress = bench.progress if context.plan.shape == (1, 1) else no_progress
-    run = task.solve(context.plan, progress, bench.spread if shared else in_turn)
-    index, case = (task.variation, task.realization), context.plan.members[task.variation].case
+    progress = bench.progress if context.workload.shape == (1, 1) else no_progress
+    run = task.solve(context.workload, progress, bench.parallel_map if shared else in_turn)
+    index, case = (task.variation, task.realization), context.workload.members[task.variation].case
     return index, context.checkpoint.save_run(index, run, case) if context.checkpoint else run
 
 
@@ -47,21 +47,26 @@ class StudyJob:
 
     def __init__(
         self,
-        plan: Plan,
+        workload: Workload,
         checkpoint: Checkpoint | None,
         workers: int,
         progress: Progress,
         inverts: bool = True,
     ) -> None:
-        earlier = checkpoint.recover(plan) if checkpoint else Recovered()
+        earlier = checkpoint.recover(workload) if checkpoint else Recovered()
         if not inverts:
             # The folder may be that of a run with the same case and output.
             earlier.runs.clear()
-        self.context = _Context(plan, checkpoint)
+        self.context = _Context(workload, checkpoint)
         self.runs: dict[Index, Any] = dict(earlier.runs)
-        self._plan, self._workers, self._progress, self._inverts = plan, workers, progress, inverts
-        self._scheduler = Scheduler(plan, workers, earlier.runs, earlier.clean)
-        self._errors = [np.zeros(len(group.scenes)) for group in plan.groups]
+        self._workload, self._workers, self._progress, self._inverts = (
+            workload,
+            workers,
+            progress,
+            inverts,
+        )
+        self._scheduler = Scheduler(workload, workers, earlier.runs, earlier.clean)
+        self._errors = [np.zeros(len(group.scenes)) for group in workload.groups]
         self._solves = 0
         for group, scene, error in earlier.errors:
             self._note_error(group, scene, error)
@@ -86,13 +91,15 @@ class StudyJob:
                 self._note_error(source.group, scene, error)
         else:
             self.runs[source] = outcome
-        if self._plan.shape != (1, 1):
-            self._progress("Runs", len(self.runs), self._plan.shape[0] * self._plan.shape[1])
+        if self._workload.shape != (1, 1):
+            self._progress(
+                "Runs", len(self.runs), self._workload.shape[0] * self._workload.shape[1]
+            )
         elif not self.runs:
             self._progress("Simulating", self._solves, len(self._errors[0]))
 
     def warn_of_accuracy(self) -> None:
-        for group, errors in zip(self._plan.groups, self._errors, strict=True):
+        for group, errors in zip(self._workload.groups, self._errors, strict=True):
             for message in accuracy_messages(group.case, group.scenes, errors.tolist()):
                 warnings.warn(message, AccuracyWarning, stacklevel=2)
 

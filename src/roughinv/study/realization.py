@@ -7,28 +7,28 @@ import numpy as np
 
 from roughinv.calibration.thinning import is_dense, thinned
 from roughinv.inverse.default import migration_image
-from roughinv.inverse.reconstruct import reconstruct
+from roughinv.inverse.pipeline import reconstruct
+from roughinv.inverse.starts.given_profile import Points, starting_profile
 from roughinv.inverse.starts.sounding import soundings
 from roughinv.io.first_guess import read_start
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile
 from roughinv.model.case.definition import Case
 from roughinv.model.case.surfaces import Surface, spanning
-from roughinv.model.errors import InputError
-from roughinv.model.given_profile import Points, starting_profile
-from roughinv.model.measurements import (
-    Measurements,
+from roughinv.model.data.interpretation import (
     at_frequencies,
     completed_case,
     interpreted,
-    surveyed_span,
     with_sources,
 )
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import surveyed_span
+from roughinv.model.errors import InputError
+from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
-from roughinv.model.spread import Spread, in_turn
 
 
 def known_profile(case: Case, realization: int = 0, survey: Measurements | None = None) -> Profile:
@@ -69,7 +69,7 @@ def invert(
     case: Case,
     data: Measurements,
     progress: Progress = no_progress,
-    spread: Spread = in_turn,
+    parallel_map: ParallelMap = in_turn,
     start: Points | None = None,
 ) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
@@ -84,7 +84,7 @@ def invert(
         # The result must not name a file that was not used.
         inversion = case.inversion.model_copy(update={"start": None})
         case = case.model_copy(update={"inversion": inversion})
-    found = reconstruct(with_patterns(case), used, progress, spread, first)
+    found = reconstruct(with_patterns(case), used, progress, parallel_map, first)
     return replace(found, case=case, data=replace(found.data, truth=truth))
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roughinv.model.results.runs import Failure
-from roughinv.study.plan import Plan
 from roughinv.study.tasks import Clean, ForwardTask, SweepTask
+from roughinv.study.workload import Workload
 
 
 @dataclass
@@ -30,13 +30,13 @@ class Scheduler:
 
     def __init__(
         self,
-        plan: Plan,
+        workload: Workload,
         workers: int,
         finished: Collection[tuple[int, int]] = (),
         solved: Mapping[tuple[int, int], Mapping[int, Clean]] | None = None,
     ) -> None:
         """A resumed study has ``finished`` runs, and scenes ``solved`` by (group, realization)."""
-        self._plan, self._workers = plan, workers
+        self._workload, self._workers = workload, workers
         self._ready: deque[SweepTask] = deque()
         self._in_flight: dict[tuple[int, int], _Surface] = {}
         self._upcoming = deque(self._surfaces(finished, solved or {}))
@@ -48,8 +48,8 @@ class Scheduler:
         finished: Collection[tuple[int, int]],
         solved: Mapping[tuple[int, int], Mapping[int, Clean]],
     ) -> Iterator[_Surface]:
-        for realization in range(self._plan.shape[1]):
-            for group, members in enumerate(self._plan.members_of):
+        for realization in range(self._workload.shape[1]):
+            for group, members in enumerate(self._workload.members_of):
                 if variations := [v for v in members if (v, realization) not in finished]:
                     known = dict(solved.get((group, realization), {}))
                     yield _Surface(group, realization, variations, known)
@@ -65,7 +65,10 @@ class Scheduler:
         return self._ready.popleft()
 
     def _forward_task(self, surface: _Surface) -> ForwardTask | None:
-        key, scenes = (surface.group, surface.realization), self._plan.groups[surface.group].scenes
+        key, scenes = (
+            (surface.group, surface.realization),
+            self._workload.groups[surface.group].scenes,
+        )
         if key not in self._in_flight:
             self._in_flight[key] = surface
             # The cost grows with frequency.
@@ -82,12 +85,12 @@ class Scheduler:
     def record(self, task: ForwardTask, solved: Mapping[int, Clean]) -> None:
         surface = self._in_flight[task.group, task.realization]
         surface.solved.update(solved)
-        if len(surface.solved) == len(self._plan.groups[task.group].scenes):
+        if len(surface.solved) == len(self._workload.groups[task.group].scenes):
             self._release(surface)
 
     def _release(self, surface: _Surface) -> None:
         del self._in_flight[surface.group, surface.realization]
-        group = self._plan.groups[surface.group]
+        group = self._workload.groups[surface.group]
         fields = np.full(len(group.survey), np.nan, dtype=np.complex128)
         failure = Failure("The forward solve gave no finite field.")
         for number, clean in sorted(surface.solved.items()):
@@ -96,6 +99,6 @@ class Scheduler:
             else:
                 fields[group.scenes[number].rows] = clean.fields
         for variation in surface.variations:
-            own = fields[self._plan.members[variation].rows]
+            own = fields[self._workload.members[variation].rows]
             clean_data = own if np.isfinite(own).all() else failure
             self._ready.append(SweepTask(variation, surface.realization, clean_data))

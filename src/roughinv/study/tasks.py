@@ -1,4 +1,4 @@
-"""The two kinds of task in a study. Each is a function of the plan and its own identity alone."""
+"""The two kinds of task in a study. Each depends on the workload and its own identity alone."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,15 +7,15 @@ import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.geometry import check_antennas
-from roughinv.forward.models import forward_model
+from roughinv.forward.selection import forward_model
 from roughinv.model.arrays import Complexes
+from roughinv.model.data.survey import planned_survey
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import planned_survey
+from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.results.reconstruction import Progress
 from roughinv.model.results.runs import Failure, Outcome
-from roughinv.model.spread import Spread
-from roughinv.study.plan import Plan
 from roughinv.study.realization import invert, known_profile, noisy_data
+from roughinv.study.workload import Workload
 
 # What can go wrong with one realization and not the next. Anything else is a fault.
 _MISHAPS = (InputError, ArithmeticError, np.linalg.LinAlgError)
@@ -38,8 +38,8 @@ class ForwardTask:
     realization: int
     scenes: tuple[int, ...]
 
-    def solve(self, plan: Plan) -> Iterator[tuple[int, Clean]]:
-        group = plan.groups[self.group]
+    def solve(self, workload: Workload) -> Iterator[tuple[int, Clean]]:
+        group = workload.groups[self.group]
         truth, model = (
             known_profile(group.case, self.realization, group.survey),
             forward_model(group.case),
@@ -51,7 +51,7 @@ class ForwardTask:
                 with sparing_threads():
                     solved = model.simulate(scene, truth, group.case.forward.tolerance)
             except _MISHAPS as error:
-                yield number, _failure(error, plan)
+                yield number, _failure(error, workload)
             else:
                 yield number, CleanFields(*solved)
 
@@ -62,21 +62,21 @@ class SweepTask:
     realization: int
     clean: Complexes | Failure
 
-    def solve(self, plan: Plan, progress: Progress, spread: Spread) -> Outcome:
+    def solve(self, workload: Workload, progress: Progress, parallel_map: ParallelMap) -> Outcome:
         if isinstance(self.clean, Failure):
             return self.clean
-        member = plan.members[self.variation]
-        case, simulated = member.case, plan.groups[member.group].survey
+        member = workload.members[self.variation]
+        case, simulated = member.case, workload.groups[member.group].survey
         clean = replace(planned_survey(case), values=self.clean)
         try:
             return invert(
-                case, noisy_data(case, clean, self.realization, simulated), progress, spread
+                case, noisy_data(case, clean, self.realization, simulated), progress, parallel_map
             )
         except _MISHAPS as error:
-            return _failure(error, plan)
+            return _failure(error, workload)
 
 
-def _failure(error: Exception, plan: Plan) -> Failure:
-    if plan.shape == (1, 1):
+def _failure(error: Exception, workload: Workload) -> Failure:
+    if workload.shape == (1, 1):
         raise error
     return Failure(str(error))

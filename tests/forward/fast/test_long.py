@@ -9,8 +9,8 @@ from roughinv.forward.basis import resolvable_basis
 from roughinv.forward.fast.matrix_free import MatrixFreeSystem
 from roughinv.forward.fast.patches import PATCH_ERROR
 from roughinv.forward.nystrom.resolution import Relief
-from roughinv.forward.nystrom.windowed import WindowedSolver
-from roughinv.forward.unbounded import UnboundedModel
+from roughinv.forward.solvers.unbounded import UnboundedModel
+from roughinv.forward.solvers.windowed import WindowedSolver
 from roughinv.io.truth import true_profile
 
 GROUNDS = {
@@ -66,7 +66,7 @@ def test_patches_give_the_jacobian_to_their_stated_error(ground):
 
 @pytest.mark.thorough
 def test_a_long_surface_inverts_without_a_dense_matrix(monkeypatch):
-    monkeypatch.setattr("roughinv.forward.nystrom.routes._CROSSOVER", 300)
+    monkeypatch.setattr("roughinv.forward.solvers.routes._CROSSOVER", 300)
     monkeypatch.setattr(WindowedSolver, "factorize", None)
     band = FREQUENCY * np.array([0.8, 1.0, 1.2, 1.4])
     case = long_case(

@@ -17,7 +17,7 @@ from helpers.physics import (
 from scipy.special import erf, hankel1
 
 from roughinv.forward_map import ForwardMap
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 

@@ -7,9 +7,10 @@ import pytest
 from helpers.physics import FLAT, PLANE, distance, fields, small_case
 
 import roughinv
-from roughinv.model.case.surfaces import Surface, generate_profile
+from roughinv.model.case.surfaces import Surface
 from roughinv.model.errors import AccuracyWarning, InputError
 from roughinv.model.profile import Profile
+from roughinv.model.true_profiles import generate_profile
 
 REFERENCE = Path(__file__).parents[2] / "data" / "reference"
 
@@ -42,7 +43,7 @@ def test_the_tolerance_is_kept_in_awkward_geometry(keys):
 
 @pytest.fixture
 def small_budget(monkeypatch):
-    monkeypatch.setattr("roughinv.forward.unbounded._AFFORDABLE_NODES", 200)
+    monkeypatch.setattr("roughinv.forward.solvers.unbounded._AFFORDABLE_NODES", 200)
 
 
 @pytest.mark.usefixtures("small_budget")

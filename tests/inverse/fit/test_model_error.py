@@ -18,7 +18,7 @@ from helpers.open_ground import (
 
 import roughinv
 from roughinv import InputError
-from roughinv.inverse.fit.model_error import excess_variance
+from roughinv.inverse.fit.gains.model_error import excess_variance
 
 SPAN = {**ROUGH, "length": 1.6, "taper": 0.2}
 

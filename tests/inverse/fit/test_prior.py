@@ -5,8 +5,9 @@ from helpers.physics import small_case
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.prior import Prior
 from roughinv.inverse.fit.unknowns import Unknowns
-from roughinv.model.case.surfaces import Surface, generate_profile
+from roughinv.model.case.surfaces import Surface
 from roughinv.model.splines import SplineBasis
+from roughinv.model.true_profiles import generate_profile
 
 BASIS = SplineBasis(-19.9, 0.1, 399, 5)
 

@@ -8,11 +8,11 @@ from helpers.physics import FREQUENCY, small_case
 
 import roughinv
 from roughinv.examples import find_example
-from roughinv.inverse.reconstruct import reconstruct
+from roughinv.inverse.pipeline import reconstruct
+from roughinv.inverse.starts.first_surfaces import Start
 from roughinv.inverse.starts.ridge import brightest_ridge
 from roughinv.inverse.starts.search import Search
-from roughinv.inverse.starts.start import Start
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.reconstruction import Status
 

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from roughinv.io.formats.registry import read_data, write_data
-from roughinv.model.case.keys import with_keys
+from roughinv.io.data_files import read_data, write_data
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 
 LINES = [{"kind": "line", "x": x, "y": 2 / 3} for x in (1, -1)]

@@ -3,9 +3,9 @@ import re
 import numpy as np
 import pytest
 
-from roughinv.io.formats.field_arrays import read_field_arrays
+from roughinv.io.formats.fields.field_arrays import read_field_arrays
 from roughinv.io.tables.array_files import read_arrays
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 
 FIELD = np.arange(8).reshape(2, 4) + 1j

@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from roughinv.io.formats.field_table import read_field_table
+from roughinv.io.formats.fields.field_table import read_field_table
 from roughinv.io.tables.cells import complex_number
 from roughinv.io.tables.rows import read_table
-from roughinv.model.case.keys import with_keys
+from roughinv.model.data.interpretation import with_sources
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import with_sources
 
 TEXT = """\
 frequency_hz,receiver_x_m,receiver_y_m,real,imag

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import hankel1
 
-from roughinv.io.formats.registry import read_data, write_data
-from roughinv.model.case.keys import with_keys
+from roughinv.io.data_files import read_data, write_data
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 
 

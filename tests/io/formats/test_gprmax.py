@@ -9,8 +9,8 @@ from helpers.radar import GPR, assert_same_survey, gpr_case
 
 import roughinv
 from roughinv import InputError, read_data
+from roughinv.io.data_files import write_data
 from roughinv.io.describe import describe
-from roughinv.io.formats.registry import write_data
 
 DATA = Path(__file__).parents[2] / "data/gprmax"
 FIRST_SHOT = (

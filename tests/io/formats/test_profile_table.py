@@ -4,7 +4,7 @@ import pytest
 from roughinv.io.describe import describe
 from roughinv.io.formats.profile_table import write_profile
 from roughinv.io.truth import true_profile
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 
 

@@ -6,7 +6,7 @@ from helpers.radar import assert_is_fem_survey, fem_case, fem_survey
 
 from roughinv import InputError, read_data
 from roughinv.io.describe import describe
-from roughinv.io.formats.touchstone import read_sweep
+from roughinv.io.formats.fields.touchstone import read_sweep
 
 HEADER = "File,source_x_m,source_y_m,receiver_x_m,receiver_y_m\n"
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import xarray
 
-from roughinv.io.formats.registry import read_data, write_data
+from roughinv.io.data_files import read_data, write_data
 from roughinv.io.store.schema import AXES, VARIABLES
 from roughinv.io.store.whole_files import read_result, write_result
-from roughinv.model.case.keys import with_keys
-from roughinv.model.case.variations import variations
+from roughinv.model.editing.keys import with_keys
+from roughinv.model.editing.variations import variations
 from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Status
 from roughinv.model.results.runs import Failure, HeldRuns

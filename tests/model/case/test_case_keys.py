@@ -1,8 +1,8 @@
 import pytest
 
 from roughinv.model.case.definition import Case
-from roughinv.model.case.keys import with_keys
 from roughinv.model.case.sources import PlaneWave
+from roughinv.model.editing.keys import with_keys
 from roughinv.model.errors import InputError
 
 CASE = Case(

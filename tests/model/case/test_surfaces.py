@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy.signal.windows import tukey
 
-from roughinv.model.case.surfaces import Surface, generate_profile
+from roughinv.model.case.surfaces import Surface
 from roughinv.model.errors import InputError
 from roughinv.model.randomness import add_noise, surface_stream
+from roughinv.model.true_profiles import generate_profile
 
 
 def random_surface(kind="gaussian", seed=0, realization=0, **keys):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from roughinv import Surface
-from roughinv.model.case.surfaces import generate_profile
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
+from roughinv.model.true_profiles import generate_profile
 from roughinv.study import realization
 
 

@@ -7,7 +7,7 @@ from matplotlib.text import Text
 
 from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
-from roughinv.model.case.variations import varied_settings
+from roughinv.model.editing.variations import varied_settings
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Reconstruction, Status
 from roughinv.model.results.runs import Failure, HeldRuns, Scores

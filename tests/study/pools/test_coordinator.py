@@ -49,7 +49,7 @@ def square(number):
 
 
 def squares(numbers, bench):
-    return [bench.spread(square, numbers) for _ in range(3)][-1]
+    return [bench.parallel_map(square, numbers) for _ in range(3)][-1]
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5, 16])

@@ -9,7 +9,7 @@ import numpy as np
 from mpi4py import MPI
 
 import roughinv
-from roughinv.model.case.keys import with_keys
+from roughinv.model.editing.keys import with_keys
 from roughinv.study import realization, tasks
 
 world = MPI.COMM_WORLD

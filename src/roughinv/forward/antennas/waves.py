@@ -11,7 +11,7 @@ import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
 from roughinv.forward.green import green
-from roughinv.forward.spectral import Sommerfeld, Spectrum, even_waves, vertical_wavenumber
+from roughinv.forward.sommerfeld import Sommerfeld, Spectrum, even_waves, vertical_wavenumber
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.sources import LineSource, PlaneWave, Source, TaperedWave
 

@@ -8,7 +8,7 @@ from roughinv.forward.antennas.waves import waves_of
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.grounds import AnyEquations
 from roughinv.forward.scene import Scene
-from roughinv.forward.spectral import Sommerfeld, even_waves, vertical_wavenumber
+from roughinv.forward.sommerfeld import Sommerfeld, even_waves, vertical_wavenumber
 from roughinv.model.arrays import Complexes
 
 _TERMS_AT_ONCE = 1_000_000

@@ -8,7 +8,7 @@ from scipy import fft
 from scipy.special import erfc, i0
 
 from roughinv.forward.compiled.fills import Band, Nodes
-from roughinv.forward.spectral import even_waves
+from roughinv.forward.sommerfeld import even_waves
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis

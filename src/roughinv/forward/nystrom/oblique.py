@@ -18,7 +18,7 @@ from roughinv.forward.compiled.fills import Nodes
 from roughinv.forward.nystrom.equations import Radial, along_x, curvature_term
 from roughinv.forward.nystrom.transmission import Transmission
 from roughinv.forward.scene import Oblique
-from roughinv.forward.spectral import vertical_wavenumber
+from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from roughinv.forward.compiled.fills import Nodes
 from roughinv.forward.nystrom.equations import Equations, Radial, along_x, curvature_term
-from roughinv.forward.spectral import vertical_wavenumber
+from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Fields, Reals
 
 

@@ -13,7 +13,7 @@ from roughinv.forward.fast.iterative import PreconditionedSystem
 from roughinv.forward.green import green
 from roughinv.forward.nystrom.resolution import Relief
 from roughinv.forward.nystrom.transmission import shape_weights
-from roughinv.forward.paper.pulses import PulseEquations
+from roughinv.forward.paper.point_matching import PulseEquations
 from roughinv.forward.paper.segments import Segments
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Complexes, Fields, Precision

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import hankel1, roots_hermite
 
 from roughinv.forward.scene import Scene
-from roughinv.forward.spectral import vertical_wavenumber
+from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.antennas import are_dipoles
 

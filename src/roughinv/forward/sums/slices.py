@@ -11,7 +11,7 @@ from roughinv.forward.antennas.elements import Elements, Setting
 from roughinv.forward.antennas.kinds import elements_of
 from roughinv.forward.nystrom.resolution import Relief
 from roughinv.forward.scene import Oblique, Scene
-from roughinv.forward.spectral import vertical_wavenumber
+from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.forward.sums.across import Paths, Rule
 from roughinv.model.case.antennas import are_dipoles, are_lines, sides
 

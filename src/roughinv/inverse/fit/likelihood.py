@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.forward.scene import Scene
-from roughinv.inverse.fit.channels import channel_term, first_amounts
-from roughinv.inverse.fit.gains import Gains
-from roughinv.inverse.fit.model_error import (
+from roughinv.inverse.fit.gains.channels import channel_term, first_amounts
+from roughinv.inverse.fit.gains.model_error import (
     assumed_error,
     error_term,
     excess_variance,
     whitened_residual,
 )
+from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.noise import (
     UNKNOWN_SHARE,
     likeliest_share,
@@ -26,7 +26,8 @@ from roughinv.inverse.fit.prior import Posterior, Prior
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.measurements import Measurements, antenna_pairs, trace_numbers
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, trace_numbers
 
 _SMOOTHEST = 50.0
 # White noise gives an excess variance of 1 within a fifth or so.

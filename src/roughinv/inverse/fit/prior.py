@@ -14,12 +14,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft, linalg, special
 
-from roughinv.inverse.fit.gains import Term
+from roughinv.inverse.fit.gains.terms import Term
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.scoring import minimize_by_scoring
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
-from roughinv.model.case.definition import SurfacePrior
+from roughinv.model.case.settings import SurfacePrior
 from roughinv.model.splines import SplineBasis
 
 # No mode's variance falls below this share of the largest, so that data can always revive it.

@@ -10,7 +10,7 @@ from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import incident_at_receivers
 from roughinv.inverse.fit.observation import Observation, Prediction
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 
 _MOST_STAGES = 40
 _LEAST_DATA = 16

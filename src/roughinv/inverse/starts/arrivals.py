@@ -10,7 +10,8 @@ import numpy as np
 
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.media import Medium
-from roughinv.model.measurements import Measurements, antenna_pairs, trace_numbers
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, trace_numbers
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
 

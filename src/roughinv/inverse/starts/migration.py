@@ -20,7 +20,7 @@ from roughinv.forward.compiled.interpolants import Table, tabulate
 from roughinv.forward.green import green
 from roughinv.forward.nystrom.grid import kaiser_window
 from roughinv.forward.scene import Scene
-from roughinv.forward.spectral import vertical_wavenumber
+from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.results.image import Image
 

@@ -8,29 +8,29 @@ from functools import cached_property, partial
 import numpy as np
 
 from roughinv.forward.simple_fields import flat_reflection
-from roughinv.inverse.fit.guarded import GuardedStepper
-from roughinv.inverse.fit.joint import JointFit, joint_fit, rms_misfit
+from roughinv.inverse.fit.gains.model_error import assumed_error
 from roughinv.inverse.fit.likelihood import Likelihood
-from roughinv.inverse.fit.model_error import assumed_error
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
-from roughinv.inverse.fit.sweep import Log, sweep
-from roughinv.inverse.starts.sounding import Soundings
-from roughinv.inverse.starts.start import (
+from roughinv.inverse.starts.first_surfaces import (
     Start,
     start_from_image,
     start_from_profile,
     start_from_soundings,
 )
+from roughinv.inverse.starts.sounding import Soundings
 from roughinv.inverse.starts.views import Imaging, open_image
+from roughinv.inverse.steps.guarded import GuardedStepper
+from roughinv.inverse.steps.joint import JointFit, joint_fit, rms_misfit
+from roughinv.inverse.steps.sweep import Log, sweep
 from roughinv.inverse.trust.diagnosis import likely_mistake
 from roughinv.inverse.trust.verdict import Verdict, judge
 from roughinv.model.arrays import Reals
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Progress
 from roughinv.model.results.uncertainty import Uncertainty
-from roughinv.model.spread import Spread
 
 _MOST_ATTEMPTS = 5
 # In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
@@ -78,12 +78,12 @@ class Search:
     def _best(self) -> Attempt:
         return min(self._attempts, key=lambda attempt: attempt.misfit)
 
-    def run(self, given: Profile | None, progress: Progress, spread: Spread) -> Attempt:
+    def run(self, given: Profile | None, progress: Progress, parallel_map: ParallelMap) -> Attempt:
         visited: list[Reals] = []
         for start in self._starts(given):
             if any(self._alike(start.vector, other) for other in visited):
                 continue
-            self._attempts.append(latest := self._attempt(start, progress, spread))
+            self._attempts.append(latest := self._attempt(start, progress, parallel_map))
             visited += [start.vector, latest.fit.vector]
             verdict = self._best.verdict
             # Open ground is checked stretch by stretch, and real data are never fitted closely.
@@ -94,18 +94,18 @@ class Search:
                 break
         return self._best
 
-    def _attempt(self, start: Start, progress: Progress, spread: Spread) -> Attempt:
+    def _attempt(self, start: Start, progress: Progress, parallel_map: ParallelMap) -> Attempt:
         stages, problem = self._stages, self._problem
         if self._attempts:
             problem = problem.afresh()
         unknowns = problem.unknowns
         likelihood, log = Likelihood(unknowns, self._data, stages), Log(unknowns.basis.size)
         likelihood.balance_channels(partial(problem.scattered, vector=start.vector))
-        stepper = GuardedStepper(problem, start, likelihood.gains.pair, stages)
+        stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
         vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
         likelihood.begin_with(stepper.prior)
         fit = joint_fit(
-            problem, stages, vector, stepper.tangents, likelihood, log, progress, spread
+            problem, stages, vector, stepper.tangents, likelihood, log, progress, parallel_map
         )
         basis, profile = unknowns.basis, unknowns.profile(fit.vector)
         uncertainty = Uncertainty(basis, unknowns.moves(fit.factor))

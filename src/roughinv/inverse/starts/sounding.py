@@ -11,8 +11,9 @@ from roughinv.inverse.starts.arrivals import Arrivals
 from roughinv.inverse.starts.ridge import open_ridge
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, surveyed_span
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, antenna_pairs, surveyed_span
 from roughinv.model.profile import Profile
 
 # In radians of the highest frequency, between the heights that are tried.

@@ -11,7 +11,7 @@ from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.starts.arrivals import image_heights, summed_image
 from roughinv.inverse.starts.migration import Migration
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.measurements import Measurements
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.results.image import Image
 
 _MOST_FREQUENCIES = 64

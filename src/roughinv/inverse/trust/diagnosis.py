@@ -12,8 +12,9 @@ from roughinv.inverse.fit.observation import Observation
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import surveyed_span
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements, surveyed_span
 from roughinv.model.results.reconstruction import relative_misfit
 
 # In radians: a span shorter than this at the highest frequency shows no shape.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roughinv.forward.scene import Scene
-from roughinv.inverse.fit.model_error import USUAL_ERROR, assumed_error
+from roughinv.inverse.fit.gains.model_error import USUAL_ERROR, assumed_error
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals

@@ -14,7 +14,8 @@ from roughinv.inverse.fit.observation import Prediction, scattered_size
 from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.trust.diagnosis import FlatFields
 from roughinv.model.arrays import Complexes, Indices
-from roughinv.model.measurements import Measurements, trace_numbers
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import trace_numbers
 from roughinv.model.prefixes import quantity
 from roughinv.model.profile import Profile
 

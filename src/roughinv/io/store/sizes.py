@@ -9,7 +9,8 @@ import numpy as np
 from roughinv.io.store.schema import COUNTS
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, scored_span, surveyed_span
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import scored_span, surveyed_span
 from roughinv.model.profile import ERROR_SAMPLES, Profile
 from roughinv.model.results.runs import Failure, Outcome
 

@@ -14,8 +14,9 @@ from roughinv.io.store.sizes import data_sizes, run_sizes, truth_points
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import Source, SourceEntry
-from roughinv.model.echoes import Echoes
-from roughinv.model.measurements import Measurements, scored_span
+from roughinv.model.data.echoes import Echoes
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import scored_span
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome

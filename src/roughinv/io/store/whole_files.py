@@ -16,10 +16,10 @@ from roughinv.io.store.sizes import data_sizes, largest, run_sizes
 from roughinv.io.store.variables import measurement_values, read_measurements, read_run, run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
-from roughinv.model.case.keys import parse_case
-from roughinv.model.case.variations import variations
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.keys import parse_case
+from roughinv.model.editing.variations import variations
 from roughinv.model.errors import InputError
-from roughinv.model.measurements import Measurements
 from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.model.results.runs import Outcome, Runs, Scores
 

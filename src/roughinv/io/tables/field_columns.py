@@ -11,9 +11,9 @@ from roughinv.io.tables.columns import VALID, Columns, data_unit_key, in_si, wit
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.sources import Source, line_sources
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_MEASUREMENTS
-from roughinv.model.measurements import Measurements
 
 COORDINATES = ("frequency_hz", "receiver_x_m", "receiver_y_m")
 POSITION = ("source_x_m", "source_y_m")

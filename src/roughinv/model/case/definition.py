@@ -1,88 +1,24 @@
 """A case: everything that a case file says."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
-import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
-from roughinv.model.arrays import Reals
 from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, check_wave
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.media import Medium
+from roughinv.model.case.receivers import Receivers
+from roughinv.model.case.settings import Forward, Inversion, Noise
 from roughinv.model.case.sources import SourceEntry
 from roughinv.model.case.spec import (
     Count,
-    LowerCase,
-    NonNegative,
-    Number,
-    Positive,
     PositiveRange,
-    Range,
     Spec,
     UpperCase,
 )
 from roughinv.model.case.study import Study
 from roughinv.model.case.surfaces import Surface
 from roughinv.model.limits import MAX_FREQUENCIES
-
-
-class Receivers(Spec):
-    """Points above the surface. Lists are paired, and a single value serves every point."""
-
-    x: Range
-    y: Range
-
-    @model_validator(mode="after")
-    def _check_lengths(self) -> "Receivers":
-        if len(self.x) != len(self.y) and 1 not in (len(self.x), len(self.y)):
-            raise ValueError(
-                f"x has {len(self.x)} values and y has {len(self.y)}; "
-                "give as many of each, or one number for either"
-            )
-        return self
-
-    def points(self) -> tuple[Reals, Reals]:
-        x, y = np.broadcast_arrays(np.array(self.x), np.array(self.y))
-        return x, y
-
-
-class Noise(Spec):
-    """What ``simulate`` adds: ``level`` times each field's magnitude, at a random phase."""
-
-    level: NonNegative = 0.0
-
-
-class Forward(Spec):
-    """The forward model, and the relative error allowed in its scattered field."""
-
-    model: Annotated[Literal["unbounded", "paper"], LowerCase] = "unbounded"
-    tolerance: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
-    segments_per_wavelength: Annotated[Number, Field(ge=2, le=1e6)] = 10.0
-
-
-class SurfacePrior(Spec):
-    """The surface's rms height and its 1/e correlation length, in metres, where they are known."""
-
-    rms_height: Positive | None = None
-    correlation_length: Positive | None = None
-
-
-class Inversion(Spec):
-    """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
-
-    method: Annotated[Literal["default", "paper"], LowerCase] = "default"
-    start: Path | None = None
-    prior: SurfacePrior | None = None
-    estimate: tuple[
-        Annotated[Literal["gain", "permittivity", "conductivity", "channels"], LowerCase], ...
-    ] = ()
-    basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
-    spline_order: Annotated[Count, Field(ge=1, le=20)] = 3
-    tikhonov: NonNegative = 0.75e-5
-    step_tolerance: Positive = 5e-3
-    step: Annotated[Literal["controlled", "full"], LowerCase] = "controlled"
-    derivative: Annotated[Literal["fixed-field", "exact"], LowerCase] = "fixed-field"
 
 
 class Case(Spec):

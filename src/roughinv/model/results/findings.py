@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from roughinv.model.arrays import Reals
-from roughinv.model.measurements import rows_by_frequency
+from roughinv.model.data.measurements import rows_by_frequency
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 
 

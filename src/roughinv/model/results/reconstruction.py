@@ -10,7 +10,8 @@ import numpy as np
 
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.measurements import Measurements, scored_span
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import scored_span
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from roughinv.model.arrays import Reals
-from roughinv.model.case.keys import fold_dotted
 from roughinv.model.case.study import Study
+from roughinv.model.editing.keys import fold_dotted
 from roughinv.plot.studies.labels import capitalized, is_number, key_name, value_labels
 from roughinv.plot.style import SERIES_STYLES, SeriesStyle
 

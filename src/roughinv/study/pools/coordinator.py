@@ -9,6 +9,7 @@ from typing import Protocol
 
 from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Progress
+from roughinv.study.pools.interface import Job, Task
 from roughinv.study.pools.messages import (
     Answer,
     Begin,
@@ -21,7 +22,6 @@ from roughinv.study.pools.messages import (
     Share,
     Warned,
 )
-from roughinv.study.pools.protocol import Job, Task
 from roughinv.study.pools.worker import run_pieces
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from roughinv.study.pools.protocol import Task
+from roughinv.study.pools.interface import Task
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.cores import core_share
+from roughinv.study.pools.interface import Collective, Job, Pool
 from roughinv.study.pools.launcher import abort
 from roughinv.study.pools.messages import Message, Stop
-from roughinv.study.pools.protocol import Collective, Job, Pool
 from roughinv.study.pools.worker import Worker, capped_threads
 
 Value = TypeVar("Value")

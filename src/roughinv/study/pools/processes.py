@@ -12,8 +12,8 @@ from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.cores import usable_cores
+from roughinv.study.pools.interface import Collective, Job, Pool, SerialPool
 from roughinv.study.pools.messages import Message
-from roughinv.study.pools.protocol import Collective, Job, Pool, SerialPool
 from roughinv.study.pools.worker import Worker, capped_threads
 
 MAX_JOBS = 1024

@@ -10,8 +10,9 @@ from typing import Any, Protocol
 
 from roughinv.forward.compiled.threads import blas_threads, limited_threads
 from roughinv.model.errors import AccuracyWarning
-from roughinv.model.spread import Item, Value
+from roughinv.model.parallel_map import Item, Value
 from roughinv.study.pools.cores import chosen_threads
+from roughinv.study.pools.interface import Bench
 from roughinv.study.pools.messages import (
     Answer,
     Begin,
@@ -25,7 +26,6 @@ from roughinv.study.pools.messages import (
     Stop,
     Warned,
 )
-from roughinv.study.pools.protocol import Bench
 
 
 class Line(Protocol):

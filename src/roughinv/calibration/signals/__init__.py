@@ -1,0 +1,1 @@
+"""Traces as values, and their spectra and envelopes."""

@@ -1,0 +1,1 @@
+"""The commands, which import what they need only when they run."""

@@ -1,0 +1,97 @@
+"""The commands that look at a file: export, plot and info."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from roughinv.cli.destination import check_destination
+from roughinv.cli.options import (
+    FIGURE_SUFFIXES,
+    PATH,
+    figure_output,
+    force_option,
+    output_option,
+    result_argument,
+)
+from roughinv.cli.report import Report, reporting
+from roughinv.model.errors import InputError
+
+if TYPE_CHECKING:
+    from roughinv import Result
+
+_Index = tuple[int, int] | None
+_run_option = click.option(
+    "--run",
+    "index",
+    type=(int, int),
+    metavar="VARIATION REALIZATION",
+    help="One run of a study. Both count from 0.",
+)
+
+
+@click.command()
+@result_argument
+@output_option("PROFILE.csv", "Where to write the table.")
+@_run_option
+@force_option
+@reporting
+def export(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
+    """Write a result's surface as a table.
+
+    Its columns are x_m, height_m and, if it was computed, std_m.
+    """
+    import numpy as np
+
+    from roughinv.io.formats.profile_table import write_profile
+
+    check_destination(output, [".csv"], force, result_path)
+    result = _load(result_path, index)
+    if result.shape != (1, 1):
+        raise InputError(f"{result_path} holds a study. Choose one run, as in --run 0 0.")
+    x = result.x
+    std = result.std(x)
+    write_profile(output, x, result.height(x), std if np.isfinite(std).all() else None, force)
+    return Report({"output": output, "points": len(x)})
+
+
+@click.command()
+@result_argument
+@figure_output
+@_run_option
+@force_option
+@reporting
+def plot(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
+    """Draw a result.
+
+    For one run: the surface, the misfit and the fitted field. For a study: errors over its runs.
+    """
+    check_destination(output, FIGURE_SUFFIXES, force, result_path)
+    result = _load(result_path, index)
+
+    from roughinv.plot.figure import save_figure
+
+    save_figure(result.plot(), output, force)
+    return Report({"output": output})
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=PATH)
+@reporting
+def info(path: Path) -> Report:
+    """Show what a case, data, profile or result file holds."""
+    from roughinv.io.describe import describe
+
+    summary = describe(path)
+    notes = summary.pop("notes", ())
+    return Report(summary, notes)
+
+
+def _load(path: Path, index: _Index) -> "Result":
+    from roughinv import load_result
+
+    result = load_result(path)[index] if index else load_result(path)
+    if result.shape == (1, 1) and result.status != "fits":
+        warnings.warn(f"{path} does not fit its data. {result.message}", stacklevel=1)
+    return result

@@ -1,0 +1,18 @@
+"""The forward models, by their names in a case."""
+
+from collections.abc import Callable
+
+from roughinv.forward.paper.truncated import TruncatedModel
+from roughinv.forward.protocol import ForwardModel
+from roughinv.forward.solvers.unbounded import UnboundedModel
+from roughinv.model.case.definition import Case
+from roughinv.model.case.settings import Forward
+
+_MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
+    "unbounded": lambda settings: UnboundedModel(),
+    "paper": lambda settings: TruncatedModel(settings.segments_per_wavelength),
+}
+
+
+def forward_model(case: Case) -> ForwardModel:
+    return _MODELS[case.forward.model](case.forward)

@@ -1,0 +1,1 @@
+"""The unbounded model's solvers, and the choice among them."""

@@ -1,0 +1,67 @@
+"""The choice between dense and matrix-free solves, and what each takes of memory."""
+
+import math
+
+import numpy as np
+
+from roughinv.forward.fast.matrix_free import near_reach
+from roughinv.forward.nystrom.grid import Grid
+from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.scene import Scene
+from roughinv.model.arrays import Precision
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_UNKNOWNS
+from roughinv.model.memory import require_memory
+
+# With one source, iteration beats a factorization from about so many unknowns.
+_CROSSOVER = 1400
+# Numbers held for each unknown beside the band: the far symbol and the Krylov vectors.
+_ITERATION_ROOM = 1000
+
+
+def _unknowns(scene: Scene, grid: Grid) -> int:
+    return grid.count * scene.components * (2 if scene.admittance is None else 1)
+
+
+def _reach(scene: Scene, grid: Grid, relief: Relief) -> int:
+    fastest = max(abs(scene.upper_wavenumber), abs(scene.lower_wavenumber))
+    return near_reach(relief.range / grid.spacing, fastest * grid.spacing)
+
+
+def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
+    """For a surface much longer than it is tall, and many wavelengths long, with few sources."""
+    wavelengths = grid.count * grid.spacing * abs(scene.upper_wavenumber) / (2 * math.pi)
+    return (
+        _CROSSOVER * math.sqrt(len(scene.sources)) < _unknowns(scene, grid)
+        and 10 * _reach(scene, grid, relief) < grid.count
+        and wavelengths > 60
+        and scene.components == 1
+        and not scene.open_ends
+    )
+
+
+def require_room(scene: Scene, grid: Grid, relief: Relief, precision: Precision) -> None:
+    if goes_matrix_free(scene, grid, relief):
+        _require(scene, grid, precision, 4.0 * _reach(scene, grid, relief) + _ITERATION_ROOM)
+    else:
+        require_dense_memory(scene, grid, precision)
+
+
+def require_dense_memory(scene: Scene, grid: Grid, precision: Precision) -> None:
+    antennas = len(scene.receiver_x) + len(scene.sources)
+    _require(scene, grid, precision, _unknowns(scene, grid) + 6.0 * antennas)
+
+
+def _require(scene: Scene, grid: Grid, precision: Precision, numbers_each: float) -> None:
+    unknowns = _unknowns(scene, grid)
+    problem = (
+        f"{scene.frequency:g} Hz needs {unknowns:,} unknowns, {grid.spacing:.3g} m apart over "
+        f"{grid.count * grid.spacing:.3g} m"
+    )
+    mend = (
+        "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
+        "frequency, shorten surface.length, or raise antennas that nearly touch the ground."
+    )
+    require_memory(np.dtype(precision).itemsize * unknowns * numbers_each, problem, mend)
+    if unknowns > MAX_UNKNOWNS:
+        raise InputError(f"{problem}, and the limit is {MAX_UNKNOWNS:,}. {mend}")

@@ -1,0 +1,207 @@
+"""The unbounded interface at one frequency, on one grid.
+
+The window cuts the equations off smoothly. What it and the quadrature get wrong on the flat
+interface, where the answer is known, is put back into the right side and the received field.
+So only the departure from the flat solution is ever truncated. Open ground has no flat
+solution to put back, and its window is wide enough to do without.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roughinv.forward.antennas.elements import Elements
+from roughinv.forward.antennas.waves import Lines, waves_of
+from roughinv.forward.compiled.dense import Factorization
+from roughinv.forward.compiled.fills import (
+    Band,
+    Nodes,
+    antenna_traces,
+    element_traces,
+    frechet_matrix,
+)
+from roughinv.forward.compiled.interpolants import tabulate
+from roughinv.forward.fast.matrix_free import MatrixFreeSystem
+from roughinv.forward.fast.patches import PATCH_ERROR, patch_jacobian, sees_steeply
+from roughinv.forward.green import green
+from roughinv.forward.nystrom.equations import Equations
+from roughinv.forward.nystrom.flat_ground import flat_solution
+from roughinv.forward.nystrom.grid import Grid
+from roughinv.forward.nystrom.grounds import equations_for
+from roughinv.forward.nystrom.resolution import Relief, working_spacing
+from roughinv.forward.scene import Scene
+from roughinv.forward.solvers.routes import require_dense_memory
+from roughinv.model.arrays import Complexes, Fields, Precision, Reals
+from roughinv.model.profile import Profile
+from roughinv.model.splines import SplineBasis
+
+# A plan serves until a surface needs a spacing this much finer.
+_SLACK = 1.1
+# Receivers' traces are made a few at a time, so that they stay in the cache.
+_TRACES_AT_ONCE = 100_000
+
+
+def _sources_receive(scene: Scene) -> bool:
+    x, y = (np.split(values, [len(scene.receiver_x)]) for values in scene.antennas)
+    return scene.emitter is scene.sensor and all(np.array_equal(a, b) for a, b in (x, y))
+
+
+class WindowedSolver:
+    def __init__(
+        self, scene: Scene, grid: Grid, relief: Relief, precision: Precision, matrix_free: bool
+    ) -> None:
+        self.scene, self.grid, self._relief = scene, grid, relief
+        self.precision, self.matrix_free = precision, matrix_free
+        self.window = grid.window()
+        self.receivers = grid.scaled(scene.receiver_x, scene.receiver_y)
+        self._waves = waves_of(scene.sources, scene.upper_wavenumber)
+        self.reciprocal = scene.open_ends and _sources_receive(scene)
+        """Whether the sources' solutions are the receivers' too."""
+        k1 = scene.upper_wavenumber * grid.spacing
+        # The tables leave room for the surface to grow.
+        self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
+        accuracy = grid.tolerance / 300
+        self.equations = equations_for(scene, grid.spacing, grid.count, self._tallest, accuracy)
+        x, y = grid.scaled(*scene.outline)
+        farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
+        self._green = tabulate(lambda r: green(k1, r), 1 / 16, farthest, abs(k1), accuracy)
+        self._source_defect: Complexes | float = 0.0
+        self._receiver_defect: Complexes | float = 0.0
+        if not scene.open_ends:
+            self._find_defects(accuracy)
+
+    def _find_defects(self, accuracy: float) -> None:
+        """Those on the flat interface, which every solve puts back."""
+        grid = self.grid
+        traces, reflected = flat_solution(self.scene, grid, self.equations, accuracy)
+        incident, select = self._incident(grid.flat()), self.equations.select
+        on_flat = self.equations.apply_flat(select(traces), self.window)
+        self._source_defect = on_flat - select(incident)
+        self._receiver_defect = reflected - self._radiate(grid.flat(), traces)
+
+    @property
+    def incident_size(self) -> float:
+        """The rms incident field on the flat level."""
+        return float(np.sqrt(np.mean(np.abs(self._incident(self.grid.flat())[..., ::2]) ** 2)))
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.grid.origin, float(self.grid.x[-1])
+
+    def suits(self, profile: Profile, whole: Scene | None = None) -> bool:
+        """``whole`` is the scene that this one is a slice of, which chose the grid."""
+        relief, grid = Relief.under(self.grid, profile), self.grid
+        needed = working_spacing(whole or self.scene, relief, grid.tolerance)
+        return relief.range <= self._tallest * grid.spacing and _SLACK * needed >= grid.spacing
+
+    def retuned(self, scene: Scene) -> "WindowedSolver":
+        return WindowedSolver(scene, self.grid, self._relief, self.precision, self.matrix_free)
+
+    def solve(self, profile: Profile) -> "WindowedSolution":
+        return self.solve_on(self.grid.sample(profile))
+
+    def solve_on(self, nodes: Nodes) -> "WindowedSolution":
+        equations, incident = self.equations, self._incident(nodes)
+        right = (equations.select(incident) + self._source_defect).astype(self.precision)
+        system = unknowns = None
+        if self.matrix_free and isinstance(equations, Equations):
+            settings = self.window, self.precision, self.grid.tolerance
+            unknowns = MatrixFreeSystem(equations, nodes, *settings).solve(right)
+        if unknowns is None:
+            system = self.factorize(nodes)
+            unknowns = system.solve(right)
+        traces = equations.traces(nodes, unknowns)
+        receivers = None
+        if self.reciprocal:
+            receivers = incident.astype(self.precision)
+        elif system:
+            receivers = self.sensor_traces(nodes, *self.receivers)
+        fields = self._radiate(nodes, traces, receivers) + self._receiver_defect
+        return WindowedSolution(fields, self, nodes, traces, system, receivers)
+
+    def factorize(self, nodes: Nodes) -> Factorization:
+        if self.matrix_free:
+            require_dense_memory(self.scene, self.grid, self.precision)
+        return Factorization(self.equations.impedance_matrix(nodes, self.window, self.precision))
+
+    def sensor_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
+        """Those of a receiver at each (x, y), acting as a source."""
+        return self._traces(self.scene.sensor, nodes, x, y)
+
+    def _traces(self, antenna: Elements | None, nodes: Nodes, x: Reals, y: Reals) -> Fields:
+        if antenna is None or antenna.is_line:
+            return antenna_traces(nodes, x, y, self._green, self.precision)
+        h, k = self.grid.spacing, self.scene.upper_wavenumber
+        place, medium = (nodes, x, y, (antenna.x / h, antenna.y / h)), (self._green, k * h)
+        scaled = antenna.weights / np.array([1, h, h])
+        return np.dstack([element_traces(*place, w, *medium, self.precision) for w in scaled])
+
+    def _incident(self, nodes: Nodes) -> Complexes:
+        """u and N·∇u of each source, as (source, node, 2 for each component)."""
+        grid, scene = self.grid, self.scene
+        traces = np.empty((len(scene.sources), grid.count, 2 * scene.components), np.complex128)
+        for members, wave in self._waves:
+            if isinstance(wave, Lines):
+                traces[members] = self._traces(scene.emitter, nodes, *grid.scaled(wave.x, wave.y))
+            else:
+                u, du_dx, du_dy = wave.field(grid.x, grid.level + grid.spacing * nodes.y)
+                traces[members] = np.dstack([u, grid.spacing * (du_dy - nodes.slope * du_dx)])
+        return traces
+
+    def _radiate(self, nodes: Nodes, traces: Fields, receivers: Fields | None = None) -> Complexes:
+        """∫ (φ N·∇G − ψ G) dx for each measurement."""
+        pairs = traces.reshape(*traces.shape[:2], -1, 2)
+        weighted: Fields = pairs[..., ::-1] * np.outer(self.window, [-1, 1])[:, None]
+        density = weighted.astype(self.precision).reshape(len(traces), -1)
+        parts = 1 + len(self.receivers[0]) * len(nodes.x) // _TRACES_AT_ONCE
+        x, y = (np.array_split(values, parts) for values in self.receivers)
+        blocks = (
+            map(self.sensor_traces, [nodes] * parts, x, y) if receivers is None else [receivers]
+        )
+        every_pair = np.hstack([density @ b.reshape(-1, density.shape[1]).T for b in blocks])
+        return np.asarray(every_pair[self.scene.source, self.scene.receiver], dtype=np.complex128)
+
+
+@dataclass(frozen=True, eq=False)
+class WindowedSolution:
+    fields: Complexes
+    solver: WindowedSolver
+    nodes: Nodes
+    traces: Fields
+    system: Factorization | None
+    receivers: Fields | None
+    """The last two are None on the matrix-free path."""
+
+    def jacobian(self, basis: SplineBasis) -> Fields:
+        """Each receiver acts as a source, on the same factorization."""
+        solver, scene, equations = self.solver, self.solver.scene, self.solver.equations
+        unknowns = equations.select(self.traces) if solver.reciprocal else self._adjoint()
+        of_receivers = equations.shape_factors(unknowns, solver.window)
+        factors = self._source_factors(), of_receivers, scene.source, scene.receiver
+        if not scene.open_ends:
+            return frechet_matrix(*factors, solver.grid.sample_basis(basis))
+        # The ground moves under the window's falls too, where it counts for less.
+        band = solver.grid.sample_basis(basis)
+        nodes = band.first[:, None] + np.arange(band.values.shape[1])
+        return frechet_matrix(
+            *factors, Band(band.values * solver.window.take(nodes, mode="clip"), band.first)
+        )
+
+    def _adjoint(self) -> Fields:
+        solver, receivers = self.solver, self.receivers
+        if receivers is None:
+            receivers = solver.sensor_traces(self.nodes, *solver.receivers)
+        system = self.system or solver.factorize(self.nodes)
+        return system.solve(solver.equations.select(receivers))
+
+    def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
+        if self.system or not sees_steeply(self.solver.scene):
+            return self.jacobian(basis), 0.0
+        band = self.solver.grid.sample_basis(basis)
+        return patch_jacobian(self.solver, self.nodes, self._source_factors(), band), PATCH_ERROR
+
+    def _source_factors(self) -> Fields:
+        solver, equations = self.solver, self.solver.equations
+        factors = equations.shape_factors(equations.select(self.traces), solver.window)
+        return factors * (equations.shape_weights(self.nodes) / solver.grid.spacing)

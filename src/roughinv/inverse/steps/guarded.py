@@ -1,0 +1,73 @@
+"""The default method's Newton steps: guarded, and carrying earlier frequencies as a prior."""
+
+import math
+
+from roughinv.inverse.fit.gains.model_error import assumed_error, excess_variance, whitened_residual
+from roughinv.inverse.fit.noise import UNKNOWN_SHARE
+from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.inverse.fit.observation import Prediction
+from roughinv.inverse.fit.prior import Prior
+from roughinv.inverse.fit.problem import Problem, Tangent
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.steps.sweep import Step
+from roughinv.model.arrays import Indices, Reals
+
+# In radians, k₁|δs|: the longest step, and one short enough to be taken as linear.
+LONGEST_STEP = 0.5
+_LINEAR_STEP = 0.15
+# Early stages keep their linearization error, so none is trusted beyond this relative noise.
+_LEAST_NOISE = 0.01
+# Heavy tails leave room for detail that only later frequencies can see.
+_SMOOTHEST = 3.0
+
+
+class GuardedStepper:
+    most_iterations = 12
+
+    def __init__(
+        self,
+        problem: Problem,
+        prior: Prior,
+        known: NormalEquations,
+        pair: Indices,
+        stages: list[Stage],
+    ) -> None:
+        """``known`` holds the sweep near its start, until the data take over.
+
+        ``pair`` gives each row's pair of antennas, in order along the survey.
+        """
+        self._pair, self._stages, self._excess = pair, len(stages), 1.0
+        self._least_noise = max(_LEAST_NOISE, assumed_error(problem.unknowns, stages))
+        self.problem, self.prior = problem, prior
+        self._earlier, self._present = known, NormalEquations.empty(len(known.gradient))
+        self.tangents: list[Tangent | None] = []
+        """Each finished stage's last, which the joint fit may be able to use again."""
+
+    def step(self, stage: Stage, vector: Reals) -> Step:
+        here = self.problem.linearize(stage, vector, UNKNOWN_SHARE)
+        self._tangent = here.tangent
+        # The present misfit stands in for the noise: data count for little until they are fitted.
+        equations = self._earlier + here.equations / self._variance(here.equations)
+        full = self.prior.posterior(equations, vector).step
+        phase = self.problem.unknowns.phase(full, stage.wavenumber)
+        change = full / max(1.0, phase / LONGEST_STEP)
+        self._earlier, self._present = self._earlier.moved(change), here.equations.moved(change)
+        misfit = math.sqrt(2 * self._present.square / self._present.count)
+        return Step(change, here.prediction.values, misfit, phase <= _LINEAR_STEP)
+
+    def finish_stage(self, stage: Stage, vector: Reals) -> None:
+        if self._tangent:
+            fitted = Prediction.joined(stage.predictions(self._tangent.scattered(vector)))
+            residual = whitened_residual(stage, fitted, UNKNOWN_SHARE)
+            self._excess = excess_variance(residual, self._pair[stage.rows], 0 * stage.rows)
+            # What neighbouring antennas share, a quarter of the band shares too.
+            self._excess *= max(1.0, min(self._excess, self._stages / 4))
+        self._earlier += self._present / self._variance(self._present)
+        self.tangents.append(self._tangent)
+        # The evidence changes less and less, so it is consulted at stages 1, 2, 4, 8, ...
+        if len(self.tangents).bit_count() == 1:
+            self.prior = self.prior.fitted(self._earlier, vector, _SMOOTHEST)
+
+    def _variance(self, equations: NormalEquations) -> float:
+        """A residual that neighbours share counts for more, or it would come back as ripples."""
+        return max(self._excess * equations.square / equations.count, self._least_noise**2 / 2)

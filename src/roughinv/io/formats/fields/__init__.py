@@ -1,0 +1,1 @@
+"""Formats that hold fields, frequency by frequency."""

@@ -1,0 +1,1 @@
+"""Measurements, and the survey that they describe."""

@@ -1,0 +1,83 @@
+"""What a case says of its data, and what the data add to their case."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import (
+    Measurements,
+)
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_FREQUENCIES
+
+_SAME_FREQUENCY = 1e-6
+
+
+def completed_case(case: Case, data: Measurements) -> Case:
+    """With what traces add to it: their file's antennas, and a gain if they had no calibration."""
+    if (echoes := data._echoes) is None:
+        return case
+    if echoes.antennas and not case.antennas.model_fields_set:
+        case = case.model_copy(update={"antennas": echoes.antennas})
+    if not echoes.calibrated and "gain" not in case.inversion.estimate:
+        estimate = {"estimate": (*case.inversion.estimate, "gain")}
+        case = case.model_copy(update={"inversion": case.inversion.model_copy(update=estimate)})
+    return case
+
+
+def with_sources(data: Measurements, case: Case) -> Measurements:
+    """Give the data the case's sources, unless they describe their own."""
+    sources = data.sources or case.sources
+    if not sources:
+        raise InputError(
+            "The data do not say where the source is. Add [[sources]] to the case, or "
+            "source_x_m and source_y_m columns to the table."
+        )
+    if len(sources) > 1 and not data._source_stated:
+        raise InputError(
+            f"The case has {len(sources)} sources, and the data do not say which each row used. "
+            "Add a source column, counting from 0."
+        )
+    if data.source.max() >= len(sources):
+        raise InputError(
+            f"The data use source {data.source.max()}, but only sources 0 to {len(sources) - 1} "
+            "are described. Count them from 0, or add the missing [[sources]]."
+        )
+    return replace(data, sources=sources)
+
+
+def interpreted(data: Measurements, case: Case) -> Measurements:
+    """Apply the case's time convention and kind of field, unless that is already settled."""
+    if data._assumed is None:
+        return data
+    conjugate = case.data.time_convention not in (None, data._assumed)
+    return replace(
+        data,
+        values=data.values.conj() if conjugate else data.values,
+        total=data.total if case.data.field is None else case.data.field == "total",
+        _assumed=None,
+    )
+
+
+def at_frequencies(data: Measurements, wanted: Sequence[float] | None) -> Measurements:
+    """Keep the frequencies that the case asks for; all of them if it names none."""
+    held = data.frequencies
+    if wanted is None:
+        if len(held) > MAX_FREQUENCIES:
+            raise InputError(
+                f"The data have {len(held):,} frequencies, and the limit is {MAX_FREQUENCIES:,}. "
+                "Name those to use in the case's frequencies."
+            )
+        return data
+    asked = np.array(wanted)
+    nearest = held[np.searchsorted((held[1:] + held[:-1]) / 2, asked)]
+    absent = np.abs(nearest - asked) > _SAME_FREQUENCY * asked
+    if absent.any():
+        raise InputError(
+            f"frequencies: the data hold nothing at {asked[absent][0]:g} Hz. They have "
+            f"{len(held)} frequencies from {held[0]:g} to {held[-1]:g} Hz. List only those, or "
+            "remove the key to use them all."
+        )
+    return data.select(np.isin(data.frequency, nearest))

@@ -1,0 +1,134 @@
+"""The data model: a list of (frequency, source, receiver) measurements."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.case.data_options import TimeConvention
+from roughinv.model.case.sources import Source
+from roughinv.model.data.echoes import Echoes
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_MEASUREMENTS
+from roughinv.model.profile import Profile
+
+_COLUMNS = {
+    "frequency": np.float64,
+    "source": np.intp,
+    "receiver_x": np.float64,
+    "receiver_y": np.float64,
+    "values": np.complex128,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Fields under exp(−iωt), one array entry a measurement, in hertz and metres.
+
+    Columns are broadcast against each other and flattened. ``source`` indexes ``sources``,
+    or the case's sources if that is empty.
+    """
+
+    frequency: Reals
+    source: Indices
+    receiver_x: Reals
+    receiver_y: Reals
+    values: Complexes
+    sources: tuple[Source, ...] = ()
+    _: KW_ONLY
+    truth: Profile | None = field(default=None, repr=False)
+    """The surface that a simulation used. It only ever scores a finished inversion."""
+    notes: tuple[str, ...] = ()
+    """What a reader assumed, merged or left out."""
+    total: bool = False
+    """Whether the values include the free-space incident field."""
+    phaseless: bool = False
+    """Whether only the values' magnitudes were measured."""
+    _assumed: TimeConvention | None = field(default="exp(-iwt)", repr=False)
+    """The convention that the values were taken to have; None once ``[data]`` has had its say."""
+    _source_stated: bool = field(default=True, repr=False)
+    """False for a table with no source column, which suits only a case with one source."""
+    _echoes: Echoes | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        try:
+            columns = np.broadcast_arrays(*(getattr(self, name) for name in _COLUMNS))
+        except ValueError:
+            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _COLUMNS)
+            raise InputError(f"The measurements' columns differ in shape: {shapes}.") from None
+        if columns[0].size > MAX_MEASUREMENTS:
+            raise InputError(
+                f"There are {columns[0].size:,} measurements, and the limit is "
+                f"{MAX_MEASUREMENTS:,}. Keep fewer frequencies or receivers."
+            )
+        for (name, dtype), column in zip(_COLUMNS.items(), columns, strict=True):
+            if column.dtype.kind not in ("biufc" if name == "values" else "biuf"):
+                raise InputError(f"The measurements' {name} holds {column.dtype}. Give numbers.")
+            _refuse(name, column, ~np.isfinite(column), "Remove it or give a finite number.")
+            if name == "source":
+                _refuse(name, column, column % 1 != 0, "Give a whole number.")
+            frozen: NDArray[Any] = np.array(column, dtype=dtype).ravel()
+            frozen.flags.writeable = False
+            object.__setattr__(self, name, frozen)
+        object.__setattr__(self, "sources", tuple(self.sources))
+        if self._echoes and len(self._echoes.pulse) != len(self):
+            # The columns were replaced by others.
+            object.__setattr__(self, "_echoes", None)
+        if not len(self):
+            raise InputError("There are no measurements.")
+        _refuse("frequency", self.frequency, self.frequency <= 0, "Give it in Hz, above 0.")
+        _refuse("source", self.source, self.source < 0, "Sources count from 0.")
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def frequencies(self) -> Reals:
+        """The distinct frequencies, lowest first."""
+        return np.unique(self.frequency)
+
+    def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
+        columns: dict[str, Any] = {name: getattr(self, name)[rows] for name in _COLUMNS}
+        return replace(self, **columns, _echoes=self._echoes and self._echoes.select(rows))
+
+
+def rows_by_frequency(data: Measurements) -> list[Indices]:
+    """The rows of each distinct frequency, lowest first."""
+    order = np.argsort(data.frequency, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(data.frequency[order])) + 1)
+
+
+def _refuse(name: str, column: NDArray[Any], bad: NDArray[np.bool_], mend: str) -> None:
+    if bad.any():
+        row = int(bad.argmax())
+        raise InputError(f"Measurement {row} has {name} = {column.flat[row]}. {mend}")
+
+
+def combine(parts: Sequence[Measurements]) -> Measurements:
+    """Join data sets that all describe their sources, listing each source once."""
+    if len({(part.total, part.phaseless, part._assumed) for part in parts}) > 1:
+        raise InputError(
+            "The data files hold different kinds of field (scattered, total or phaseless), or "
+            "need the case to say which. Give files of one kind, and in Python pass case=."
+        )
+    index: dict[Source, int] = {}
+    renumbered = []
+    for part in parts:
+        numbers = np.array([index.setdefault(source, len(index)) for source in part.sources])
+        renumbered.append(replace(part, source=numbers[part.source]))
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(p, name) for p in renumbered]) for name in _COLUMNS
+    }
+    truth = next((part.truth for part in parts if part.truth), None)
+    notes = tuple(note for part in parts for note in part.notes)
+    echoes = [part._echoes for part in parts if part._echoes]
+    if len(parts) > 1 and not all(part.calibrated for part in echoes):
+        raise InputError(
+            "Traces without a calibration cannot be joined to other data, nor to traces with other "
+            "times. Give data.background or data.plate, or put all the traces on one time axis."
+        )
+    columns["_echoes"] = Echoes.joined(echoes) if len(echoes) == len(parts) else None
+    return replace(parts[0], **columns, sources=tuple(index), truth=truth, notes=notes)

@@ -1,0 +1,67 @@
+"""Where a survey's antennas stand, and the survey that a case plans."""
+
+import numpy as np
+
+from roughinv.model.arrays import Indices, Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import LineSource
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_MEASUREMENTS
+
+
+def antenna_pairs(data: Measurements) -> Reals:
+    """Rows of source x and y, then receiver x and y. A wave from afar has NaN."""
+    places = [(s.x, s.y) if isinstance(s, LineSource) else (np.nan,) * 2 for s in data.sources]
+    return np.vstack([np.array(places)[data.source].T, data.receiver_x, data.receiver_y])
+
+
+def trace_numbers(data: Measurements) -> tuple[Indices, Indices]:
+    """A row of each pair of source and receiver, in order along x; and each row's pair."""
+    source_x = np.nan_to_num(antenna_pairs(data)[0])
+    keys = np.stack([source_x, data.source, data.receiver_x, data.receiver_y], axis=1)
+    _, first, number = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return first, number.ravel()
+
+
+def surveyed_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """The rough span or, with open ends, the ground under the antennas."""
+    if case.surface.length is not None:
+        return case.surface.span
+    x = antenna_pairs(data)[::2] if data.sources else data.receiver_x
+    return float(np.nanmin(x)), float(np.nanmax(x))
+
+
+def scored_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """The surveyed span. With open ends, only as much of it as the true profile gives."""
+    start, stop = surveyed_span(case, data)
+    truth = data.truth
+    if case.surface.length or truth is None or truth.start >= stop or truth.stop <= start:
+        return start, stop
+    return max(start, truth.start), min(stop, truth.stop)
+
+
+def planned_count(case: Case) -> int:
+    """The length of ``planned_survey``, which is checked without making it."""
+    if case.frequencies is None or not case.sources or case.receivers is None:
+        missing = [key for key in ("frequencies", "sources", "receivers") if not getattr(case, key)]
+        raise InputError(f"A simulation needs {' and '.join(missing)} in the case.")
+    receivers = max(len(case.receivers.x), len(case.receivers.y))
+    count = len(set(case.frequencies)) * len(case.sources) * receivers
+    if count > MAX_MEASUREMENTS:
+        raise InputError(
+            f"frequencies, sources and receivers make {count:,} measurements, and the limit is "
+            f"{MAX_MEASUREMENTS:,}. Use larger steps."
+        )
+    return count
+
+
+def planned_survey(case: Case) -> Measurements:
+    """Every frequency, source and receiver of the case combined, with zero fields."""
+    planned_count(case)
+    assert case.frequencies is not None
+    assert case.receivers is not None
+    frequencies, (x, y) = np.unique(case.frequencies), case.receivers.points()
+    source = np.arange(len(case.sources))[:, None]
+    zero = np.zeros(1, dtype=np.complex128)
+    return Measurements(frequencies[:, None, None], source, x, y, zero, case.sources)

@@ -1,0 +1,1 @@
+"""Cases from mappings, changed by dotted key, and varied by a study."""

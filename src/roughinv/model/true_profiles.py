@@ -1,0 +1,140 @@
+"""The true profile that a ``[surface]`` table describes: random, a polyline or a scan."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from roughinv.model.arrays import Reals
+from roughinv.model.case.surfaces import (
+    LEAST_TAPER,
+    Surface,
+    is_random,
+    spanning,
+)
+from roughinv.model.errors import InputError
+from roughinv.model.profile import Profile
+
+_RANDOM_TAPER = 0.25
+# A step at the ends below this share of the tallest point is taken for rounding.
+_END_STEP = 0.01
+# Open ground goes on at the mean slope of this last share of a given profile.
+_TAIL_SHARE = 0.02
+# Each process: its power spectrum against Kℓ for unit variance and ℓ, and the largest Kℓ kept.
+_SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
+    "gaussian": (lambda q: np.exp(-(q**2) / 4) / (2 * math.sqrt(math.pi)), 14.0),
+    "exponential": (lambda q: 1 / (math.pi * (1 + q**2)), 100.0),
+}
+
+
+def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
+    """The true profile of every kind but "file", which needs reading first."""
+    if is_random(surface):
+        taper = _RANDOM_TAPER if surface.taper is None else surface.taper
+        return _tapered(_random_profile(surface, rng), taper)
+    if surface.kind == "polyline":
+        line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
+        return _fit_to_span(line, surface, "surface.height")
+    return Profile.flat(*surface.span, surface.level)
+
+
+def open_profile(surface: Surface, start: float, stop: float, rng: np.random.Generator) -> Profile:
+    """With open ends, the true profile of every kind but "file": rough from start to stop."""
+    if surface.kind == "polyline":
+        line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
+        return _continued(line)
+    # Only beyond those ends does random ground fade away.
+    fade = 2 * (surface.correlation_length or 0.0)
+    taper = max(2 * fade / (stop - start + 2 * fade), LEAST_TAPER)
+    closed = spanning(surface, start - fade, stop + fade, taper=taper)
+    return replace(generate_profile(closed, rng), tails=(0.0, 0.0))
+
+
+def _continued(profile: Profile) -> Profile:
+    run = _TAIL_SHARE * (profile.stop - profile.start)
+    x = [profile.start, profile.start + run, profile.stop - run, profile.stop]
+    left, _, right = np.diff(profile.elevation(x)) / run
+    return replace(profile, tails=(float(left), float(right)))
+
+
+def scanned_profile(x: Reals, height: Reals, surface: Surface) -> Profile:
+    """The profile of the kind "file", from its points in order of x."""
+    if surface.align:
+        x = x - (x[0] + x[-1]) / 2 + surface.center
+        # The part that is cut off must not tilt the part that is kept.
+        kept = (x >= surface.span[0]) & (x <= surface.span[1])
+        if kept.sum() < 2:
+            raise InputError(
+                f"{surface.path}: the scan is {x[-1] - x[0]:g} m long, and under 2 of its points "
+                "lie in the span. Check surface.length and the file's unit."
+            )
+        height = height - np.polynomial.Polynomial.fit(x[kept], height[kept], 1)(x) + surface.level
+    profile = Profile.through(x, height, surface.level)
+    if surface.length is None:
+        return _continued(profile)
+    return _fit_to_span(profile, surface, str(surface.path))
+
+
+def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
+    """Cut a given profile to the span, taper it if asked, and see that it meets the ground."""
+    start, stop = max(profile.start, surface.span[0]), min(profile.stop, surface.span[1])
+    align = ""
+    if surface.kind == "file" and not surface.align:
+        align = " surface.align = true centres a scan on the span, without its offset and tilt."
+    if start >= stop:
+        raise InputError(
+            f"{name}: x runs from {profile.start:g} to {profile.stop:g} m, outside the span "
+            f"{surface.span[0]:g} to {surface.span[1]:g} m. Set surface.center and surface.length."
+            f"{align}"
+        )
+    cut = replace(profile, start=start, stop=stop)
+    if surface.taper:
+        return _tapered(cut, surface.taper)
+    x = profile.sample_points(1001)
+    edge = np.concatenate([[start, stop], x[(x < start) | (x > stop)]])
+    offsets = np.abs(profile.elevation(edge))
+    if offsets.max() > _END_STEP * np.abs(profile.elevation(x)).max():
+        worst = edge[offsets.argmax()]
+        raise InputError(
+            f"{name}: the profile does not return to the flat level, y = {surface.level:g} m, at "
+            f"the ends of the span: it is at {float(profile.height(worst)):g} m at x = {worst:g} "
+            "m. Check surface.level and surface.length, or set surface.taper = 0.25 to blend the "
+            f"ends into the ground.{align}"
+        )
+    return cut
+
+
+def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
+    """A stationary process, as a Fourier series whose period well exceeds the span."""
+    spectrum, cutoff = _SPECTRA[str(surface.kind)]
+    assert surface.length is not None
+    scale = surface.correlation_length or surface.length
+    period = max(2 * surface.length, surface.length + 12 * scale)
+    step = 2 * math.pi * scale / period
+    modes = math.ceil(cutoff / step)
+    # Drawn mode by mode, so that one seed gives related surfaces as ℓ varies.
+    draws = rng.standard_normal((modes, 2)) @ np.array([1, 1j])
+    amplitudes = draws * np.sqrt(spectrum(step * np.arange(modes, dtype=np.float64)) * step / 2)
+    amplitudes[0] *= math.sqrt(2)
+    count = 8 * modes
+    heights = (surface.rms_height or 0.0) * np.fft.irfft(amplitudes, count, norm="forward")
+    start, stop = surface.span
+    kept = math.ceil(surface.length / period * count) + 8
+    x = start + period / count * np.arange(kept, dtype=np.float64)
+    rough = Profile.through(x, np.resize(heights, kept), 0.0, degree=5)
+    return replace(rough, stop=stop, level=surface.level)
+
+
+def _tapered(profile: Profile, fraction: float) -> Profile:
+    """Apply a Tukey window whose two cosine ends cover ``fraction`` of the profile."""
+    ramp = fraction * (profile.stop - profile.start) / 2
+    shape = partial(_windowed, profile, ramp)
+    return replace(profile, shape=shape, detail=min(profile.detail, ramp / 4))
+
+
+def _windowed(profile: Profile, ramp: float, x: Reals) -> Reals:
+    inward = np.minimum(x - profile.start, profile.stop - x)
+    window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
+    return profile.shape(x) * window

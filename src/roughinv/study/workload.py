@@ -1,0 +1,151 @@
+"""What a study must compute, with each clean field computed once.
+
+Variations that differ only in noise, sampling or inversion form a group. A group simulates the
+union of its members' surveys, and each member picks its rows from that.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from roughinv.forward.scene import Scene
+from roughinv.forward.simulation import checked_scenes
+from roughinv.io.first_guess import read_start
+from roughinv.io.formats.pattern_table import with_patterns
+from roughinv.io.store.sizes import Sizes, data_sizes, largest
+from roughinv.model.arrays import Indices
+from roughinv.model.case.definition import Case
+from roughinv.model.case.study import Study
+from roughinv.model.case.surfaces import is_random
+from roughinv.model.data.interpretation import with_sources
+from roughinv.model.data.measurements import Measurements, combine
+from roughinv.model.data.survey import planned_count, planned_survey
+from roughinv.model.editing.variations import variations
+from roughinv.model.memory import require_memory
+from roughinv.study.realization import known_profile
+
+_PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "antennas", "forward"}
+# Frequencies and positions that agree to this share of their scale are the same.
+_SAME = 1e-11
+# What planning takes for each measurement, and the least that a stored run does.
+_BYTES_A_ROW = 200
+_STORED_BYTES_A_ROW = 76
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    case: Case
+    survey: Measurements
+    scenes: list[Scene]
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One variation."""
+
+    case: Case
+    group: int
+    rows: Indices
+    """Its measurements, as rows of the group's survey."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    case: Case
+    groups: list[Group]
+    members: list[Member]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.members), self.case.study.realizations
+
+    @property
+    def least_bytes(self) -> int:
+        """A lower bound on the size of the result."""
+        rows = sum(len(member.rows) for member in self.members)
+        return _STORED_BYTES_A_ROW * rows * self.case.study.realizations
+
+    @cached_property
+    def room(self) -> Sizes:
+        """Gives the x on which the result file holds every profile."""
+        return largest(data_sizes(replace(g.survey, truth=None), g.case) for g in self.groups)
+
+    @cached_property
+    def members_of(self) -> list[list[int]]:
+        """The variations in each group."""
+        numbers: list[list[int]] = [[] for _ in self.groups]
+        for number, member in enumerate(self.members):
+            numbers[member.group].append(number)
+        return numbers
+
+
+def simulation_workload(case: Case, like: Measurements | None) -> Workload:
+    """The case's first realization, on its own survey or on the rows of ``like``."""
+    case = case.model_copy(update={"study": Study()})
+    survey = planned_survey(case) if like is None else with_sources(like, case)
+    truth = known_profile(case, survey=survey)
+    group = Group(case, survey, checked_scenes(with_patterns(case), survey, truth))
+    return Workload(case, [group], [Member(case, 0, np.arange(len(survey)))])
+
+
+def study_workload(case: Case) -> Workload:
+    """Refuses, before any solve, a variation that could not be run."""
+    cases = [variation.case for variation in variations(case)]
+    by_physics: dict[str, list[int]] = {}
+    for number, varied in enumerate(cases):
+        by_physics.setdefault(varied.model_dump_json(include=_PHYSICS), []).append(number)
+    _require_room([[cases[n] for n in numbers] for numbers in by_physics.values()])
+    groups: list[Group] = []
+    members: dict[int, Member] = {}
+    for numbers in by_physics.values():
+        sampling = {n: (cases[n].frequencies, cases[n].receivers) for n in numbers}
+        distinct = {key: cases[n] for n, key in sampling.items()}
+        survey, rows = _union([planned_survey(varied) for varied in distinct.values()])
+        rows_of = dict(zip(distinct, rows, strict=True))
+        members |= {n: Member(cases[n], len(groups), rows_of[sampling[n]]) for n in numbers}
+        groups.append(_group(cases[numbers[0]], survey))
+        for n in numbers:
+            if cases[n].inversion.start:
+                read_start(cases[n], survey.select(members[n].rows))
+    return Workload(case, groups, [members[number] for number in range(len(cases))])
+
+
+def _require_room(groups: list[list[Case]]) -> None:
+    count = sum(
+        planned_count(case)
+        for cases in groups
+        for case in {(case.frequencies, case.receivers): case for case in cases}.values()
+    )
+    problem = f"the variations have {count:,} measurements"
+    require_memory(_BYTES_A_ROW * count, problem, "Split the study.")
+
+
+def _group(case: Case, survey: Measurements) -> Group:
+    surface, forward = case.surface, case.forward
+    truth = known_profile(case, survey=survey)
+    # One realization that reaches an antenna is that run's failure, not the study's.
+    ground = (
+        replace(truth, shape=np.zeros_like, detail=truth.stop - truth.start)
+        if is_random(surface)
+        else truth
+    )
+    if forward.model == "paper":
+        # Data must not come from the grid that inverts them.
+        finer = {"segments_per_wavelength": 2 * forward.segments_per_wavelength}
+        case = case.model_copy(update={"forward": forward.model_copy(update=finer)})
+    return Group(case, survey, checked_scenes(with_patterns(case), survey, ground))
+
+
+def _union(surveys: list[Measurements]) -> tuple[Measurements, list[Indices]]:
+    """The distinct measurements of all the surveys, and where each survey's are among them."""
+    if len(surveys) == 1:
+        return surveys[0], [np.arange(len(surveys[0]))]
+    every = combine(surveys)
+    columns = np.stack([every.frequency, every.source, every.receiver_x, every.receiver_y], 1)
+    keys = np.rint(columns / (_SAME * np.abs(columns).max(axis=0).clip(min=1e-300)))
+    _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    # A scene is the rows of one exact frequency.
+    _, leader, scene = np.unique(keys[first, 0], return_index=True, return_inverse=True)
+    union = replace(every.select(first), frequency=every.frequency[first][leader][scene])
+    return union, np.split(row.ravel(), np.cumsum([len(survey) for survey in surveys[:-1]]))
