@@ -1,7 +1,6 @@
 project(
   'roughinv',
   'c',
-  'cython',
   version: '0.1.0',
   license: 'MIT',
   meson_version: '>=1.1',

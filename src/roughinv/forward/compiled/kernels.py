@@ -12,7 +12,7 @@ __all__ = ["available_paths", "fill", "module_of", "vector_path"]
 
 
 def module_of(path: str) -> str:
-    return "roughinv._ext.fill" + ("" if path == "portable" else f"_{path}")
+    return f"roughinv._ext.fill_{path}"
 
 
 def available_paths() -> list[str]:
