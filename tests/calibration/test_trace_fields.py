@@ -12,12 +12,12 @@ BAND = "frequencies={start=3e8, stop=1.5e9, step=2e8}"
 
 @pytest.fixture(scope="module")
 def scan():
-    return read_gprmax(GPR / "bscan.h5")
+    return read_gprmax(GPR / "bscan.h5", roughinv.DataOptions())
 
 
 @pytest.fixture(scope="module")
 def air():
-    return read_gprmax(GPR / "air.h5")
+    return read_gprmax(GPR / "air.h5", roughinv.DataOptions())
 
 
 def cut(traces, samples):

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from roughinv.forward.incident.waves import waves_of
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.case.sources import LineSource, Source, TaperedWave
 from roughinv.model.data.measurements import Measurements
 
 _FEW = 100
@@ -56,22 +56,15 @@ def _delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
     at = complex(data.receiver_x[row], data.receiver_y[row])
     relief = min((surface.length or 0) / 10, at.imag - surface.level)
     x = np.linspace(min(surface.span[0], at.real), max(surface.span[1], at.real), 65)
-    points = x + 1j * (surface.level + np.array([[-relief], [relief]]))
+    points = (x + 1j * (surface.level + np.array([[-relief], [relief]]))).ravel()
     # The mirror image of the receiver gives the flat ground's echo.
     ends = [at.conjugate() + 2j * surface.level, *([at] if data.total else [])]
-    paths = np.append(_path(source, points) + np.abs(points - at), _path(source, np.array(ends)))
     frequency = float(data.frequency[row])
-    slowness = case.upper.wavenumber(frequency).real / (2 * math.pi * frequency)
+    k = case.upper.wavenumber(frequency)
+    ((_, wave),) = waves_of((source,), k)
+    paths = np.append(wave.travel(points) + np.abs(points - at), wave.travel(np.array(ends)))
+    slowness = k.real / (2 * math.pi * frequency)
     return slowness * float(paths.min()), slowness * float(paths.max())
-
-
-def _path(source: Source, points: Complexes) -> Reals:
-    if isinstance(source, LineSource):
-        return np.abs(points - complex(source.x, source.y))
-    origin = complex(source.x, source.y) if isinstance(source, TaperedWave) else 0
-    angle = math.radians(source.angle_deg)
-    along: Reals = ((points - origin) * complex(math.sin(angle), math.cos(angle))).real
-    return along
 
 
 def _gated(

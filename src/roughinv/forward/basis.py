@@ -5,8 +5,9 @@ import math
 import numpy as np
 from scipy import fft
 
-from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.geometry import check_instrument, check_proportions
+from roughinv.forward.incident.placed import Lines
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.scene import Scene, split_by_frequency
 from roughinv.forward.sums.open_ground import beam_edges
 from roughinv.model.case.definition import Case

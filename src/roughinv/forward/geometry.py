@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roughinv.forward.scene import Scene
-from roughinv.model.case.antennas import are_lines, sides
+from roughinv.model.case.antennas import are_lines, made_of, sides
 from roughinv.model.case.sources import LineSource, TaperedWave
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_WAVELENGTHS
@@ -65,9 +65,10 @@ def check_instrument(scene: Scene) -> None:
             "antennas.kind: only lines may be mixed with plane or tapered waves. Put the two "
             "kinds of source in cases of their own."
         )
-    for side in sides(scene.instrument)[0 if True in placed else 1 :]:
+    source, receiver = sides(scene.instrument)
+    for side in (source, receiver) if any(placed) else (receiver,):
         needed = "TE" if side.axis == "z" else "TM"
-        if side.kind == "dipole" and not scene.is_compact and scene.polarization != needed:
+        if made_of(side) == "dipoles" and not scene.is_compact and scene.polarization != needed:
             raise InputError(
                 f"antennas.axis: a dipole along {side.axis} exchanges nothing with a "
                 f'{scene.polarization} wave. Set polarization = "{needed}", or turn the dipole.'

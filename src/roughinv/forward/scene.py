@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements, Setting
-from roughinv.forward.antennas.kinds import KINDS, elements_of
+from roughinv.forward.antennas.kinds import elements_of
 from roughinv.model.arrays import Indices, Reals
-from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, sides
+from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, made_of, sides
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import boundary_admittance, flux_weight
 from roughinv.model.case.sources import LineSource, Source
@@ -79,7 +79,7 @@ class Scene:
     def is_compact(self) -> bool:
         """Whether both sides end along z. If either does not, only k_z = 0 is received."""
         placed = isinstance(self.sources[0], LineSource)
-        return placed and all(KINDS[side.kind].compact for side in sides(self.instrument))
+        return placed and all(made_of(side) != "lines" for side in sides(self.instrument))
 
     @property
     def components(self) -> int:

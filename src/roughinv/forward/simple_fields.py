@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
-from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.green import green
+from roughinv.forward.incident.placed import Lines
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.grounds import equations_for

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.io.case_file import load_case
-from roughinv.io.data_files import data_format, read_data
+from roughinv.io.data_files import read_data
+from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.formats.fields.field_arrays import read_field_arrays
 from roughinv.io.formats.fields.field_table import read_field_table
 from roughinv.io.formats.profile_table import PROFILE_COLUMNS, in_metres, is_profile, read_points
+from roughinv.io.formats.registry import format_of
 from roughinv.io.paths import AnyPath
 from roughinv.io.store.opening import open_file, text_attribute
 from roughinv.io.store.schema import COUNTS, STATUS
@@ -20,6 +24,7 @@ from roughinv.io.store.variables import read_measurements
 from roughinv.io.store.whole_files import read_hdf5_data, read_result, stored_case, stored_shape
 from roughinv.io.tables.columns import KeyNeededError
 from roughinv.io.tables.text import read_text
+from roughinv.io.trace_files import describe_traces
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.results.findings import findings
@@ -38,7 +43,9 @@ def describe(path: AnyPath) -> dict[str, Any]:
 def _contents(path: AnyPath) -> dict[str, Any]:
     if Path(path).suffix.lower() == ".toml":
         return _case(path)
-    entry = data_format(path)
+    entry = format_of(path)
+    if isinstance(entry, TraceFormat):
+        return _data("time traces", lambda: describe_traces(entry.read(path, DataOptions())))
     if entry.read is read_hdf5_data:
         return _hdf5(path)
     # The tables' format takes any file, so other text has to be told from it here.
@@ -46,12 +53,16 @@ def _contents(path: AnyPath) -> dict[str, Any]:
         return _case(path)
     if entry.read in (read_field_table, read_field_arrays) and is_profile(path):
         return _profile(path)
+    if entry.describe:
+        return _data(entry.name, partial(entry.describe, path))
+    return _data(entry.name, lambda: _measurements(read_data(path)))
+
+
+def _data(kind: str, summarize: Callable[[], dict[str, Any]]) -> dict[str, Any]:
     try:
-        if entry.describe:
-            return {"kind": entry.name, **entry.describe(path)}
-        return {"kind": entry.name, **_measurements(read_data(path))}
+        return {"kind": kind, **summarize()}
     except KeyNeededError as error:
-        return {"kind": entry.name, "notes": [str(error)]}
+        return {"kind": kind, "notes": [str(error)]}
 
 
 def _case(path: AnyPath) -> dict[str, Any]:

@@ -8,36 +8,22 @@ import numpy as np
 from roughinv.calibration.fields import scattered_fields
 from roughinv.calibration.positions import positioned
 from roughinv.calibration.signals.recording import PLACES, Origin, Recording, Traces, joined
+from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.formats.pattern_table import with_patterns
-from roughinv.io.formats.traces.gprmax import is_gprmax, read_gprmax
-from roughinv.io.formats.traces.trace_arrays import holds_traces, read_trace_arrays
-from roughinv.io.formats.traces.trace_table import is_trace_table, read_trace_table
+from roughinv.io.formats.registry import format_of
 from roughinv.io.paths import AnyPath
-from roughinv.io.store.opening import is_hdf5
-from roughinv.io.tables.array_files import is_array_file
-from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements, combine
 from roughinv.model.errors import InputError
 
 
-def is_trace_file(path: AnyPath) -> bool:
-    if is_array_file(path):
-        return holds_traces(path)
-    return is_gprmax(path) if is_hdf5(path) else is_trace_table(path)
-
-
-def read_traces(path: AnyPath, options: DataOptions) -> Recording:
-    if is_array_file(path):
-        return read_trace_arrays(path, options)
-    return read_gprmax(path) if is_hdf5(path) else read_trace_table(path, options)
-
-
-def read_trace_files(paths: Sequence[AnyPath], case: Case | None) -> Measurements:
+def read_trace_files(
+    files: Sequence[tuple[AnyPath, TraceFormat]], case: Case | None
+) -> Measurements:
     """Files are transformed together, so that single shots give what their merged scan does."""
     if case is None:
-        raise InputError(f"{paths[0]}: time traces need the case, to be calibrated. Pass case=.")
-    parts = [read_traces(path, case.data) for path in paths]
+        raise InputError(f"{files[0][0]}: time traces need the case, to be calibrated. Pass case=.")
+    parts = [entry.read(path, case.data) for path, entry in files]
     shot, plate, case = _shot("background", case), _shot("plate", case), with_patterns(case)
     if len(parts) > 1 and (lost := [part for part in parts if part.source_x is None]):
         raise lost[0].error(
@@ -69,16 +55,15 @@ def _shot(key: str, case: Case) -> Recording | None:
     if (path := getattr(case.data, key)) is None:
         return None
     try:
-        if not is_trace_file(path):
+        if not isinstance(entry := format_of(path), TraceFormat):
             wanted = "free-space shot" if key == "background" else "shot over the plate"
             raise InputError(f"{path}: this file holds no time traces. Name the {wanted}.")
-        return read_traces(path, case.data)
+        return entry.read(path, case.data)
     except InputError as error:
         raise InputError(f"data.{key}: {error}") from None
 
 
-def describe_traces(path: AnyPath) -> dict[str, Any]:
-    traces = read_traces(path, DataOptions())
+def describe_traces(traces: Recording) -> dict[str, Any]:
     origin = traces.origin
     summary: dict[str, Any] = {
         "traces": len(traces),

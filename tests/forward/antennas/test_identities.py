@@ -5,7 +5,7 @@ import pytest
 from helpers.physics import FREQUENCY, distance, small_case, taylor_orders
 
 from roughinv import ForwardMap
-from roughinv.forward.antennas.kinds import KINDS
+from roughinv.model.case.antennas import KINDS
 
 AIR = {"speed": FREQUENCY, "density": 1.0}
 FLUID = {"upper": AIR, "lower": {"speed": 0.6 * FREQUENCY, "density": 5.0}}

@@ -1,1 +1,1 @@
-"""Sources and receivers: their fields and their spectra."""
+"""One file for each kind of antenna, under its name in a case."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from roughinv.forward.antennas.waves import waves_of
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.grounds import AnyEquations
 from roughinv.forward.scene import Scene

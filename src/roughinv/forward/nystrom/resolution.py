@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from roughinv.forward.antennas.waves import waves_of
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.grid import FILTER_EDGE, Grid
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Reals

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.compiled.dense import precision_for
 from roughinv.forward.compiled.fills import Nodes, antenna_traces, frechet_matrix, rising_traces
 from roughinv.forward.compiled.interpolants import tabulate
 from roughinv.forward.fast.iterative import PreconditionedSystem
 from roughinv.forward.green import green
+from roughinv.forward.incident.placed import Lines
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.resolution import Relief
 from roughinv.forward.nystrom.transmission import shape_weights
 from roughinv.forward.paper.point_matching import PulseEquations

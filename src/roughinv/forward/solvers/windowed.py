@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
-from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.compiled.dense import Factorization
 from roughinv.forward.compiled.fills import (
     Band,
@@ -25,6 +24,8 @@ from roughinv.forward.compiled.interpolants import tabulate
 from roughinv.forward.fast.matrix_free import MatrixFreeSystem
 from roughinv.forward.fast.patches import PATCH_ERROR, patch_jacobian, sees_steeply
 from roughinv.forward.green import green
+from roughinv.forward.incident.placed import Lines
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.equations import Equations
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid

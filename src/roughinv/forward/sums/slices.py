@@ -13,7 +13,7 @@ from roughinv.forward.nystrom.resolution import Relief
 from roughinv.forward.scene import Oblique, Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.forward.sums.across import Paths, Rule
-from roughinv.model.case.antennas import are_dipoles, are_lines, sides
+from roughinv.model.case.antennas import are_dipoles, are_lines, made_of, sides
 
 Slice = tuple[complex, Scene]
 
@@ -48,7 +48,7 @@ def _at(scene: Scene, setting: Setting) -> Iterator[Slice]:
     source, receiver = sides(scene.instrument)
     emitter = elements_of(source, setting)
     sensor = emitter if receiver is source else elements_of(receiver, setting)
-    share = reception(receiver, setting) if receiver.kind == "dipole" else 1 + 0j
+    share = reception(receiver, setting) if made_of(receiver) == "dipoles" else 1 + 0j
     k1, k2 = scene.upper_wavenumber, scene.lower_wavenumber
     upper, lower = (
         complex(vertical_wavenumber(k, np.array([setting.across]))[0]) for k in (k1, k2)

@@ -14,10 +14,11 @@ import numpy as np
 from scipy import fft
 from scipy.interpolate import make_interp_spline
 
-from roughinv.forward.antennas.waves import Lines, waves_of
 from roughinv.forward.compiled.fills import Nodes, antenna_traces
 from roughinv.forward.compiled.interpolants import Table, tabulate
 from roughinv.forward.green import green
+from roughinv.forward.incident.placed import Lines
+from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.grid import kaiser_window
 from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber

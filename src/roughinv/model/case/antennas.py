@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import PrivateAttr, model_validator
 
@@ -10,8 +10,28 @@ from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.sources import Angle
 from roughinv.model.case.spec import LowerCase, Positive, Spec
 
-_NEEDED_KEY = {"strip": "width", "piston": "radius", "pattern": "path"}
-_FOR_SOUND = ("point", "piston")
+
+@dataclass(frozen=True)
+class AntennaKind:
+    made_of: Literal["lines", "points", "dipoles"]
+    """Lines have no end along z, and suit any wave. Points are for sound, and dipoles for light."""
+    needs: str | None = None
+    """The key of ``Antenna`` that it cannot do without."""
+
+
+# Each name is also that of a file in roughinv/forward/antennas.
+KINDS = {
+    "line": AntennaKind("lines"),
+    "strip": AntennaKind("lines", needs="width"),
+    "point": AntennaKind("points"),
+    "piston": AntennaKind("points", needs="radius"),
+    "dipole": AntennaKind("dipoles"),
+    "pattern": AntennaKind("lines", needs="path"),
+}
+if TYPE_CHECKING:
+    _KindName = str
+else:
+    _KindName = Literal[tuple(KINDS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +48,7 @@ class GainTable:
 class Antenna(Spec):
     """One kind of antenna, with lengths in metres and its axis ``angle_deg`` from straight down."""
 
-    kind: Annotated[Literal["line", "strip", "point", "piston", "dipole", "pattern"], LowerCase] = (
-        "line"
-    )
+    kind: Annotated[_KindName, LowerCase] = "line"
     width: Positive | None = None
     radius: Positive | None = None
     angle_deg: Angle = 0.0
@@ -42,7 +60,7 @@ class Antenna(Spec):
 
     @model_validator(mode="after")
     def _check_keys(self) -> "Antenna":
-        needed = _NEEDED_KEY.get(self.kind)
+        needed = KINDS[self.kind].needs
         if needed and getattr(self, needed) is None:
             raise ValueError(f'kind = "{self.kind}" needs the key {needed}')
         stray = self.model_fields_set & set(Antenna.model_fields)
@@ -63,24 +81,29 @@ def sides(antennas: Antennas) -> tuple[Antenna, Antenna]:
     return antennas.source or antennas, antennas.receiver or antennas
 
 
+def made_of(antenna: Antenna) -> str:
+    return KINDS[antenna.kind].made_of
+
+
 def are_lines(antennas: Antennas) -> bool:
+    """Whether both sides are single, plain lines."""
     return all(side.kind == "line" for side in sides(antennas))
 
 
 def are_dipoles(antennas: Antennas) -> bool:
-    return all(side.kind == "dipole" for side in sides(antennas))
+    return all(made_of(side) == "dipoles" for side in sides(antennas))
 
 
 def check_wave(antennas: Antennas, sound: bool) -> None:
     """Refuse antennas that do not suit the kind of wave, or each other."""
     source, receiver = sides(antennas)
     for side in (source, receiver):
-        if sound and side.kind == "dipole":
+        if sound and made_of(side) == "dipoles":
             raise ValueError(
-                'antennas.kind: a "dipole" is electromagnetic, and this is a case of sound; give '
-                '"point" or "piston"'
+                f'antennas.kind: a "{side.kind}" is electromagnetic, and this is a case of sound; '
+                'give "point" or "piston"'
             )
-        if not sound and side.kind in _FOR_SOUND:
+        if not sound and made_of(side) == "points":
             raise ValueError(
                 f'antennas.kind: a "{side.kind}" is for sound; give "dipole", or give speed and '
                 "density in [upper]"

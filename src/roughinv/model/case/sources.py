@@ -1,4 +1,4 @@
-"""The kinds of source. Their fields are in ``roughinv.forward.antennas.waves``."""
+"""The kinds of source. Their fields are in ``roughinv.forward.incident``."""
 
 from typing import Annotated, Any, Literal
 

@@ -1,8 +1,9 @@
 """Fields in a MATLAB or NumPy file, under the names of a table's columns."""
 
+from roughinv.io.formats.entries import FieldFormat
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.array_columns import array_columns
-from roughinv.io.tables.array_files import read_arrays
+from roughinv.io.tables.array_files import is_array_file, read_arrays
 from roughinv.io.tables.column_names import identify
 from roughinv.io.tables.field_columns import (
     COORDINATES,
@@ -27,3 +28,6 @@ def read_field_arrays(path: AnyPath, case: Case | None = None) -> Measurements:
         raise InputError(f"{path}: {' and '.join(parts)} differ in shape. Give them the same.")
     table = array_columns(path, arrays, labels, (*COORDINATES, *form), OPTIONAL, options.axes)
     return measurements_of(table, options)
+
+
+FORMAT = FieldFormat("field arrays", is_array_file, read_field_arrays)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from roughinv.forward.scene import split_by_frequency
 from roughinv.forward.simple_fields import incident_at_receivers
+from roughinv.io.formats.entries import FieldFormat
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.cells import complex_number
 from roughinv.io.tables.field_columns import (
@@ -75,3 +76,6 @@ def _source_columns(path: AnyPath, data: Measurements, case: Case) -> dict[str, 
             )
         source = np.array([case.sources.index(wave) for wave in data.sources])[source]
     return {"source": source} if len(case.sources) > 1 else {}
+
+
+FORMAT = FieldFormat("field table", lambda path: True, read_field_table)

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.constants import speed_of_light
 
 from roughinv.calibration.free_space import nearest_offsets
 from roughinv.calibration.signals.recording import PLACES
+from roughinv.io.formats.entries import FieldFormat
 from roughinv.io.formats.fields.touchstone import Sweep, is_touchstone, read_sweep
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.columns import VALID
@@ -23,7 +23,6 @@ from roughinv.model.data.interpretation import interpreted
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 
-_COLUMNS = ", ".join(("file", *PLACES))
 # Offsets count as equal within a thousandth of the shortest wavelength.
 _SAME_OFFSET = 1e-3 * speed_of_light
 
@@ -32,13 +31,6 @@ def is_sweep_index(path: AnyPath) -> bool:
     wanted = ("file", "frequency_hz", *PLACES)
     found = best_header(read_text(path).split("\n"), wanted, 2).quantities
     return "file" in found and len(found) > 1 and "frequency_hz" not in found
-
-
-def refuse_lone_sweep(path: AnyPath, case: Case | None) -> Measurements:
-    raise InputError(
-        f"{path}: a Touchstone file does not say where the antennas stood. List the files in a "
-        f"table with the columns {_COLUMNS}, and give that table as the data."
-    )
 
 
 def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
@@ -82,18 +74,6 @@ def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
     return replace(interpreted(data, case), total=False) if case and options.background else data
 
 
-def describe_sweep(path: AnyPath) -> dict[str, Any]:
-    sweep = read_sweep(path)
-    peaks = np.abs(sweep.matrices).max(axis=0)[:9, :9]
-    return {
-        "ports": sweep.ports,
-        "frequencies": len(sweep.frequency),
-        "frequency_hz": {"min": sweep.frequency[0], "max": sweep.frequency[-1]},
-        "largest_magnitude": {f"S{i + 1}{j + 1}": peak for (i, j), peak in np.ndenumerate(peaks)},
-        "notes": [f"To invert it, list it in a table with the columns {_COLUMNS}."],
-    }
-
-
 def _listed(path: AnyPath, options: DataOptions) -> tuple[list[Sweep], Reals, tuple[str, ...]]:
     """The sweeps of an index, a row for each of ``PLACES``, and the table's notes."""
     table = read_table(path, ("file", *PLACES), (VALID,), options, text=("file",))
@@ -134,3 +114,8 @@ def _at(background: Sweep, name: str, sweep: Sweep) -> Complexes:
             f"Hz, which {sweep.path} has. Record the background with the same sweep settings."
         )
     return background.parameter(name)[nearest]
+
+
+FORMAT = FieldFormat(
+    "Touchstone index", is_sweep_index, read_sweep_index, subtracts_background=True
+)

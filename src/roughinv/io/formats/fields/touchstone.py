@@ -9,11 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from roughinv.calibration.signals.recording import PLACES
+from roughinv.io.formats.entries import FieldFormat
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.text import read_text
 from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 
+_INDEX_COLUMNS = ", ".join(("file", *PLACES))
 _SUFFIX = re.compile(r"\.([ghsyz]\d+p|ts)", re.IGNORECASE)
 # The option line's fields, each with its default first.
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db", "ri"))
@@ -85,6 +90,25 @@ def read_sweep(path: AnyPath) -> Sweep:
     return Sweep(path, frequency[frequency > 0], matrices[frequency > 0])
 
 
+def refuse_lone_sweep(path: AnyPath, case: Case | None) -> Measurements:
+    raise InputError(
+        f"{path}: a Touchstone file does not say where the antennas stood. List the files in a "
+        f"table with the columns {_INDEX_COLUMNS}, and give that table as the data."
+    )
+
+
+def describe_sweep(path: AnyPath) -> dict[str, Any]:
+    sweep = read_sweep(path)
+    peaks = np.abs(sweep.matrices).max(axis=0)[:9, :9]
+    return {
+        "ports": sweep.ports,
+        "frequencies": len(sweep.frequency),
+        "frequency_hz": {"min": sweep.frequency[0], "max": sweep.frequency[-1]},
+        "largest_magnitude": {f"S{i + 1}{j + 1}": peak for (i, j), peak in np.ndenumerate(peaks)},
+        "notes": [f"To invert it, list it in a table with the columns {_INDEX_COLUMNS}."],
+    }
+
+
 def _check_rows(text: str, ports: int) -> None:
     """The reader ignores line ends, so it would take three one-port rows for a two-port one."""
     first = text.split("\n", 2)[1].split()
@@ -113,3 +137,6 @@ def _tidied(path: AnyPath, text: str) -> str:
         )
     lines[found[0]] = " ".join(["#", *chosen, rest or "r 50"])
     return "\n".join(filter(None, lines)) + "\n"
+
+
+FORMAT = FieldFormat("Touchstone sweep", is_touchstone, refuse_lone_sweep, describe_sweep)

@@ -6,10 +6,12 @@ import h5py
 import numpy as np
 
 from roughinv.calibration.signals.recording import Origin, Recording
+from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.paths import AnyPath, check_input_size
-from roughinv.io.store.opening import open_any_file, unpacked_size
+from roughinv.io.store.opening import is_hdf5, open_any_file, unpacked_size
 from roughinv.model.arrays import Reals
 from roughinv.model.case.antennas import Antennas
+from roughinv.model.case.data_options import DataOptions
 from roughinv.model.errors import InputError
 
 _AXES = "xyz"
@@ -39,6 +41,8 @@ class _Mode:
 
 
 def is_gprmax(path: AnyPath) -> bool:
+    if not is_hdf5(path):
+        return False
     try:
         with open_any_file(path) as file:
             return "gprMax" in file.attrs
@@ -46,7 +50,7 @@ def is_gprmax(path: AnyPath) -> bool:
         return False
 
 
-def read_gprmax(path: AnyPath) -> Recording:
+def read_gprmax(path: AnyPath, options: DataOptions) -> Recording:
     """The traces shot by shot, and within a shot by receiver."""
     with open_any_file(path) as file:
         names = sorted(file.get("rxs", ()), key=lambda name: (len(name), name))
@@ -178,3 +182,6 @@ def _position(file: h5py.File, group: str) -> Reals:
     if "trace_metadata" in file:
         return np.asarray(file[f"trace_metadata/{group}/Position"], dtype=np.float64)
     return np.asarray(file[group].attrs["Position"], dtype=np.float64)[None]
+
+
+FORMAT = TraceFormat(is_gprmax, read_gprmax)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from roughinv.calibration.signals.recording import PLACES, TIME, Origin, Recording
+from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.paths import AnyPath
-from roughinv.io.tables.array_files import read_arrays
+from roughinv.io.tables.array_files import is_array_file, read_arrays
 from roughinv.io.tables.column_names import identify
 from roughinv.io.tables.columns import Columns, choose, data_unit_key, in_si
 from roughinv.model.case.data_options import DataOptions
@@ -14,6 +15,8 @@ _REQUIRED = (TIME, "traces")
 
 
 def holds_traces(path: AnyPath) -> bool:
+    if not is_array_file(path):
+        return False
     labels = identify(list(read_arrays(path)), (*_REQUIRED, "frequency_hz"))
     found = {label.quantity for label in labels}
     return found >= set(_REQUIRED) or (bool(found & set(_REQUIRED)) and "frequency_hz" not in found)
@@ -46,3 +49,6 @@ def read_trace_arrays(path: AnyPath, options: DataOptions) -> Recording:
     source_x, source_y, x, y = (table.columns.get(name) for name in PLACES)
     origin = Origin(str(path), notes=(*table.notes, *spare))
     return Recording(time, values.swapaxes(0, axes[0]), source_x, source_y, x, y, origin=origin)
+
+
+FORMAT = TraceFormat(holds_traces, read_trace_arrays)

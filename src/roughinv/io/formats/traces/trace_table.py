@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.calibration.signals.recording import PLACES, TIME, Origin, Recording
+from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.column_names import Label
 from roughinv.io.tables.columns import Columns, data_unit_key, in_si
@@ -78,3 +79,6 @@ def _by_rows(table: Columns) -> Recording:
     source_x, source_y, x, y = pairs.T
     origin = Origin(str(table.path), notes=table.notes)
     return Recording(time, values, source_x, source_y, x, y, origin=origin)
+
+
+FORMAT = TraceFormat(is_trace_table, read_trace_table)

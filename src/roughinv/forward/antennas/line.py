@@ -1,7 +1,4 @@
-"""A line source, and a point source, whose every k_z is one.
-
-exp(ikr)/4πr = (1/2π) ∫ G(√(k² − k_z²) ρ) exp(ik_z z) dk_z
-"""
+"""A line source along z, whose field is G = (i/4) H₀(kρ)."""
 
 from roughinv.forward.antennas.elements import Elements, Setting
 from roughinv.model.case.antennas import Antenna

@@ -1,0 +1,31 @@
+"""What a format's file declares as its ``FORMAT``."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from roughinv.calibration.signals.recording import Recording
+from roughinv.io.paths import AnyPath
+from roughinv.model.case.data_options import DataOptions
+from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
+
+
+@dataclass(frozen=True)
+class TraceFormat:
+    """Time traces, which calibration then turns into fields."""
+
+    recognizes: Callable[[AnyPath], bool]
+    read: Callable[[AnyPath, DataOptions], Recording]
+
+
+@dataclass(frozen=True)
+class FieldFormat:
+    name: str
+    """What ``info`` calls it."""
+    recognizes: Callable[[AnyPath], bool]
+    read: Callable[[AnyPath, Case | None], Measurements]
+    describe: Callable[[AnyPath], dict[str, Any]] | None = None
+    """For a file that gives no measurements by itself."""
+    subtracts_background: bool = False
+    """Whether ``read`` applies ``data.background``."""

@@ -1,0 +1,26 @@
+"""The formats of data files, and which of them a file has."""
+
+from importlib import import_module
+
+from roughinv.io.formats.entries import FieldFormat, TraceFormat
+from roughinv.io.paths import AnyPath
+
+# The first to recognize a file reads it. So a format stands above its container's (arrays, HDF5),
+# and tables, which come under any name, stand last.
+_MODULES = (
+    "fields.touchstone",
+    "traces.trace_arrays",
+    "fields.field_arrays",
+    "traces.gprmax",
+    "fields.stored",
+    "traces.trace_table",
+    "fields.sweep_index",
+    "fields.field_table",
+)
+_FORMATS: list[FieldFormat | TraceFormat] = [
+    import_module(f"roughinv.io.formats.{name}").FORMAT for name in _MODULES
+]
+
+
+def format_of(path: AnyPath) -> FieldFormat | TraceFormat:
+    return next(entry for entry in _FORMATS if entry.recognizes(path))
