@@ -1,4 +1,9 @@
-"""Recover a rough interface from waves scattered at many frequencies."""
+"""Recover a rough interface from waves scattered at many frequencies.
+
+Describe the media and the survey in a ``Case``, or read one with ``load_case``. Get
+``Measurements`` from ``read_data``, ``from_traces`` or ``simulate``, and pass both to ``invert``,
+which returns a ``Result``. Units are SI, y points up, and the time factor is exp(−iωt).
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

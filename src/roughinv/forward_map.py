@@ -23,11 +23,26 @@ from roughinv.model.profile import Profile
 
 
 class ForwardMap:
-    """Scattered fields as a function of the surface's spline coefficients, in metres.
+    """Scattered fields as a function of the surface's spline coefficients, for other optimizers.
 
-    Rows are those of ``data``, or else of ``simulate(case)``. Zero coefficients are the flat
-    ground, at ``surface.level`` even if the ends are open. Grids are chosen for
-    ``forward.tolerance`` and kept until a surface needs finer ones.
+    Zero coefficients are the flat ground, at ``surface.level`` even if the ends are open. Grids are
+    chosen for ``forward.tolerance``, and kept until a surface needs finer ones.
+
+    Args:
+        case: The media, the span and the antennas.
+        data: The survey whose rows are wanted. By default they are those of ``simulate(case)``.
+
+    Example:
+        >>> import numpy as np
+        >>> case = roughinv.Case(
+        ...     frequencies=3e8,
+        ...     lower={"permittivity": 4},
+        ...     surface={"length": 3},
+        ...     sources=[roughinv.LineSource(x=0, y=1)],
+        ...     receivers={"x": [-1, 1], "y": 1},
+        ... )
+        >>> forward = roughinv.ForwardMap(case)
+        >>> raised = np.full(len(forward.x), 0.01)
     """
 
     def __init__(self, case: Case, data: Measurements | None = None) -> None:
@@ -44,22 +59,57 @@ class ForwardMap:
 
     @property
     def x(self) -> Reals:
-        """Where each coefficient's spline is centred."""
+        """Where each coefficient's spline is centred, in metres."""
         return self._basis.centers
 
     def height(self, coefficients: ArrayLike, x: ArrayLike) -> Reals:
-        """The surface's y at each x."""
+        """The surface that some coefficients describe.
+
+        Args:
+            coefficients: In metres, one for each point of ``ForwardMap.x``.
+            x: Any positions, in metres.
+
+        Returns:
+            The surface's y at each, in metres.
+
+        Example:
+            >>> forward.height(raised, [0.0, 5.0])
+            array([0.01, 0.  ])
+        """
         return self._profile(coefficients).height(x)
 
     def fields(self, coefficients: ArrayLike) -> Complexes:
-        """The scattered field of each measurement."""
+        """Solve for one surface.
+
+        Args:
+            coefficients: In metres, one for each point of ``ForwardMap.x``.
+
+        Returns:
+            The complex scattered field of each measurement, for unit sources.
+
+        Example:
+            >>> forward.fields(raised).shape
+            (2,)
+        """
         fields = np.empty(self._count, dtype=np.complex128)
         for rows, solution in self._solutions(coefficients):
             fields[rows] = solution.fields
         return fields
 
     def jacobian(self, coefficients: ArrayLike) -> Complexes:
-        """∂fields / ∂coefficients, with shape (measurement, coefficient)."""
+        """The exact derivative of ``fields``.
+
+        Args:
+            coefficients: In metres, one for each point of ``ForwardMap.x``.
+
+        Returns:
+            The fields' change per metre, of shape (measurement, coefficient).
+
+        Example:
+            >>> change = forward.fields(raised) - forward.fields(0 * raised)
+            >>> np.allclose(forward.jacobian(raised / 2) @ raised, change, rtol=0.01)
+            True
+        """
         jacobian = np.empty((self._count, self._basis.size), dtype=np.complex128)
         for rows, solution in self._solutions(coefficients):
             jacobian[rows] = solution.jacobian(self._basis)

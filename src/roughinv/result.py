@@ -34,6 +34,18 @@ class Result:
     """A recovered surface, as ``invert``, ``run`` and ``load_result`` return it.
 
     A study is a grid of them: ``result[variation, realization]`` is one.
+
+    Example:
+        >>> case = roughinv.Case(
+        ...     frequencies=[200e6, 400e6],
+        ...     lower={"permittivity": 4},
+        ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
+        ...     sources=[roughinv.LineSource(x=0, y=1.5)],
+        ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ... )
+        >>> result = roughinv.run(case)
+        >>> result.status, result.shape
+        ('fits', (1, 1))
     """
 
     def __init__(self, runs: Runs) -> None:
@@ -71,6 +83,7 @@ class Result:
         return np.array([self._runs.scores(v).error for v in range(self.shape[0])])
 
     def __getitem__(self, index: tuple[int, int]) -> "Result":
+        """One run of a study, by its variation and its realization."""
         if not isinstance(index, tuple) or len(index) != len(RUN_AXES):
             raise InputError("Give a variation and a realization, as in result[0, 0].")
         for axis, number, count in zip(RUN_AXES, index, self.shape, strict=True):
@@ -90,19 +103,53 @@ class Result:
         return replace(self._run.profile, start=start, stop=stop).sample_points(_LEAST_POINTS)
 
     def height(self, x: ArrayLike) -> Reals:
-        """The surface's y at any x, in metres, in the antennas' coordinates.
+        """The recovered surface.
 
-        With open ends it is NaN beyond ``x``, the ground that the survey saw.
+        Args:
+            x: Any positions, in metres.
+
+        Returns:
+            Its y at each, in metres. With open ends, NaN beyond the ground that the survey saw.
+
+        Example:
+            >>> found, true = result.height(result.x), result.data.truth.height(result.x)
+            >>> bool(abs(found - true).max() < 0.005)
+            True
         """
         return self._run.profile.height(x)
 
     def std(self, x: ArrayLike) -> Reals:
-        """The standard deviation of ``height(x)``, in metres; NaN for the paper's method."""
+        """The error bar of ``height``.
+
+        Args:
+            x: Any positions, in metres.
+
+        Returns:
+            The posterior standard deviation at each, in metres; NaN for the paper's method.
+
+        Example:
+            >>> bool(result.std(0.0) < 0.005)
+            True
+        """
         x, uncertainty = np.asarray(x, dtype=np.float64), self._run.uncertainty
         return uncertainty.std(x) if uncertainty else np.full(x.shape, np.nan)
 
     def samples(self, x: ArrayLike, count: int, *, seed: int = 0) -> Reals:
-        """The heights at x of ``count`` surfaces drawn from the posterior, one a row."""
+        """Draw surfaces from the posterior, to give any quantity an error bar.
+
+        Args:
+            x: Any positions, in metres.
+            count: How many surfaces.
+            seed: One seed gives the same surfaces at any x.
+
+        Returns:
+            Their heights in metres, of shape (count, x).
+
+        Example:
+            >>> crests = result.samples(result.x, 100).max(axis=1)
+            >>> bool(crests.std() < 0.005)
+            True
+        """
         for name, number, least in (("count", count, 1), ("seed", seed, 0)):
             if not isinstance(number, Integral) or number < least:
                 raise InputError(f"{name} is {number!r}. Give a whole number, {least} or more.")
@@ -115,7 +162,10 @@ class Result:
 
     @property
     def roughness(self) -> dict[str, Estimate]:
-        """``rms_height``, ``correlation_length`` and ``rms_slope``, with ``value`` and ``std``."""
+        """``rms_height`` and ``correlation_length``, in metres, and ``rms_slope``.
+
+        Each has a ``value`` and a ``std``.
+        """
         return dict(self._run.roughness)
 
     @property
@@ -165,11 +215,18 @@ class Result:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """The fitted properties of the lower medium, each with its ``value`` and ``std``."""
+        """Any fitted ``permittivity`` and ``conductivity`` (S/m), each a ``value`` and ``std``."""
         return dict(self._run.estimates)
 
     def plot(self) -> "Figure":
-        """The profile, its error and the fitted field or traces; for a study, errors over runs."""
+        """Draw the profile, its error and the fitted data; for a study, the errors over its runs.
+
+        Returns:
+            A Matplotlib figure, made without pyplot.
+
+        Example:
+            >>> result.plot().savefig("result.png")
+        """
         if self.shape != (1, 1):
             from roughinv.plot.studies.overview import study_figure
 
@@ -179,7 +236,15 @@ class Result:
         return reconstruction_figure(self._run)
 
     def save(self, path: AnyPath, *, overwrite: bool = False) -> None:
-        """Write an HDF5 file, whole or not at all."""
+        """Write an HDF5 file for ``load_result``, whole or not at all.
+
+        Args:
+            path: The file's name.
+            overwrite: Whether to replace it if it exists.
+
+        Example:
+            >>> result.save("result.h5")
+        """
         write_result(path, self._runs, overwrite)
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers.radar import GPR, assert_same_survey, gpr_case
 
-from roughinv import Case, InputError, Traces, from_traces
+from roughinv import Case, DataOptions, InputError, Traces, from_traces
 from roughinv.io.formats.traces.gprmax import read_gprmax
 
 BAND = "frequencies={start=3e8, stop=1.5e9, step=2e8}"
@@ -12,12 +12,12 @@ BAND = "frequencies={start=3e8, stop=1.5e9, step=2e8}"
 
 @pytest.fixture(scope="module")
 def scan():
-    return read_gprmax(GPR / "bscan.h5", roughinv.DataOptions())
+    return read_gprmax(GPR / "bscan.h5", DataOptions())
 
 
 @pytest.fixture(scope="module")
 def air():
-    return read_gprmax(GPR / "air.h5", roughinv.DataOptions())
+    return read_gprmax(GPR / "air.h5", DataOptions())
 
 
 def cut(traces, samples):

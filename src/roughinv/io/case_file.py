@@ -38,9 +38,21 @@ _SYNTAX_MENDS = {
 
 
 def load_case(path: AnyPath, overrides: Sequence[str] = ()) -> Case:
-    """Read a case file, then apply overrides such as ``"lower.permittivity=5"``.
+    """Read a case file.
 
-    Paths become absolute: from the file's folder, or in an override from the working directory.
+    Args:
+        path: A TOML file, in SI units. The paths in it count from its folder.
+        overrides: Changes such as ``"lower.permittivity=5"``. A path in one counts from the
+            working directory.
+
+    Returns:
+        The checked case, with its defaults filled in and its paths absolute.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("case.toml").write_text("lower = { permittivity = 4.0 }")
+        >>> roughinv.load_case("case.toml", ["surface.length=8"]).surface.span
+        (-4.0, 4.0)
     """
     text = read_text(path)
     tables = fold_keys(_parse_toml(text, path), str(path))

@@ -30,7 +30,24 @@ _WRITERS: dict[str, _Writer] = {
 
 
 def read_data(*paths: AnyPath, case: Case | None = None) -> Measurements:
-    """Read one or more files as one data set. ``case`` gives any source that they do not."""
+    """Read one or more files as one data set.
+
+    Args:
+        *paths: Tables, MATLAB or NumPy arrays, HDF5 data, an index of Touchstone sweeps, or time
+            traces. Each file's format is recognized.
+        case: Gives the sources, units and conventions that the files do not. Traces need it.
+
+    Returns:
+        The joined measurements, in hertz and metres. Their ``notes`` say what was assumed.
+
+    Example:
+        >>> with open("data.csv", "w") as table:
+        ...     print("frequency_mhz,receiver_x_cm,receiver_y_cm,real,imag", file=table)
+        ...     print("300,50,100,0.01,-0.02", file=table)
+        >>> data = roughinv.read_data("data.csv")
+        >>> data.receiver_x.tolist(), data.values.tolist()
+        ([0.5], [(0.01-0.02j)])
+    """
     if not paths:
         raise InputError("No data file was named. Give at least one.")
     formats = [(path, format_of(path)) for path in paths]

@@ -40,9 +40,28 @@ def from_traces(
 ) -> Measurements:
     """The scattered fields in time traces.
 
-    ``background`` is a shot without the ground, and ``plate`` one over a flat conductor or hard
-    plate at y = 0. Each defaults to the file that ``[data]`` names. With neither, ``invert``
-    estimates the pulse.
+    Args:
+        case: The media, the antennas, and any frequencies. Without those the band is chosen.
+        traces: The survey, in seconds and metres.
+        background: A shot without the ground. The default is the file ``data.background``.
+        plate: A shot over a flat conductor or hard plate at y = 0. The default is the file
+            ``data.plate``. With neither shot, ``invert`` estimates the pulse.
+
+    Returns:
+        The fields of unit sources, whose ``notes`` say how they were gated and calibrated.
+
+    Example:
+        A 1 GHz pulse: its direct wave, and its echo from ground 1 m below the antennas.
+
+        >>> import numpy as np
+        >>> time, x = np.arange(400) * 50e-12, np.linspace(-0.5, 0.5, 11)
+        >>> def pulse(t):
+        ...     return np.cos(2e9 * np.pi * t) * np.exp(-((t / 0.7e-9) ** 2))
+        >>> values = np.outer(pulse(time - 2.3e-9) - 0.1 * pulse(time - 8.7e-9), np.ones(len(x)))
+        >>> traces = roughinv.Traces(time, values, x - 0.05, 1.0, x + 0.05, 1.0)
+        >>> case = roughinv.Case(lower={"permittivity": 4}, frequencies=[0.8e9, 1e9, 1.2e9])
+        >>> len(roughinv.from_traces(case, traces))
+        33
     """
     shots = []
     for key, given in (("background", background), ("plate", plate)):

@@ -35,10 +35,20 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """Real signals, in seconds and metres.
+    """Real signals against time, for ``from_traces``.
 
-    The first axis of ``values`` is ``time``, which is evenly spaced. The positions are broadcast
-    against its other axes. Without positions, the case gives them.
+    Args:
+        time: Evenly spaced, in seconds.
+        values: In any unit, with time along the first axis.
+        source_x, source_y, receiver_x, receiver_y: In metres, broadcast against the other axes of
+            ``values``. Give all four, or none to have the case give them.
+
+    Example:
+        >>> import numpy as np
+        >>> time, x = np.arange(512) * 50e-12, np.linspace(0, 2, 41)
+        >>> scan = roughinv.Traces(time, np.zeros((512, 41)), x, 0.5, x + 0.1, 0.5)
+        >>> scan.values.shape
+        (512, 41)
     """
 
     time: Reals

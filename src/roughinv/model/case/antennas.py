@@ -46,7 +46,20 @@ class GainTable:
 
 
 class Antenna(Spec):
-    """One kind of antenna, with lengths in metres and its axis ``angle_deg`` from straight down."""
+    """The antenna of one side, for the ``source`` or ``receiver`` of ``Antennas``.
+
+    Args:
+        kind: "line", "strip" or "pattern"; for sound "point" or "piston"; for light "dipole".
+        width: Of a strip, in metres.
+        radius: Of a piston, in metres.
+        angle_deg: Of its axis, in degrees from straight down towards +x.
+        axis: A dipole lies across the track, "z", or along it, "x".
+        path: A pattern's table of gain against angle.
+
+    Example:
+        >>> roughinv.Antenna(kind="piston", radius=0.02, angle_deg=30).radius
+        0.02
+    """
 
     kind: Annotated[_KindName, LowerCase] = "line"
     width: Positive | None = None
@@ -70,7 +83,18 @@ class Antenna(Spec):
 
 
 class Antennas(Antenna):
-    """Every source and receiver with a position. ``source`` or ``receiver`` replaces one side."""
+    """What stands at the position of every source and receiver.
+
+    Args:
+        kind, width, radius, angle_deg, axis, path: As for ``Antenna``, for both sides.
+        source, receiver: An ``Antenna`` that replaces those for one side.
+
+    Example:
+        >>> speaker = roughinv.Antenna(kind="piston", radius=0.02)
+        >>> antennas = roughinv.Antennas(kind="point", source=speaker)
+        >>> antennas.source.kind, antennas.kind
+        ('piston', 'point')
+    """
 
     source: Antenna | None = None
     receiver: Antenna | None = None

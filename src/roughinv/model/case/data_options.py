@@ -36,7 +36,26 @@ def _first_and_last(times: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class DataOptions(Spec):
-    """What the data are, where their files do not say."""
+    """What the data are, where their files do not say.
+
+    Args:
+        time_convention: "exp(-iwt)", or "exp(+jwt)" as instruments use.
+        field: "scattered", or "total" if the free-space incident field is included.
+        frequency_unit: Such as "MHz".
+        length_unit: Of the antennas' positions, such as "mm".
+        phase_unit: "deg" or "rad".
+        missing: Whether to "refuse" or to "drop" values that are NaN or infinite.
+        axes: The order of "frequency", "source" and "receiver" in an array of fields.
+        background: The file of a shot or sweep without the ground.
+        parameter: The S-parameter of a Touchstone file that is the field, such as "S21".
+        source_step, receiver_step: In metres along x between shots, for traces with no positions.
+        plate: The file of a shot over a plate at y = 0, which calibrates the source.
+        gate: The first and last time of the echo, in seconds. By default it is found.
+
+    Example:
+        >>> roughinv.DataOptions(time_convention="exp(+jwt)", frequency_unit="ghz").frequency_unit
+        'GHz'
+    """
 
     time_convention: Annotated[TimeConvention, BeforeValidator(_spelled)] | None = None
     field: Annotated[Literal["scattered", "total"], LowerCase] | None = None

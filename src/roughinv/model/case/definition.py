@@ -22,7 +22,32 @@ from roughinv.model.limits import MAX_FREQUENCIES
 
 
 class Case(Spec):
-    """The media, the span and, for a simulation, the surface and the survey."""
+    """The media, the span and, for a simulation, the surface and the survey.
+
+    It is frozen, and has the keys of a case file. A dict serves in place of any of its tables.
+
+    Args:
+        polarization: "TE" if the field is E along the invariant axis, and "TM" if it is H.
+        frequencies: In Hz: a number, a list, or a dict of start, stop and step. For ``invert``,
+            which of the data's to use; by default all.
+        seed: Fixes the random surface and the noise.
+        upper, lower: Each a ``Medium``. The antennas are in the upper one.
+        surface: The ``Surface``: its span, and any true shape.
+        sources: Each a ``LineSource``, a ``PlaneWave`` or a ``TaperedWave``.
+        receivers: The ``Receivers`` of a simulation.
+        noise: The ``Noise`` that a simulation adds.
+        forward: The ``Forward`` model and its tolerance.
+        inversion: The ``Inversion``'s settings.
+        data: ``DataOptions``, for what data files leave open.
+        study: The ``Study`` that ``run`` carries out.
+        antennas: The ``Antennas`` that stand at the sources' and receivers' positions.
+
+    Example:
+        >>> case = roughinv.Case(lower={"permittivity": 6.0}, surface={"length": 8.0})
+        >>> wetter = roughinv.Case(**{**dict(case), "lower": {"permittivity": 12.0}})
+        >>> wetter.lower.permittivity, wetter.surface.length
+        (12.0, 8.0)
+    """
 
     polarization: Annotated[Literal["TE", "TM"], UpperCase] = "TE"
     frequencies: PositiveRange | None = None

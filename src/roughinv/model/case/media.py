@@ -14,7 +14,25 @@ _FOR_SOUND = ("speed", "density", "attenuation", "attenuation_frequency")
 
 
 class Medium(Spec):
-    """A half-space, given by its electromagnetic keys, its acoustic ones, or a ``boundary``."""
+    """A half-space, given by its electromagnetic keys, its acoustic ones, or a ``boundary``.
+
+    Args:
+        permittivity, permeability: Relative to vacuum.
+        conductivity: In S/m.
+        speed: Of sound, in m/s.
+        density: In kg/m³.
+        attenuation: Of sound's amplitude, in Np/m.
+        attenuation_frequency: In Hz. If given, the attenuation holds there, and grows in
+            proportion to frequency.
+        boundary: For ground that waves do not enter: "conductor", "soft", "hard" or "impedance".
+        impedance: Of that boundary, relative to the upper medium's: a number, or (real, imag).
+
+    Example:
+        >>> soil = roughinv.Medium(permittivity=4.0, conductivity=0.01)
+        >>> water = roughinv.Medium(speed=1480.0, density=1000.0)
+        >>> roughinv.Medium(boundary="Conductor").boundary
+        'conductor'
+    """
 
     permittivity: Positive = 1.0
     permeability: Positive = 1.0
@@ -46,12 +64,34 @@ class Medium(Spec):
         return self
 
     def complex_permittivity(self, frequency: float) -> complex:
-        """Relative, with the conductivity as its imaginary part."""
+        """The permittivity, with the conductivity as its imaginary part.
+
+        Args:
+            frequency: In Hz.
+
+        Returns:
+            Its ratio to that of vacuum.
+
+        Example:
+            >>> f"{soil.complex_permittivity(300e6):.2f}"
+            '4.00+0.60j'
+        """
         loss = self.conductivity / (2 * math.pi * frequency * epsilon_0)
         return complex(self.permittivity, loss)
 
     def wavenumber(self, frequency: float) -> complex:
-        """In rad/m, with Im k ≥ 0."""
+        """The wavenumber of light or of sound in this medium.
+
+        Args:
+            frequency: In Hz.
+
+        Returns:
+            k in rad/m, with Im k ≥ 0.
+
+        Example:
+            >>> f"{water.wavenumber(1e6):.0f}"
+            '4245+0j'
+        """
         if self.speed is not None:
             growth = frequency / (self.attenuation_frequency or frequency)
             return complex(2 * math.pi * frequency / self.speed, (self.attenuation or 0) * growth)

@@ -16,13 +16,31 @@ from roughinv.model.case.spec import (
 
 
 class Noise(Spec):
-    """What ``simulate`` adds: ``level`` times each field's magnitude, at a random phase."""
+    """What ``simulate`` adds to the fields. ``invert`` estimates the noise itself.
+
+    Args:
+        level: The share of each field's magnitude that is added, at a random phase.
+
+    Example:
+        >>> roughinv.Case(lower={"permittivity": 4}, noise=roughinv.Noise(level=0.05)).noise
+        Noise(level=0.05)
+    """
 
     level: NonNegative = 0.0
 
 
 class Forward(Spec):
-    """The forward model, and the relative error allowed in its scattered field."""
+    """The forward model.
+
+    Args:
+        model: "unbounded", or "paper" for the published one, which ends with the rough span.
+        tolerance: The relative error allowed in the scattered field, from 1e-10 to 0.1.
+        segments_per_wavelength: For the paper's model, in the denser medium.
+
+    Example:
+        >>> roughinv.Forward(tolerance=1e-6).model
+        'unbounded'
+    """
 
     model: Annotated[Literal["unbounded", "paper"], LowerCase] = "unbounded"
     tolerance: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
@@ -30,14 +48,41 @@ class Forward(Spec):
 
 
 class SurfacePrior(Spec):
-    """The surface's rms height and its 1/e correlation length, in metres, where they are known."""
+    """What is known of the surface beforehand. The data choose whatever is left out.
+
+    Args:
+        rms_height: In metres.
+        correlation_length: In metres, at which the correlation has fallen to 1/e.
+
+    Example:
+        >>> roughinv.Inversion(prior=roughinv.SurfacePrior(rms_height=0.02)).prior
+        SurfacePrior(rms_height=0.02, correlation_length=None)
+    """
 
     rms_height: Positive | None = None
     correlation_length: Positive | None = None
 
 
 class Inversion(Spec):
-    """How the surface is recovered. Only the paper's method reads the keys after ``estimate``."""
+    """How the surface is recovered. Only the paper's method reads the keys after ``estimate``.
+
+    Args:
+        method: "default", or "paper" for the published one.
+        start: A table of x and height to start from.
+        prior: A ``SurfacePrior``.
+        estimate: What to fit beside the surface: "gain" (one complex number a frequency),
+            "channels" (of an array), and the lower medium's "permittivity" and "conductivity".
+        basis_size: The number of splines.
+        spline_order: Their degree.
+        tikhonov: The τ that damps each Newton step.
+        step_tolerance: In metres: a step whose norm is this small ends a frequency.
+        step: "controlled" shortens a step until the misfit does not grow; "full" does not.
+        derivative: "fixed-field" for the paper's Fréchet matrix, or "exact".
+
+    Example:
+        >>> roughinv.Inversion(estimate=["gain", "permittivity"]).estimate
+        ('gain', 'permittivity')
+    """
 
     method: Annotated[Literal["default", "paper"], LowerCase] = "default"
     start: Path | None = None

@@ -12,14 +12,34 @@ Angle = Annotated[Number, Field(gt=-90, lt=90)]
 
 
 class PlaneWave(Spec):
-    """exp(ik(x sin θ − y cos θ)), with θ measured from straight down."""
+    """The wave exp(ik(x sin θ − y cos θ)).
+
+    Args:
+        kind: Its name in a case file.
+        angle_deg: θ, in degrees from straight down towards +x.
+
+    Example:
+        >>> roughinv.PlaneWave(angle_deg=20)
+        PlaneWave(kind='plane', angle_deg=20.0)
+    """
 
     kind: Literal["plane"] = "plane"
     angle_deg: Angle = 0.0
 
 
 class TaperedWave(Spec):
-    """The Thorsos beam of half-width ``width``, whose axis passes through (x, y)."""
+    """The beam of Thorsos: a plane wave under a Gaussian taper.
+
+    Args:
+        kind: Its name in a case file.
+        angle_deg: In degrees, from straight down towards +x.
+        width: The half-width, in metres.
+        x, y: A point on its axis, in metres.
+
+    Example:
+        >>> roughinv.TaperedWave(width=4)
+        TaperedWave(kind='tapered', angle_deg=0.0, width=4.0, x=0.0, y=0.0)
+    """
 
     kind: Literal["tapered"] = "tapered"
     angle_deg: Angle = 0.0
@@ -29,7 +49,16 @@ class TaperedWave(Spec):
 
 
 class LineSource(Spec):
-    """(i/4) H₀⁽¹⁾(kr) about the point (x, y)."""
+    """A source with a position: (i/4) H₀⁽¹⁾(kr), unless the case's ``antennas`` say otherwise.
+
+    Args:
+        kind: Its name in a case file.
+        x, y: In metres.
+
+    Example:
+        >>> roughinv.LineSource(x=-1, y=1.5)
+        LineSource(kind='line', x=-1.0, y=1.5)
+    """
 
     kind: Literal["line"] = "line"
     x: Number

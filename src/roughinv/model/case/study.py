@@ -28,7 +28,17 @@ def _flatten(value: Any) -> Any:
 
 
 class Study(Spec):
-    """Random realizations of every combination of the values in ``vary``."""
+    """Random realizations of every combination of some values, for ``run``.
+
+    Args:
+        realizations: How many random surfaces, each with its own noise.
+        vary: Dotted keys of the case, each with a list of values in that key's own unit. The last
+            key changes fastest.
+
+    Example:
+        >>> roughinv.Study(realizations=32, vary={"noise": {"level": [0.03, 0.2]}}).vary
+        {'noise.level': [0.03, 0.2]}
+    """
 
     realizations: Annotated[Count, Field(ge=1)] = 1
     vary: Annotated[

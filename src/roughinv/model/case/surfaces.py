@@ -31,9 +31,25 @@ _Units = Annotated[
 
 
 class Surface(Spec):
-    """Where the ground is rough and, if ``kind`` is given, its true shape.
+    """Where the ground is rough and, if ``kind`` is given, its true shape. Lengths are in metres.
 
-    Without ``length`` the ends are open: the ground goes on, rough and at no known level.
+    Args:
+        length: Of the rough span, beyond which the ground is flat. Without it the ends are open:
+            the ground goes on, rough and at no known level.
+        center: The x of the span's middle.
+        level: The y of the flat ground.
+        kind: "gaussian" or "exponential" (both random), "polyline", "file" or "flat".
+        rms_height, correlation_length: Of a random surface.
+        taper: The share of the profile that is blended into the flat ground; 0.25 if random.
+        x, height: The points of a polyline.
+        path: The table of x and height, for the kind "file".
+        unit: That table's, if it states none: such as "mm", or ("mm", "um") for x and height.
+        align: Whether to centre that table on the span, without its offset and tilt.
+
+    Example:
+        >>> sea = roughinv.Surface(length=4, kind="gaussian", rms_height=0.1, correlation_length=1)
+        >>> sea.span
+        (-2.0, 2.0)
     """
 
     length: Positive | None = None

@@ -26,10 +26,27 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """Fields under exp(−iωt), one array entry a measurement, in hertz and metres.
+    """Complex fields under exp(−iωt), with one array entry a measurement.
 
-    Columns are broadcast against each other and flattened. ``source`` indexes ``sources``,
-    or the case's sources if that is empty.
+    The first five arguments are broadcast against each other, and flattened.
+
+    Args:
+        frequency: In Hz.
+        source: An index into ``sources``, or into the case's sources if that is empty.
+        receiver_x, receiver_y: In metres.
+        values: The scattered field of a unit source: the total less the free-space incident field.
+        sources: Each a ``LineSource``, a ``PlaneWave`` or a ``TaperedWave``.
+        truth: The surface that a simulation used, with ``height(x)``. It only scores an inversion.
+        notes: What a reader assumed, merged or left out.
+        total: Whether the values include the free-space incident field.
+        phaseless: Whether only the values' magnitudes were measured.
+
+    Example:
+        >>> import numpy as np
+        >>> frequency, x = np.array([2e8, 3e8]), np.linspace(-1, 1, 5)
+        >>> data = roughinv.Measurements(frequency[:, None], 0, x, 1.0, np.ones((2, 5), complex))
+        >>> len(data)
+        10
     """
 
     frequency: Reals
@@ -40,13 +57,9 @@ class Measurements:
     sources: tuple[Source, ...] = ()
     _: KW_ONLY
     truth: Profile | None = field(default=None, repr=False)
-    """The surface that a simulation used. It only ever scores a finished inversion."""
     notes: tuple[str, ...] = ()
-    """What a reader assumed, merged or left out."""
     total: bool = False
-    """Whether the values include the free-space incident field."""
     phaseless: bool = False
-    """Whether only the values' magnitudes were measured."""
     _assumed: TimeConvention | None = field(default="exp(-iwt)", repr=False)
     """The convention that the values were taken to have; None once ``[data]`` has had its say."""
     _source_stated: bool = field(default=True, repr=False)
@@ -87,10 +100,22 @@ class Measurements:
 
     @property
     def frequencies(self) -> Reals:
-        """The distinct frequencies, lowest first."""
+        """The distinct frequencies, in Hz, lowest first."""
         return np.unique(self.frequency)
 
     def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
+        """Some of the measurements.
+
+        Args:
+            rows: Their indices, or a mask with one entry a measurement.
+
+        Returns:
+            Those rows, with the same sources and notes.
+
+        Example:
+            >>> len(data.select(data.frequency > 2.5e8))
+            5
+        """
         columns: dict[str, Any] = {name: getattr(self, name)[rows] for name in _COLUMNS}
         return replace(self, **columns, _echoes=self._echoes and self._echoes.select(rows))
 
