@@ -7,6 +7,13 @@ from libc.string cimport memcpy
 cdef enum:
     TERMS = 8
     TILE = 32
+    # Panels have one width from so many widths outward, and inward there are so many an octave.
+    OCTAVE = 8
+
+# The bits of the double 8.0, and how much a double's bits grow from one panel to the next: 2⁵² / 8.
+cdef extern from *:
+    const int64_t BITS_OF_OCTAVE "((int64_t)1026 << 52)"
+    const double BITS_A_PANEL "562949953421312.0"
 
 ctypedef struct Table:
     const double* coefficients
@@ -60,14 +67,14 @@ cdef inline void split(
     cdef double x, graded = table.graded, end = table.end
     cdef int i
     for i in range(count):
-        inner += place[i] < 8
+        inner += place[i] < OCTAVE
     for i in range(count if inner else 0):
-        if place[i] < 8:
+        if place[i] < OCTAVE:
             # A float's bits are a piecewise-linear logarithm: eight panels an octave.
-            memcpy(&bits, &place[i], 8)
-            place[i] = 8 + (bits - (<int64_t>1026 << 52)) / 562949953421312.0
+            memcpy(&bits, &place[i], sizeof(bits))
+            place[i] = OCTAVE + (bits - BITS_OF_OCTAVE) / BITS_A_PANEL
     for i in range(count):
-        x = place[i] + (graded - 8)
+        x = place[i] + (graded - OCTAVE)
         # Written so that NaN is clamped too.
         x = x if x > 0 else 0
         x = x if x < end else end

@@ -33,15 +33,15 @@ def simulate(
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
         ... )
         >>> data = roughinv.simulate(case)
-        >>> len(data), data.frequencies.tolist()
-        (42, [200000000.0, 400000000.0])
+        >>> len(data), data.values.dtype
+        (63, dtype('complex128'))
     """
     return on_pool(partial(driver.simulate, case, like), comm, jobs)
 
@@ -63,7 +63,7 @@ def invert(
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
@@ -88,7 +88,7 @@ def migrate(case: Case, data: Measurements) -> MigrationImage:
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
@@ -128,7 +128,7 @@ def run(
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
@@ -157,7 +157,7 @@ def load_result(path: AnyPath) -> Result:
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],

@@ -20,7 +20,7 @@ class MigrationImage(Image):
 
     Example:
         >>> case = roughinv.Case(
-        ...     frequencies=[200e6, 400e6],
+        ...     frequencies=[200e6, 300e6, 400e6],
         ...     lower={"permittivity": 4},
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],

@@ -13,14 +13,18 @@ from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium
 from roughinv.model.prefixes import quantity
 
+# How many frequencies a chosen band has: from a whole record, and from a gate.
 _MOST_FREQUENCIES = 40
 _FEWEST_GATED, _MOST_GATED = 8, 20
+# A gap in the spectrum ends a band if it is wider than this share of its frequency.
 _GAP = 0.2
 # A band ends by this multiple of its strongest frequency, short of a clipped pulse's harmonic.
 _WIDEST = 2.5
 # The source's amplitude against its peak: where the band ends, and where nothing is left.
 _WEAK, _ABSENT = 0.1, 1e-3
+# That a gate or a record must hold of a frequency.
 _FEWEST_PERIODS = 2
+# The usual rule for Yee's scheme, and the radians that its dispersion may add to an echo.
 _CELLS_A_WAVELENGTH = 10
 _PHASE_ERROR = 0.05
 # The faded end of a record holds noise and the start of what was cut off. This is the most that
@@ -73,7 +77,7 @@ def choose_band(
 def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:
     """The run of frequencies about the strongest that keep this share of its amplitude.
 
-    A notch does not end it, but a gap as wide as a fifth of its frequency does.
+    A notch does not end it, but a wide gap does.
     """
     strong, peak = np.flatnonzero(strength >= least * strength.max()), int(strength.argmax())
     runs = np.split(strong, np.flatnonzero(np.diff(strong) > 1 + _GAP * strong[:-1]) + 1)

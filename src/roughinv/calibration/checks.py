@@ -17,9 +17,14 @@ _PULSE_EDGE = 0.1
 _CLEAN, _MISMATCHED = 0.02, 0.25
 # An echo below this share of the direct wave is rounding error.
 _NO_ECHO = 1e-4
+# The share of their peak that echoes may have where the record ends, without a note.
 _STILL_ARRIVING = 2e-3
 # Printed times are rounded.
 _SAME_STEP = 1e-3
+# A trace shows the match if this share of its direct wave's energy comes before any echo.
+_TELLING = 0.1
+# Shares of the way up to the antennas: ground that is likely, and the highest that is allowed for.
+_LIKELY_RISE, _GREATEST_RISE = 0.2, 0.5
 
 
 def check_model(traces: Recording, shots: list[Recording], case: Case) -> None:
@@ -74,11 +79,12 @@ def check_free_space(traces: Recording, direct: Reals, shot: Recording, case: Ca
     """A background that falls quiet and then rises like the data's echo has the ground in it."""
     time, size = traces.time[:, None], np.abs(direct)
     onset = _pulse(traces, direct)[0]
-    start = onset + _echo_delay(traces, case, rise=0.2)
+    start = onset + _echo_delay(traces, case, rise=_LIKELY_RISE)
     rise_time = traces.time[size.argmax(axis=0)] - onset + traces.step
     before = (size * ((time <= start) & (time >= start - rise_time))).max(axis=0)
     after, echo = ((np.abs(v) * (time > start)).max(axis=0) for v in (direct, traces.values))
-    if np.mean((after > 2 * before) & (after > echo / 2)) > 0.5:
+    has_echo = (after > 2 * before) & (after > echo / 2)
+    if has_echo.sum() > len(has_echo) / 2:
         raise shot.error(
             "the background holds an echo as strong as the ground's. It must be a shot in free "
             "space, without even a flat ground."
@@ -88,9 +94,9 @@ def check_free_space(traces: Recording, direct: Reals, shot: Recording, case: Ca
 def check_direct_wave(echoes: Recording, direct: Reals, shot: Recording, case: Case) -> list[str]:
     """Nothing may be left before an echo can arrive, even from halfway up to the antennas."""
     time = echoes.time[:, None]
-    early = time < _pulse(echoes, direct)[0] + _echo_delay(echoes, case, rise=0.5)
+    early = time < _pulse(echoes, direct)[0] + _echo_delay(echoes, case, rise=_GREATEST_RISE)
     energy = np.sum((direct * early) ** 2, axis=0)
-    telling = energy > 0.1 * np.sum(direct**2, axis=0)
+    telling = energy > _TELLING * np.sum(direct**2, axis=0)
     if not telling.any():
         return []
     left = np.sum((echoes.values * early) ** 2, axis=0)[telling] / energy[telling]

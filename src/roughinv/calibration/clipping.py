@@ -10,6 +10,7 @@ from roughinv.model.arrays import Reals
 Mask = NDArray[np.bool_]
 # A saturated amplifier may ripple this far below its limit.
 _RAIL = 0.9
+# The fewest samples that can show a flat top.
 _RUN = 3
 # A smooth peak spends 0.43 of its time above half height within that ripple, and a flat top more.
 _FLAT_TOP = 0.68

@@ -36,6 +36,8 @@ _ESTIMATED = (
     "uncertain, which rests on {}, and the strength of the echo says nothing of the ground. A shot "
     "over a plate, as data.plate, would settle both."
 )
+# For the checks of a background, open ground stands at this quantile of its heights.
+_HIGH_GROUND = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +107,8 @@ def scattered_fields(
 
 
 def _parted(traces: Recording, shot: Recording | None, case: Case) -> _Parted:
-    always, gone = np.full(len(traces), -np.inf), case.data.field == "scattered"
+    always = np.full(len(traces), -np.inf)
+    gone = case.data.field == "scattered"
     if shot:
         background = Background(shot, traces, case)
         direct = background.direct_waves()
@@ -181,10 +184,11 @@ def _gated(
         gate = find_gate(echoes, case, pulse.emitted if pulse else parted.emitted, parted.earliest)
     if gate and not case.surface.length:
         level = ground_heights(echoes, speed_in(case.upper) * (gate.fronts - gate.emitted))
-        found = case.surface.model_copy(update={"level": float(np.quantile(level, 0.9))})
+        found = case.surface.model_copy(update={"level": float(np.quantile(level, _HIGH_GROUND))})
         case = case.model_copy(update={"surface": found})
     if background and pulse:
-        given = replace(echoes, values=echoes.values + direct * (case.data.field != "scattered"))
+        subtracted = case.data.field != "scattered"
+        given = replace(echoes, values=echoes.values + direct) if subtracted else echoes
         check_free_space(given, direct, background.shot, case)
         notes += check_direct_wave(echoes, direct, background.shot, case)
     if gate is None:

@@ -18,12 +18,17 @@ _ABOVE_NOISE = 6.0
 _BESIDE_OTHERS = 0.05
 # Only echoes above this share of the strong ones are timed. Geometry times the rest.
 _STRONG = 0.25
+# Midpoints in the running median of the heights, which outvotes two stray picks.
 _NEIGHBOURS = 5
 # Shares of the echo's peak: where it begins, where it has died away, and below which a rise by
 # a further factor is another echo.
 _ONSET, _GONE, _PAST, _ANOTHER = 0.1, 3e-3, 0.1, 2.0
 # The share of a given gate over which each of its ends is faded.
 _FADED = 0.1
+# Most of a record is quiet, so this quantile of its envelope is the noise.
+_QUIET = 0.25
+# The quantiles of the traces' peaks that stand for a usual echo, and for a strong one.
+_USUAL_PEAK, _STRONG_PEAK = 0.75, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +62,16 @@ def find_gate(echoes: Recording, case: Case, emitted: float | None, earliest: Re
     first, last = max(first, time[0]), min(last, time[-1])
     after = time[:, None] >= earliest
     gated = whole * after * ((time >= first) & (time <= last))[:, None]
-    _require_echo(echoes, case, gated, whole * after, float(np.quantile(whole, 0.25)))
+    _require_echo(echoes, case, gated, whole * after, float(np.quantile(whole, _QUIET)))
     picked, size = fronts(time, gated), gated.max(axis=0)
-    strong = size >= _STRONG * np.quantile(size, 0.9)
+    strong = size >= _STRONG * np.quantile(size, _STRONG_PEAK)
     lag, shape = _mean_shape(time, whole[:, strong], picked[strong])
-    peak, before, beyond = _extent(shape, lag, float(np.quantile(whole[:, strong], 0.25)))
+    peak, before, beyond = _extent(shape, lag, float(np.quantile(whole[:, strong], _QUIET)))
     if emitted is None:
         quiet = np.flatnonzero(shape[: np.searchsorted(lag, 0)] < _ONSET * shape[peak])
         emitted = -float(lag[quiet[-1]]) if len(quiet) else 0.0
-    expected = emitted + _smooth_paths(
-        echoes, (picked - emitted) * speed_in(case.upper), strong
-    ) / speed_in(case.upper)
+    speed = speed_in(case.upper)
+    expected = emitted + _smooth_paths(echoes, (picked - emitted) * speed, strong) / speed
     timed = np.where(strong, picked, expected)
     if case.data.gate:
         every = np.ones(len(echoes))
@@ -78,8 +82,8 @@ def find_gate(echoes: Recording, case: Case, emitted: float | None, earliest: Re
 
 
 def _require_echo(echoes: Recording, case: Case, gated: Reals, every: Reals, noise: float) -> None:
-    peak = float(np.quantile(gated.max(axis=0), 0.75))
-    strongest = float(np.quantile(every.max(axis=0), 0.75))
+    peak = float(np.quantile(gated.max(axis=0), _USUAL_PEAK))
+    strongest = float(np.quantile(every.max(axis=0), _USUAL_PEAK))
     if case.data.gate is None:
         if peak <= _ABOVE_NOISE * noise:
             raise echoes.error(

@@ -15,10 +15,15 @@ from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 
+# So many frequencies are cheap enough to invert as they are.
 _FEW = 100
 # The window's widening, for multiple scattering and waves that run in the lower medium.
 _LATE_ECHOES = 0.4
+# Degrees of freedom beyond bandwidth × window, for the edges of both.
 _EDGE_TERMS = 10
+# What a gate removes is echoes if neighbouring frequencies share this much of its power, and of
+# the data's. Nor may it remove more than the last share of the data's power.
+_SHARED_OF_REMOVED, _SHARED_OF_DATA, _MOST_REMOVED = 0.1, 1e-4, 0.5
 
 
 def is_dense(data: Measurements) -> bool:
@@ -85,5 +90,5 @@ def _gated(
         step = np.exp(1j * np.diff(omega) * (start + width / 2))
         shared += np.vdot(removed[:-1] * step, removed[1:])
     removed_power, power = (np.sum(np.abs(v) ** 2) for v in (data.values - gated, data.values))
-    echoes_lost = shared.real > max(0.1 * removed_power, 1e-4 * power)
-    return None if echoes_lost or removed_power > 0.5 * power else gated
+    echoes_lost = shared.real > max(_SHARED_OF_REMOVED * removed_power, _SHARED_OF_DATA * power)
+    return None if echoes_lost or removed_power > _MOST_REMOVED * power else gated

@@ -16,7 +16,9 @@ from roughinv.model.data.survey import antenna_pairs
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
+# Quintic, so that the curvature that the equations need is smooth.
 _DEGREE = 5
+# Splines in a span, however short: twice as many as overlap at a point.
 _LEAST_SIZE = 12
 # Slopes and multiple scattering reach beyond the first-order band, and splines need headroom.
 _HEADROOM = 1.35
@@ -24,9 +26,8 @@ _HEADROOM = 1.35
 
 def lit_span(case: Case, data: Measurements, ground: Profile) -> tuple[float, float]:
     """The open ground within the antennas' beams, and within any gate."""
-    lowest = split_by_frequency(case, data.select(data.frequency == data.frequency.min()), ground)[
-        0
-    ]
+    at_lowest = data.select(data.frequency == data.frequency.min())
+    (lowest,) = split_by_frequency(case, at_lowest, ground)
     check_instrument(lowest)
     check_proportions(lowest)
     source_x, source_y, x, y = antenna_pairs(data)

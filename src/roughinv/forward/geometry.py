@@ -14,6 +14,7 @@ from roughinv.model.profile import Profile
 # In wavelengths. A narrower beam's formula is not a wave at all.
 _LEAST_SPAN = 1e-6
 _LEAST_WIDTH = 0.1
+# In wavelengths. A wider antenna is most likely a mistake of units.
 _WIDEST = 200
 # In the shortest wavelength. Any lower, a real antenna is detuned by the ground.
 _LEAST_CLEARANCE = 0.1
@@ -27,12 +28,10 @@ def check_antennas(scenes: list[Scene], profile: Profile) -> None:
         ground = profile.height(x)
         if (y <= ground).any():
             at = int((y - ground).argmin())
-            kind, key = (
-                ("receiver", "receivers") if at < len(scene.receiver_x) else ("source", "sources")
-            )
+            kind = "receiver" if at < len(scene.receiver_x) else "source"
             raise InputError(
                 f"The {kind} at x = {x[at]:g} m, y = {y[at]:g} m is not above the ground, which "
-                f"is at y = {ground[at]:g} m there. Raise the {key} (y points up), or check "
+                f"is at y = {ground[at]:g} m there. Raise the {kind}s (y points up), or check "
                 "surface.level."
             )
     highest = scenes[-1]
@@ -44,7 +43,8 @@ def _check_clearance(scene: Scene, profile: Profile) -> None:
     x, y = scene.outline
     clearance = y - profile.height(x)
     least = _LEAST_CLEARANCE * 2 * math.pi / abs(scene.upper_wavenumber)
-    if clearance[at := clearance.argmin()] < least:
+    at = clearance.argmin()
+    if clearance[at] < least:
         raise InputError(
             f"The antenna at x = {x[at]:g} m, y = {y[at]:g} m is too close to the ground: it "
             f"clears it by {clearance[at]:.2g} m, and needs a tenth of the shortest wavelength, "
@@ -96,7 +96,8 @@ def check_proportions(scene: Scene) -> None:
             shift = (beam.y - scene.level) * math.tan(math.radians(beam.angle_deg))
             x, y = np.append(x, beam.x + shift), np.append(y, beam.y)
     distance = np.hypot(x - x.clip(start, stop), y - scene.level)
-    if distance[far := distance.argmax()] * density > MAX_WAVELENGTHS:
+    far = distance.argmax()
+    if distance[far] * density > MAX_WAVELENGTHS:
         raise InputError(
             f"The antenna or beam at x = {x[far]:g} m, y = {y[far]:g} m is over "
             f"{MAX_WAVELENGTHS:,} wavelengths from the rough span {at}. {_MEND}"

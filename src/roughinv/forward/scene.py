@@ -100,9 +100,11 @@ class Scene:
         x, y = self.antennas
         if are_lines(self.instrument):
             return x, y
-        points = [centres := x + 1j * y]
+        centres = x + 1j * y
+        points = [centres]
         groups = np.split(centres, [len(self.receiver_x)])
-        for group, aperture in zip(groups, self.apertures[::-1], strict=True):
+        source, receiver = self.apertures
+        for group, aperture in zip(groups, (receiver, source), strict=True):
             edges = (aperture.x + 1j * aperture.y)[[0, -1]]
             points += [group + edge for edge in edges if edge]
         every = np.concatenate(points)

@@ -19,6 +19,7 @@ from roughinv.model.arrays import Complexes
 from roughinv.model.errors import InputError
 
 _LINE = Elements.single((1, 0, 0))
+# The direct wave may be far stronger than the echo that it is subtracted from.
 _DIRECT_ACCURACY = 1e-8
 
 

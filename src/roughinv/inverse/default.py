@@ -26,6 +26,7 @@ from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Progress
 
+# The sweep need only reach the right basin. The joint fit solves as finely as the noise asks.
 _SWEEP_TOLERANCE = 2e-3
 # Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
 _MOST_KEPT = 75_000_000

@@ -23,6 +23,8 @@ SERIES_STYLES: list[SeriesStyle] = [
 ]
 
 _MOST_MARKERS = 40
+# From this ratio of its limits, a logarithmic axis has room to number only its decades.
+_WIDE_RATIO = 200
 
 
 def finish(axes: Axes, title: str, x_label: str, y_label: str) -> None:
@@ -70,7 +72,7 @@ def logarithmic_y(panels: Sequence[Axes]) -> bool:
 
 def label_plainly(axis: Axis, ratio: float) -> None:
     """Number a logarithmic axis as 0.01, 0.02, 0.05, or by decades if its range is wide."""
-    if ratio < 200:
+    if ratio < _WIDE_RATIO:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())

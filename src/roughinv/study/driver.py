@@ -104,10 +104,8 @@ def invert_to_file(
 def run(case: Case, pool: Pool) -> HeldRuns:
     workload = study_workload(case)
     require_memory(workload.least_bytes, "every run would be held", "Give run an output file.")
-    runs, (variations, realizations) = (
-        _complete(workload, None, pool, no_progress).runs,
-        workload.shape,
-    )
+    runs = _complete(workload, None, pool, no_progress).runs
+    variations, realizations = workload.shape
     return HeldRuns(case, [[runs[v, r] for r in range(realizations)] for v in range(variations)])
 
 

@@ -28,9 +28,10 @@ class _Context:
 def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, Clean]]:
     context: _Context = bench.context
     solved = {}
-    for scene, solved[scene] in task.solve(context.workload):
+    for scene, clean in task.solve(context.workload):
+        solved[scene] = clean
         if context.checkpoint:
-            context.checkpoint.save_clean(task.group, task.realization, scene, solved[scene])
+            context.checkpoint.save_clean(task.group, task.realization, scene, clean)
     return task, solved
 
 
@@ -59,12 +60,8 @@ class StudyJob:
             earlier.runs.clear()
         self.context = _Context(workload, checkpoint)
         self.runs: dict[Index, Any] = dict(earlier.runs)
-        self._workload, self._workers, self._progress, self._inverts = (
-            workload,
-            workers,
-            progress,
-            inverts,
-        )
+        self._workload, self._workers = workload, workers
+        self._progress, self._inverts = progress, inverts
         self._scheduler = Scheduler(workload, workers, earlier.runs, earlier.clean)
         self._errors = [np.zeros(len(group.scenes)) for group in workload.groups]
         self._solves = 0
@@ -92,9 +89,8 @@ class StudyJob:
         else:
             self.runs[source] = outcome
         if self._workload.shape != (1, 1):
-            self._progress(
-                "Runs", len(self.runs), self._workload.shape[0] * self._workload.shape[1]
-            )
+            variations, realizations = self._workload.shape
+            self._progress("Runs", len(self.runs), variations * realizations)
         elif not self.runs:
             self._progress("Simulating", self._solves, len(self._errors[0]))
 

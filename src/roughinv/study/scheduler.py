@@ -65,10 +65,8 @@ class Scheduler:
         return self._ready.popleft()
 
     def _forward_task(self, surface: _Surface) -> ForwardTask | None:
-        key, scenes = (
-            (surface.group, surface.realization),
-            self._workload.groups[surface.group].scenes,
-        )
+        key = surface.group, surface.realization
+        scenes = self._workload.groups[surface.group].scenes
         if key not in self._in_flight:
             self._in_flight[key] = surface
             # The cost grows with frequency.

@@ -40,10 +40,8 @@ class ForwardTask:
 
     def solve(self, workload: Workload) -> Iterator[tuple[int, Clean]]:
         group = workload.groups[self.group]
-        truth, model = (
-            known_profile(group.case, self.realization, group.survey),
-            forward_model(group.case),
-        )
+        truth = known_profile(group.case, self.realization, group.survey)
+        model = forward_model(group.case)
         for number in self.scenes:
             scene = group.scenes[number]
             try:

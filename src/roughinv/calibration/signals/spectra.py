@@ -5,7 +5,9 @@ import numpy as np
 from roughinv.calibration.signals.recording import Recording
 from roughinv.model.arrays import Complexes, Reals
 
+# Of a record's length, at its end.
 FADED_SHARE = 0.1
+# Entries of the Fourier matrix that are held at once.
 _KERNEL_SIZE = 4_000_000
 
 

@@ -18,6 +18,7 @@ from roughinv.model.prefixes import quantity
 _DIRECTIONS = np.linspace(-math.pi / 2, math.pi / 2, 361)
 # In radians of the wave; just under half a wavelength, so that no two directions look alike.
 _SPACING = 2.8
+# The elements on either side of the middle one that are tried, in turn.
 _HALF_COUNTS = (0, 1, 2, 3, 4, 6, 8, 11, 15, 20, 27, 36)
 # Relative errors of the far field: one that ends the search, and one that is refused.
 _CLOSE, _FAR_OFF = 2e-3, 0.15
@@ -25,6 +26,9 @@ _CLOSE, _FAR_OFF = 2e-3, 0.15
 _DAMPING = 2e-3
 # Beyond the table's last angle the gain dies away over this many radians.
 _FADE = 0.2
+# A measured table is noisy, and a wider antenna would only follow its noise. So the shortest is
+# taken whose error is within this factor of the widest's.
+_NOISY = 1.5
 
 
 def elements(antenna: Antenna, setting: Setting) -> Elements:
@@ -64,8 +68,7 @@ def _fitted_row(table: GainTable, frequency: float, tilt: float) -> tuple[Reals,
         fits.append((places, weights.reshape(-1, 3), error))
         if error <= _CLOSE:
             return fits[-1]
-    # A measured table is noisy, and a wider antenna would only follow its noise.
-    return next(fit for fit in fits if fit[2] <= 1.5 * fits[-1][2])
+    return next(fit for fit in fits if fit[2] <= _NOISY * error)
 
 
 def _gain(table: GainTable, frequency: float, angles: Reals) -> Complexes:

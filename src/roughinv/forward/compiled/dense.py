@@ -8,10 +8,13 @@ from scipy.linalg import lapack
 from roughinv.forward.compiled.threads import threads_for
 from roughinv.model.arrays import Fields, Precision
 
+# The impedance matrices are well conditioned, so single precision gives about 1e-6. It serves
+# tolerances well above that.
+_FINEST_IN_SINGLE = 5e-5
+
 
 def precision_for(tolerance: float) -> Precision:
-    """The impedance matrices are well conditioned: single precision gives about 1e-6."""
-    return np.complex64 if tolerance >= 5e-5 else np.complex128
+    return np.complex64 if tolerance >= _FINEST_IN_SINGLE else np.complex128
 
 
 class Factorization:

@@ -13,6 +13,7 @@ import numpy as np
 from roughinv.forward.compiled.kernels import fill
 from roughinv.model.arrays import Complexes, Reals
 
+# As in ext/table.pxi.
 _TERMS = 8
 _NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
 _FIT = np.linalg.inv(np.vander(_NODES))

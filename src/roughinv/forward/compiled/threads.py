@@ -12,6 +12,7 @@ from contextvars import ContextVar
 import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
 from threadpoolctl import ThreadpoolController
 
+# In a smaller factorization, processes use the cores better than threads do.
 THREADED_UNKNOWNS = 2000
 _allowed: ContextVar[int] = ContextVar("allowed BLAS threads", default=0)
 

@@ -10,7 +10,10 @@ from roughinv.model.arrays import Complexes, Fields
 
 # A factorization costs about as much as one matrix-vector product for every so many unknowns.
 _UNKNOWNS_A_PRODUCT = 12
+# What GMRES takes as a rule. With fewer to spend, it is not tried.
 _USUAL_PRODUCTS = 20
+# The relative residuals that rounding still lets GMRES reach, in each precision.
+_SINGLE_RESIDUAL, _DOUBLE_RESIDUAL = 5e-6, 1e-12
 
 
 class PreconditionedSystem:
@@ -34,7 +37,7 @@ class PreconditionedSystem:
         products = len(matrix) // (_UNKNOWNS_A_PRODUCT * len(right))
         if products < _USUAL_PRODUCTS:
             return None
-        residual = 5e-6 if matrix.dtype == np.complex64 else 1e-12
+        residual = _SINGLE_RESIDUAL if matrix.dtype == np.complex64 else _DOUBLE_RESIDUAL
         return iterate(
             lambda v: matrix @ v.astype(matrix.dtype),
             self._near_inverse,

@@ -16,8 +16,11 @@ from roughinv.forward.fast.iterative import iterate
 from roughinv.forward.nystrom.equations import Equations, convolve, even_symbol
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
 
+# In nodes: twice the corrected rule's reach, so that the band holds every correction.
 _LEAST_REACH = 24
+# Interpolation on more even levels would be ill conditioned.
 _MOST_LEVELS = 16
+# After so many, the iteration counts as stalled and the dense solver takes over.
 _MOST_PRODUCTS = 150
 
 

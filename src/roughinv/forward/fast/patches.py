@@ -19,6 +19,7 @@ from roughinv.model.arrays import Fields, Precision, Reals
 
 PATCH_ERROR = 0.15
 """About the relative error of the Jacobian, in its action on a smooth change of surface."""
+# A patch's least core, the margin that fades on either side of it, and that fade's Kaiser β.
 _CORE_NODES = 128
 _MARGIN_WAVELENGTHS = 4.0
 _WINDOW_SHAPE = 3.0

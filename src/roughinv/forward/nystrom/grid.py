@@ -16,6 +16,7 @@ from roughinv.model.splines import SplineBasis
 # The anti-aliasing filter falls from 1 to 0 within this share of the Nyquist wavenumber,
 # on either side of it.
 FILTER_EDGE = 0.3
+# The least samples of a profile for each node, so that little aliases before it is filtered.
 _OVERSAMPLING = 8
 
 

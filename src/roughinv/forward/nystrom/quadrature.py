@@ -14,6 +14,7 @@ from scipy.special import zeta
 
 from roughinv.model.arrays import Reals
 
+# On either side of the singularity. With n of them the rule has the order 2n + 3.
 CORRECTION_NODES = 12
 
 

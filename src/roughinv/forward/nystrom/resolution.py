@@ -16,9 +16,15 @@ from roughinv.model.profile import Profile
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
 # Fine detail may shrink the spacing that the waves need by one of these factors.
 _FOR_DETAIL = np.geomspace(1, 3, 16)
+# A trial surface's nodes are at most this many times as close as those of flat ground.
 _MOST_FOR_TRIALS = 4.0
 # The window stops widening for waves that graze more than 1 − cos α = this.
 _LEAST_PHASE_RATE = 0.04
+# A fall's phase rate counts up to this share of the least wavenumber. Any shorter fall would
+# reflect the waves that run into it.
+FASTEST_FALL = 0.9
+# The least points of a relief: a power of two, and the far end.
+_RELIEF_POINTS = 1025
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +38,14 @@ class Relief:
 
     @classmethod
     def of(cls, profile: Profile) -> "Relief":
-        x = profile.sample_points(1025)
+        x = profile.sample_points(_RELIEF_POINTS)
         return cls(x, profile.elevation(x))
 
     @classmethod
     def within(cls, profile: Profile, start: float, stop: float, level: float) -> "Relief":
-        x = np.linspace(start, stop, max(1025, round((stop - start) / profile.detail) + 1))
+        x = np.linspace(
+            start, stop, max(_RELIEF_POINTS, round((stop - start) / profile.detail) + 1)
+        )
         return cls(x, profile.height(x) - level, cut=True)
 
     @classmethod
@@ -160,8 +168,7 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     cosine = (ahead / np.hypot(ahead, (y - scene.level)[:, None])).max(axis=0)
     rate = least - abs(k1) * cosine
     rate = np.minimum(rate, max(_distant_rate(scene, side), _LEAST_PHASE_RATE * abs(k1)))
-    # A fall shorter than this bound reflects the waves that run into it.
-    fall = 2 * shape / np.clip(rate, 1e-9 * abs(k1), 0.9 * least)
+    fall = 2 * shape / np.clip(rate, 1e-9 * abs(k1), FASTEST_FALL * least)
     best = (start + fall).argmin()
     return end + side * float(start[best]), float(fall[best])
 

@@ -104,9 +104,8 @@ class TruncatedSolver:
                 x, y = segments.scaled(wave.x, wave.y)
                 incident[members] = antenna_traces(nodes, x, y, self.green, self.precision)[..., 0]
             else:
-                incident[members] = wave.field(segments.x, scene.level + segments.width * nodes.y)[
-                    0
-                ]
+                heights = scene.level + segments.width * nodes.y
+                incident[members] = wave.field(segments.x, heights)[0]
         return incident
 
 

@@ -17,6 +17,11 @@ from roughinv.model.memory import require_memory
 _CROSSOVER = 1400
 # Numbers held for each unknown beside the band: the far symbol and the Krylov vectors.
 _ITERATION_ROOM = 1000
+# The matrix-free path also needs a grid this many times the band's reach, and so many wavelengths
+# long that a patch is a small part of it.
+_LEAST_REACHES, _LEAST_WAVELENGTHS = 10, 60
+# Numbers held for each unknown and antenna: its traces, right side and solution.
+_ANTENNA_ROOM = 6.0
 
 
 def _unknowns(scene: Scene, grid: Grid) -> int:
@@ -33,8 +38,8 @@ def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
     wavelengths = grid.count * grid.spacing * abs(scene.upper_wavenumber) / (2 * math.pi)
     return (
         _CROSSOVER * math.sqrt(len(scene.sources)) < _unknowns(scene, grid)
-        and 10 * _reach(scene, grid, relief) < grid.count
-        and wavelengths > 60
+        and _LEAST_REACHES * _reach(scene, grid, relief) < grid.count
+        and wavelengths > _LEAST_WAVELENGTHS
         and scene.components == 1
         and not scene.open_ends
     )
@@ -49,7 +54,7 @@ def require_room(scene: Scene, grid: Grid, relief: Relief, precision: Precision)
 
 def require_dense_memory(scene: Scene, grid: Grid, precision: Precision) -> None:
     antennas = len(scene.receiver_x) + len(scene.sources)
-    _require(scene, grid, precision, _unknowns(scene, grid) + 6.0 * antennas)
+    _require(scene, grid, precision, _unknowns(scene, grid) + _ANTENNA_ROOM * antennas)
 
 
 def _require(scene: Scene, grid: Grid, precision: Precision, numbers_each: float) -> None:

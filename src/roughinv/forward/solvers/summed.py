@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,13 @@ from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
 
+class Weighted(NamedTuple):
+    """The solver of one k_z, and its weight in the sum."""
+
+    weight: complex
+    solver: WindowedSolver
+
+
 @dataclass(frozen=True, eq=False)
 class Stretch:
     """Some of a scene's measurements, and all that is fixed about how they are solved."""
@@ -27,13 +35,13 @@ class Stretch:
     relief: Relief
     rule: Rule
 
-    def solvers(self, precision: Precision) -> list[tuple[complex, WindowedSolver]]:
+    def solvers(self, precision: Precision) -> list[Weighted]:
         scene, grid, relief = self.scene, self.grid, self.relief
         x, y = scene.outline
         clearance = max(relief.clearance(x, y - scene.level), grid.spacing)
-        route = goes_matrix_free(scene, grid, relief)
+        matrix_free = goes_matrix_free(scene, grid, relief)
         return [
-            (weight, WindowedSolver(part, grid, relief, precision, route))
+            Weighted(weight, WindowedSolver(part, grid, relief, precision, matrix_free))
             for weight, part in slices_of(scene, self.rule, grid.tolerance / 10, clearance)
         ]
 
@@ -45,7 +53,7 @@ class SummedSolver:
 
     @property
     def extent(self) -> tuple[float, float]:
-        starts, stops = zip(*(terms[0][1].extent for terms in self.terms), strict=True)
+        starts, stops = zip(*(terms[0].solver.extent for terms in self.terms), strict=True)
         return min(starts), max(stops)
 
     @property
@@ -54,7 +62,7 @@ class SummedSolver:
 
     def suits(self, profile: Profile) -> bool:
         return all(
-            terms[0][1].suits(profile, s.scene)
+            terms[0].solver.suits(profile, s.scene)
             for s, terms in zip(self.stretches, self.terms, strict=True)
         )
 
@@ -101,9 +109,10 @@ class SummedSolution:
                 if basis is None:
                     continue
                 columns, near = _near(basis, *solver.extent)
-                part, error = (
-                    (solution.jacobian(near), 0.0) if exact else solution.quick_jacobian(near)
-                )
+                if exact:
+                    part, error = solution.jacobian(near), 0.0
+                else:
+                    part, error = solution.quick_jacobian(near)
                 jacobian[rows, columns] += weight * part
                 worst = max(worst, error)
         self._fields = fields

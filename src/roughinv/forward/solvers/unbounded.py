@@ -22,16 +22,22 @@ from roughinv.model.arrays import Complexes
 from roughinv.model.case.antennas import are_lines
 from roughinv.model.profile import Profile
 
-_REFINEMENT = 1.3
+# Each refinement of a simulation divides the spacing by this, and the tolerance by the next.
+_REFINEMENT, _TIGHTENING = 1.3, 6
 # A simulation stops refining past this many nodes, or past twice those that it began with.
 _AFFORDABLE_NODES = 1200
+# The error left, in units of the last change. Corners converge at second order. A window that is
+# too short for a grazing wave converges far more slowly.
+_LEFT_AT_CORNERS, _LEFT_AT_GRAZING = 1.5, 10.0
+# With no contrast the field is zero, so errors count against this share of the incident field.
+_FAINTEST = 1e-3
 
 
 def _stretches(
     scene: Scene, profile: Profile, tolerance: float, refinements: int | None = None
 ) -> list[Stretch]:
     """Grids that fit in memory: for trial surfaces, or a simulation's after some refinements."""
-    finer = max(tolerance / 6 ** (refinements or 0), 1e-12)
+    finer = max(tolerance / _TIGHTENING ** (refinements or 0), 1e-12)
 
     def spacing(part: Scene, relief: Relief) -> float:
         if refinements is None:
@@ -60,7 +66,11 @@ def _solver(
     scene: Scene, stretches: list[Stretch], tolerance: float
 ) -> WindowedSolver | SummedSolver:
     solver = SummedSolver(scene, stretches, precision_for(tolerance))
-    return solver.terms[0][0][1] if are_lines(scene.instrument) and not scene.open_ends else solver
+    if are_lines(scene.instrument) and not scene.open_ends:
+        # One window and one k_z leave nothing to sum.
+        (terms,) = solver.terms
+        return terms[0].solver
+    return solver
 
 
 def _most_nodes(stretches: list[Stretch]) -> int:
@@ -82,11 +92,8 @@ class UnboundedModel:
         solver = _solver(scene, stretches, tolerance)
         most_nodes = max(_AFFORDABLE_NODES // scene.components, 2 * _most_nodes(stretches))
         fields = solver.solve(profile).fields
-        # With no contrast the field is zero, and only an absolute error means anything.
-        least_size = 1e-3 * solver.incident_size * np.sqrt(len(fields))
-        # Corners converge at second order, which leaves 1.5 times the last change. A window
-        # that is too short for a grazing wave converges far more slowly.
-        margin = 10.0 if grazes(scene) else 1.5
+        least_size = _FAINTEST * solver.incident_size * np.sqrt(len(fields))
+        margin = _LEFT_AT_GRAZING if grazes(scene) else _LEFT_AT_CORNERS
         refinements = 0
         while True:
             refinements += 1

@@ -41,11 +41,15 @@ from roughinv.model.splines import SplineBasis
 _SLACK = 1.1
 # Receivers' traces are made a few at a time, so that they stay in the cache.
 _TRACES_AT_ONCE = 100_000
+# The tables and the flat solution are this many times as accurate as the tolerance, because their
+# errors add up over the nodes.
+_TABLE_MARGIN = 300
 
 
 def _sources_receive(scene: Scene) -> bool:
-    x, y = (np.split(values, [len(scene.receiver_x)]) for values in scene.antennas)
-    return scene.emitter is scene.sensor and all(np.array_equal(a, b) for a, b in (x, y))
+    (x, y), count = scene.antennas, len(scene.receiver_x)
+    same_places = np.array_equal(x[:count], x[count:]) and np.array_equal(y[:count], y[count:])
+    return scene.emitter is scene.sensor and same_places
 
 
 class WindowedSolver:
@@ -62,7 +66,7 @@ class WindowedSolver:
         k1 = scene.upper_wavenumber * grid.spacing
         # The tables leave room for the surface to grow.
         self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
-        accuracy = grid.tolerance / 300
+        accuracy = grid.tolerance / _TABLE_MARGIN
         self.equations = equations_for(scene, grid.spacing, grid.count, self._tallest, accuracy)
         x, y = grid.scaled(*scene.outline)
         farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
@@ -134,9 +138,12 @@ class WindowedSolver:
         if antenna is None or antenna.is_line:
             return antenna_traces(nodes, x, y, self._green, self.precision)
         h, k = self.grid.spacing, self.scene.upper_wavenumber
-        place, medium = (nodes, x, y, (antenna.x / h, antenna.y / h)), (self._green, k * h)
-        scaled = antenna.weights / np.array([1, h, h])
-        return np.dstack([element_traces(*place, w, *medium, self.precision) for w in scaled])
+        offsets = antenna.x / h, antenna.y / h
+        components = [
+            element_traces(nodes, x, y, offsets, weights, self._green, k * h, self.precision)
+            for weights in antenna.weights / np.array([1, h, h])
+        ]
+        return np.dstack(components)
 
     def _incident(self, nodes: Nodes) -> Complexes:
         """u and N·∇u of each source, as (source, node, 2 for each component)."""

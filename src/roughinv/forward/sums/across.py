@@ -18,6 +18,7 @@ from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.antennas import are_dipoles
 
+# The numbers of nodes that are tried, in turn.
 _COUNTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30, 38, 48, 64, 90)
 # Nodes may also spread out as t (1 + b t²), which serves a wide range of paths.
 _SPREADS = (0.0, 0.02, 0.08)

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.forward.nystrom.resolution import Relief, least_wavenumber, window_shape
+from roughinv.forward.nystrom.resolution import FASTEST_FALL, Relief, least_wavenumber, window_shape
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.profile import Profile
 
+# That of an inversion's sweep. A looser one does not narrow the beams.
 SURVEY_TOLERANCE = 2e-3
 # At that tolerance, ground counts while its echo could be this share of the strongest. For bare
 # antennas that is out to twice their height.
@@ -18,6 +19,9 @@ _ANGLES = np.linspace(-1.5, 1.5, 1501)
 # A group is at most this many times as long as the ground that one measurement sees. The cost
 # of a window is cubic in its length, which puts the best share at a half.
 _GROUP_SHARE = 0.6
+# Toward an antenna the phase hardly turns, and a fall stops growing at this share of the least
+# wavenumber.
+_SLOWEST_FALL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +95,6 @@ def _falls(
         points = end + np.array([[0], [side / k]])
         near, far = np.hypot(points - x, profile.height(points) - y)
         rate = 2 * k * float((far - near).min()) * k
-        # A fall shorter than the upper bound reflects the waves that run into it.
-        falls.append(2 * window_shape(tolerance) / float(np.clip(rate, 0.05 * least, 0.9 * least)))
+        rate = float(np.clip(rate, _SLOWEST_FALL * least, FASTEST_FALL * least))
+        falls.append(2 * window_shape(tolerance) / rate)
     return falls[0], falls[1]

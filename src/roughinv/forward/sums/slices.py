@@ -16,6 +16,8 @@ from roughinv.forward.sums.across import Paths, Rule
 from roughinv.model.case.antennas import are_dipoles, are_lines, made_of, sides
 
 Slice = tuple[complex, Scene]
+# A permeability this near 1 differs by rounding alone, which must not make plain ground magnetic.
+_UNMAGNETIC = 1e-12
 
 
 def paths_over(scene: Scene, relief: Relief) -> Paths:
@@ -58,12 +60,11 @@ def _at(scene: Scene, setting: Setting) -> Iterator[Slice]:
         if scene.admittance and math.isfinite(abs(scene.admittance)):
             # The boundary's rate, ik₁η, does not change with k_z.
             part = replace(part, admittance=scene.admittance * k1 / upper)
-        yield share, _with(part, emitter, sensor, int(scene.polarization == "TM"))
+        yield share, _with(part, emitter, sensor, component=1 if scene.polarization == "TM" else 0)
     elif scene.admittance is None:
         square = (k2 / k1) ** 2
         permeability = scene.ratio if scene.polarization == "TE" else square / scene.ratio
-        # Rounding must not make plain ground magnetic.
-        permeability = 1 if abs(permeability - 1) < 1e-12 else permeability
+        permeability = 1 if abs(permeability - 1) < _UNMAGNETIC else permeability
         light = Oblique(k1, setting.across, square / permeability, permeability)
         yield share, replace(part, emitter=emitter, sensor=sensor, oblique=light)
     else:

@@ -16,6 +16,7 @@ from roughinv.inverse.fit.gains.model_error import (
 )
 from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.noise import (
+    LEAST_LEFT,
     UNKNOWN_SHARE,
     likeliest_share,
     stage_variances,
@@ -29,6 +30,7 @@ from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs, trace_numbers
 
+# The greatest ν of the surface's prior: as good as a Gaussian spectrum.
 _SMOOTHEST = 50.0
 # White noise gives an excess variance of 1 within a fifth or so.
 _SHARED = 1.7
@@ -43,6 +45,8 @@ _HIDDEN = 0.25
 # An error that the blocks show is as a rule shared over still wider ones, which the band allows
 # for with up to this much more variance.
 _MOST_WIDENING = 9.0
+# The bounds on a first guess of the model's error, relative to the field.
+_LEAST_GUESS, _GREATEST_GUESS = 1e-3, 0.3
 
 
 class Likelihood:
@@ -54,10 +58,8 @@ class Likelihood:
         case = unknowns.case
         first, pair = trace_numbers(data)
         self._pairs, self._sources = antenna_pairs(data)[:, first], data.source[first]
-        self._bare, self._least_noise = (
-            stages,
-            max(case.forward.tolerance, assumed_error(unknowns, stages)),
-        )
+        self._bare = stages
+        self._least_noise = max(case.forward.tolerance, assumed_error(unknowns, stages))
         self.share, self.excess = UNKNOWN_SHARE, 1.0
         self._floor = self._least_floor = 0.0
         self._floor_found = self._joining = False
@@ -105,7 +107,8 @@ class Likelihood:
         if excess < _SHARED or size * math.sqrt(excess) < _ABOVE_TOLERANCE * tolerance:
             return False
         frequencies = np.array([stage.frequency for stage in self._bare])
-        term = error_term(self._pairs, self._sources, frequencies, min(max(size, 1e-3), 0.3))
+        guess = min(max(size, _LEAST_GUESS), _GREATEST_GUESS)
+        term = error_term(self._pairs, self._sources, frequencies, guess)
         self.gains, self.prior = replace(self.gains, error=term), self.prior.with_term(term)
         # What all the pairs share is now fitted, but ripples may be hiding some of the rest.
         own_excess, own_size = self._shared(predictions, centred=True)
@@ -201,6 +204,6 @@ def _noise_level(stages: list[Stage], predictions: list[Prediction], freedom: fl
     fitted = Prediction.joined(predictions).values
     residual = np.concatenate([stage.measured for stage in stages]) - fitted
     # A magnitude shows only one of the noise's two components.
-    components = 2 * len(fitted) / max(count - freedom, 0.1 * count)
+    components = 2 * len(fitted) / max(count - freedom, LEAST_LEFT * count)
     size = max(np.linalg.norm(fitted), np.linalg.norm(residual) / 3, 1e-300)
     return float(np.sqrt(components) * np.linalg.norm(residual) / size)

@@ -8,10 +8,14 @@ import numpy as np
 
 from roughinv.model.arrays import Complexes, Reals
 
+# Halfway between the two, until a residual tells.
 UNKNOWN_SHARE = 0.5
+# Those that are tried: closer towards 1, where the weights of faint data change fastest.
 _SHARES = 1 - np.geomspace(1, 0.01, 21)
 # A stage's variance is drawn toward the common one, as if by this many more data.
 _POOLING = 20
+LEAST_LEFT = 0.1
+"""A fit is taken to leave this share of the data's degrees of freedom, if not more."""
 
 
 def relative_variance(fitted: Complexes, share: float) -> Reals:
@@ -33,7 +37,7 @@ def likeliest_share(residuals: list[Complexes], fitted: list[Complexes]) -> floa
 
 def stage_variances(squares: Reals, counts: Reals, freedom: float, least: float) -> Reals:
     """The variance of one real datum in each stage, from the residuals left by a fit."""
-    kept = max(1 - freedom / counts.sum(), 0.1)
+    kept = max(1 - freedom / counts.sum(), LEAST_LEFT)
     own = squares / (counts * kept)
     # The median, so that one spoilt frequency does not raise the noise of all.
     common = float(np.median(own))

@@ -15,6 +15,8 @@ from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.model.arrays import Complexes, Fields, Reals
 
 _ROWS_AT_ONCE = 256
+# However faint the model's echo, it counts as this share of the data, so that weights stay finite.
+_FAINTEST_ECHO = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,9 @@ class Prediction:
     @classmethod
     def joined(cls, parts: list["Prediction"]) -> "Prediction":
         return cls(
-            *(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0]))
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.scattered for part in parts]),
+            np.concatenate([part.gain for part in parts]),
         )
 
 
@@ -63,7 +67,7 @@ class Observation:
         residual, along = (self.measured - prediction.values) * weight, prediction.values * weight
         # The unknowns' columns, then the residual's, then those of the gain's two parts.
         columns = np.stack([residual, along, 1j * along], axis=1)
-        gains = self.unknown_gain * (1 if self.phaseless else 2) if along.any() else 0
+        gains = self._reals_each if self.unknown_gain and along.any() else 0
         columns, size = columns[:, : 1 + gains], jacobian.shape[1]
         if self.shapes is not None:
             by_shape = along[:, None] * self.shapes
@@ -79,14 +83,20 @@ class Observation:
     @property
     def count(self) -> int:
         """The real numbers measured, less those that the gain takes."""
-        return (len(self.measured) - self.unknown_gain) * (1 if self.phaseless else 2)
+        free = len(self.measured) - 1 if self.unknown_gain else len(self.measured)
+        return free * self._reals_each
+
+    @property
+    def _reals_each(self) -> int:
+        """How many real numbers a measurement is, and so is a gain."""
+        return 1 if self.phaseless else 2
 
 
 def scattered_size(measured: Complexes, prediction: Prediction) -> float:
     """The rms of the data's scattered part, with the model's word for how large a part that is."""
     whole = float(np.linalg.norm(prediction.values))
     part = float(np.linalg.norm(prediction.scattered)) / whole if whole else 1.0
-    return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, 1e-6)
+    return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, _FAINTEST_ECHO)
 
 
 def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool) -> Reals:

@@ -24,6 +24,8 @@ from roughinv.model.splines import SplineBasis
 
 # No mode's variance falls below this share of the largest, so that data can always revive it.
 _LEAST_SHARE = 1e-9
+# The least and the greatest rms height and the least ℓ, in spline spacings, and the least ν.
+_LOWEST, _TALLEST, _SHORTEST, _ROUGHEST = 1e-5, 1e3, 0.3, 0.5
 
 
 def _modes(values: Reals, splines: int) -> Reals:
@@ -71,10 +73,8 @@ class Prior:
         length = 1 / (wavenumber * unknowns.basis.spacing)
         parameters = np.log([0.5 * length, 3 * length, 1.5])
         prior = cls(unknowns.basis, unknowns.prior_std, parameters, unknowns.case.inversion.prior)
-        return replace(
-            prior,
-            parameters=np.clip(parameters, *prior._as_stated(np.outer([-1, 1], [np.inf] * 3))),
-        )
+        least, greatest = prior._as_stated(np.array([[-np.inf] * 3, [np.inf] * 3]))
+        return replace(prior, parameters=np.clip(parameters, least, greatest))
 
     def with_term(self, term: Term) -> "Prior":
         parameters = np.append(self.parameters, term.start)
@@ -100,7 +100,7 @@ class Prior:
             information = 2 * (slopes * decided * np.maximum(decided, whitened**2)) @ slopes.T
             return cost, slopes @ (decided - whitened**2), information
 
-        bounds = np.log([(1e-5, 0.3, 0.5), (1e3, self.basis.size, smoothest)])
+        bounds = np.log([(_LOWEST, _SHORTEST, _ROUGHEST), (_TALLEST, self.basis.size, smoothest)])
         bounds = np.hstack([self._as_stated(bounds), *(term.bounds for term in self.terms)])
         return replace(self, parameters=minimize_by_scoring(assess, self.parameters, bounds))
 

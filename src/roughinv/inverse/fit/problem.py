@@ -19,6 +19,8 @@ from roughinv.model.arrays import Complexes, Fields, Reals
 
 # The relative step of the finite difference in permittivity, well above single precision.
 _NUDGE = 2e-3
+# An iterative solve is noisier than a factorization, and takes a step this many times as long.
+_ITERATIVE_NUDGES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,8 +149,8 @@ class Problem:
         profile, media = unknowns.profile(vector), unknowns.media(vector)
         # Fields are analytic in the complex permittivity, so one difference serves both parts.
         nudge = _NUDGE * abs(media.lower.complex_permittivity(scene.frequency))
-        # An iterative solve is noisier than a factorization.
-        nudge *= 20 if iterative else 1
+        if iterative:
+            nudge *= _ITERATIVE_NUDGES
         nudged = solver.retuned(scene.between(unknowns.media(vector, nudge))).solve(profile)
         slopes = unknowns.permittivity_slopes(vector, scene.frequency)
         return np.outer((nudged.fields - solution.fields) / nudge, slopes)

@@ -13,6 +13,8 @@ from roughinv.model.arrays import Reals
 _MOST_EVALUATIONS = 25
 # A gain in log-likelihood too small to matter.
 _NEGLIGIBLE = 0.2
+# Added to the information's diagonal, so that a parameter that the data ignore stays put.
+_LEAST_DAMPING = 0.1
 
 
 def minimize_by_scoring(
@@ -22,7 +24,7 @@ def minimize_by_scoring(
     lower, upper = bounds
     point: Reals = np.clip(start, lower, upper)
     cost, gradient, information = assess(point)
-    damping = 0.1
+    damping = _LEAST_DAMPING
     for _ in range(_MOST_EVALUATIONS):
         free = np.where(gradient > 0, point > lower, point < upper)
         matrix = information * np.outer(free, free) + damping * np.eye(len(point))
@@ -32,7 +34,9 @@ def minimize_by_scoring(
         trial = np.clip(point + step / max(1.0, np.abs(step).max()), lower, upper)
         assessed = assess(trial)
         if assessed[0] < cost:
-            point, (cost, gradient, information), damping = trial, assessed, max(damping / 5, 0.1)
+            point = trial
+            cost, gradient, information = assessed
+            damping = max(damping / 5, _LEAST_DAMPING)
         else:
             damping = max(10 * damping, float(np.abs(gradient).max()))
     return point

@@ -12,6 +12,7 @@ from roughinv.inverse.fit.observation import Observation, Prediction
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.data.measurements import Measurements
 
+# Each stage costs Newton steps of its own, and needs some data to show its noise.
 _MOST_STAGES = 40
 _LEAST_DATA = 16
 # A trace counts half if this share of its echo stands in for clipped samples.

@@ -17,10 +17,13 @@ from roughinv.model.results.image import Image
 
 # In radians of the highest frequency, between the path lengths that are looked up.
 _PATH_STEP = 0.3
+# These bound the cost of an image, which is only a start.
 _MOST_PAIRS = 600
 _MOST_ROWS = 1000
 # Rays count fully when steep, and fade as this power of the cosine of their angle.
 _OBLIQUITY = 2
+# An image is scaled by this quantile of its columns' peaks, so that a typical ridge is about 1.
+_TYPICAL_RIDGE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,8 @@ def summed_image(
     They lend the antennas' and the reflection's phase, so the real part peaks on the surface.
     """
     measured, modelled = (Arrivals.of(data, upper, values) for values in fields)
-    k, chosen = measured.wavenumbers, slice(None, None, -(-measured.pairs.shape[1] // _MOST_PAIRS))
+    k = measured.wavenumbers
+    chosen = slice(None, None, math.ceil(measured.pairs.shape[1] / _MOST_PAIRS))
     sources, receivers = measured.pairs[::2] + 1j * measured.pairs[1::2]
     points = (x + 1j * ground.height(x))[:, None]
     specular = np.min(np.abs(points - sources) + np.abs(points - receivers), axis=0)
@@ -107,4 +111,4 @@ def summed_image(
         steepness = np.clip(-(out.imag + back.imag) / np.maximum(path, 1e-300), 0, 1)
         taken = steepness**_OBLIQUITY * (np.abs(path - shortest) < half)
         values[near[:, 0]] += taken * np.interp(path, paths, echo, left=0, right=0)
-    return Image(x, y, values / (np.quantile(values.real.max(axis=1), 0.75) or 1.0))
+    return Image(x, y, values / (np.quantile(values.real.max(axis=1), _TYPICAL_RIDGE) or 1.0))

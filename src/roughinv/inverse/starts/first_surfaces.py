@@ -17,7 +17,10 @@ from roughinv.model.results.image import Image
 _FAINT = 0.3
 # In radians of the highest frequency: how well a bright point fixes the height.
 _PICK_ERROR = 0.4
+# The greatest ν of the prior that bridges the gaps in a start.
 _SMOOTHEST = 20.0
+# The quantile of the columns' peaks that counts as the typical ridge.
+_TYPICAL = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +73,7 @@ def start_from_image(
 ) -> Start:
     """Only the ridge's bright points count; the prior bridges the gaps between them."""
     real, dy = image.values.real, float(image.y[1] - image.y[0])
-    brightness = real / max(float(np.quantile(real.max(axis=1), 0.7)), 1e-300)
+    brightness = real / max(float(np.quantile(real.max(axis=1), _TYPICAL)), 1e-300)
     score = np.clip((brightness - _FAINT) / (1 - _FAINT), 0, 1)
     if unknowns.trend:
         rows = open_ridge(score, wavenumber * image.x, wavenumber * image.y)

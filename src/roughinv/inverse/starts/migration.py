@@ -26,6 +26,7 @@ from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.results.image import Image
 
 _POINTS_AT_ONCE = 100
+# The top row fades over so many, so that its ends do not diffract into the image.
 _TAPER_WAVELENGTHS = 6
 # The tangent of its angle from the vertical.
 _FLATTEST_RAY = 10
@@ -35,6 +36,8 @@ _CARRIER = 1.4
 _PHASE_STEP = 0.35
 # Dimly lit ground is brightened up to this share of the average, and no further.
 _LEAST_LIT = 0.2
+# An image reaches this share of the way up to the lowest antenna, short of its near field.
+_BELOW_ANTENNAS = 0.85
 
 
 def back_propagated(scene: Scene, fields: Complexes, x: Reals, y: Reals) -> Complexes:
@@ -112,7 +115,7 @@ class Migration:
         self.scenes, self.x, level = scenes, x, scenes[0].level
         lowest = min(float(scene.antennas[1].min()) for scene in scenes) - level
         longest, k = 2 * math.pi / scenes[0].upper_wavenumber.real, scenes[-1].upper_wavenumber.real
-        reach = min(0.85 * lowest, max(0.1 * (x[-1] - x[0]), longest / 2), 3 * longest)
+        reach = min(_BELOW_ANTENNAS * lowest, max(0.1 * (x[-1] - x[0]), longest / 2), 3 * longest)
         steps = max(4, math.ceil(reach * k / _PHASE_STEP))
         self.y = level + np.linspace(-reach, reach, 2 * steps + 1)
         on_level = np.array(

@@ -4,6 +4,7 @@ import numpy as np
 
 from roughinv.model.arrays import Indices, Reals
 
+# The greatest slope of a ridge, about 68°.
 _STEEPEST = 2.5
 _MOST_ROWS_A_STEP = 200
 

@@ -35,6 +35,7 @@ from roughinv.model.results.uncertainty import Uncertainty
 _MOST_ATTEMPTS = 5
 # In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
 _FLAT_START = 2.6
+# What a ridge's bends cost, in the order that they are tried: middling, stiff, supple.
 _STIFFNESSES = (0.03, 0.1, 0.01)
 # Surfaces within this many radians of the lowest frequency lead to the same fit.
 _SAME_BASIN = 0.4
@@ -83,7 +84,8 @@ class Search:
         for start in self._starts(given):
             if any(self._alike(start.vector, other) for other in visited):
                 continue
-            self._attempts.append(latest := self._attempt(start, progress, parallel_map))
+            latest = self._attempt(start, progress, parallel_map)
+            self._attempts.append(latest)
             visited += [start.vector, latest.fit.vector]
             verdict = self._best.verdict
             # Open ground is checked stretch by stretch, and real data are never fitted closely.
@@ -137,7 +139,8 @@ class Search:
             yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat
             return
         if self._found:
-            yield (sounded := start_from_soundings(unknowns, self._found, lowest))
+            sounded = start_from_soundings(unknowns, self._found, lowest)
+            yield sounded
             image = open_image(self._problem, self._stages, self._data, sounded.vector)
             yield start_from_image(unknowns, image, self._stages[-1].wavenumber, _STIFFNESSES[0])
             yield flat

@@ -21,9 +21,12 @@ _HEIGHT_STEP = 0.3
 _MOST_HEIGHTS = 4000
 # Even frequencies repeat every echo. So many repeats are searched, and one is chosen by its size.
 _REPEATS = 4
+# A peak with this share of the greatest power may be one of those repeats.
 _ALIKE = 0.7
 # Under this ratio of frequencies an echo is too long to be timed.
 _NARROW = 1.05
+# A column fainter than this share of the usual one is not brightened further, for it is noise.
+_FAINT = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,7 @@ def _traced(arrivals: Arrivals, case: Case, data: Measurements) -> Soundings:
         level = _likeliest_level(power.sum(axis=0), y, case, data)
         power *= np.exp(-(((y - level) / (2 * period)) ** 2))
     x, peak = np.bincount(column, middles) / counts, power.max(axis=1)
-    score = power / np.maximum(peak, 0.2 * np.median(peak) or 1.0)[:, None]
+    score = power / np.maximum(peak, _FAINT * np.median(peak) or 1.0)[:, None]
     rows = open_ridge(score, x * k.mean(), y * k.mean())
     weight = power[np.arange(len(x)), rows] / (np.quantile(peak, 0.75) or 1.0)
     return Soundings(x, y[rows], np.clip(weight, 1e-3, 1))
@@ -131,7 +134,8 @@ def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> 
     clear = levels[levels < antenna_pairs(data)[1::2].min() - (y[1] - y[0])]
     if len(clear) < 2 or hinted:
         levels = clear if len(clear) else levels
-        return float(levels[np.abs(levels - case.surface.level).argmin() if hinted else 0])
+        nearest = np.abs(levels - case.surface.level).argmin()
+        return float(levels[nearest] if hinted else levels[0])
     lowest = data.select(data.frequency == data.frequency.min())
     planes = [Profile.plane(*surveyed_span(case, data), level) for level in clear.tolist()]
     sizes = [

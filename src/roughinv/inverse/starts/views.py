@@ -1,5 +1,6 @@
 """Migration of an inversion's data, and of what a fit leaves unexplained."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.results.image import Image
 
+# This bounds the cost of an image, which is only a start.
 _MOST_FREQUENCIES = 64
 
 
@@ -21,7 +23,7 @@ class Imaging:
     def __init__(self, problem: Problem, stages: list[Stage]) -> None:
         self._problem = problem
         pairs = [pair for s in stages for pair in zip(s.scenes, s.observations, strict=True)]
-        every = -(-len(pairs) // _MOST_FREQUENCIES)
+        every = math.ceil(len(pairs) / _MOST_FREQUENCIES)
         self._scenes = [scene for scene, _ in pairs[::every]]
         self._observations = [seen for _, seen in pairs[::every]]
 

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from roughinv.inverse.fit.gains.model_error import assumed_error, excess_variance, whitened_residual
 from roughinv.inverse.fit.noise import UNKNOWN_SHARE
 from roughinv.inverse.fit.normal import NormalEquations
@@ -59,13 +61,15 @@ class GuardedStepper:
         if self._tangent:
             fitted = Prediction.joined(stage.predictions(self._tangent.scattered(vector)))
             residual = whitened_residual(stage, fitted, UNKNOWN_SHARE)
-            self._excess = excess_variance(residual, self._pair[stage.rows], 0 * stage.rows)
+            one_stage = np.zeros_like(stage.rows)
+            self._excess = excess_variance(residual, self._pair[stage.rows], one_stage)
             # What neighbouring antennas share, a quarter of the band shares too.
             self._excess *= max(1.0, min(self._excess, self._stages / 4))
         self._earlier += self._present / self._variance(self._present)
         self.tangents.append(self._tangent)
         # The evidence changes less and less, so it is consulted at stages 1, 2, 4, 8, ...
-        if len(self.tangents).bit_count() == 1:
+        is_power_of_two = len(self.tangents).bit_count() == 1
+        if is_power_of_two:
             self.prior = self.prior.fitted(self._earlier, vector, _SMOOTHEST)
 
     def _variance(self, equations: NormalEquations) -> float:

@@ -23,6 +23,8 @@ _TOLERANCE_PER_NOISE = 0.03
 _STALLED = 0.8
 # A misfit within this factor of the noise has nothing left to explain.
 _AT_NOISE = 2.0
+# A misfit that grows by this factor shows a step that was too long, and it is half taken back.
+_OVERSHOT = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,8 @@ def joint_fit(
     """
     finest = problem.unknowns.case.forward.tolerance
     noise = float(np.median([misfit for *_, misfit in log.stages]))
-    last_misfit, change, done, most = np.inf, np.zeros_like(vector), 0, _MOST_PASSES
+    last_misfit, change = np.inf, np.zeros_like(vector)
+    done, most = 0, _MOST_PASSES
     while done < most:
         progress("Joint fit", done, most)
         done += 1
@@ -62,14 +65,13 @@ def joint_fit(
         parts = _linearized(problem, likelihood, tangents, vector, parallel_map)
         predictions = [part.prediction for part in parts]
         misfit = rms_misfit(stages, [prediction.values for prediction in predictions])
-        if misfit > 1.1 * last_misfit + problem.plans.tolerance:
+        if misfit > _OVERSHOT * last_misfit + problem.plans.tolerance:
             change = change / 2
             vector = vector + likelihood.move(-change, len(vector))
             log.record(np.nan, misfit, change)
             continue
-        if misfit > _STALLED * last_misfit and likelihood.admits_error(
-            predictions, problem.plans.tolerance
-        ):
+        stalled = misfit > _STALLED * last_misfit
+        if stalled and likelihood.admits_error(predictions, problem.plans.tolerance):
             parts = _linearized(problem, likelihood, tangents, vector, parallel_map)
             most = done + _MOST_PASSES
         is_bare = problem.unknowns.trend is not None and not likelihood.gains.terms
@@ -80,9 +82,8 @@ def joint_fit(
         posterior, noise, size = likelihood.fitted([part.equations for part in parts], vector)
         del parts
         phase = problem.unknowns.phase(posterior.step[: len(vector)], stages[-1].wavenumber)
-        change = posterior.step / max(
-            1.0, max(phase, likelihood.turn(posterior.step)) / LONGEST_STEP
-        )
+        phase = max(phase, likelihood.turn(posterior.step))
+        change = posterior.step / max(1.0, phase / LONGEST_STEP)
         vector = vector + likelihood.move(change, len(vector))
         log.record(np.nan, misfit, change)
         # Where the noise is estimated anew, a smoother surface may rightly fit worse.

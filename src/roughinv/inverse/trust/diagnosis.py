@@ -23,6 +23,7 @@ _LEAST_SPAN = 0.2
 _STAGES_COMPARED = 6
 # Roughness weakens the flat ground's echo.
 _ECHOES = (0.0, 0.5, 1.0)
+# Another reading is suggested if it leaves under this share of the squared misfit.
 _CLEARLY_BETTER = 0.8
 
 FlatFields = Callable[[Scene], Complexes]
@@ -77,7 +78,8 @@ def _flat_misfits(scene: Scene, seen: Observation, scattered: Complexes) -> Real
     squares = np.empty((2, 2, len(_ECHOES)))
     for conjugated, is_total, echo in np.ndindex(squares.shape):
         measured = seen.measured.conj() if conjugated else seen.measured
-        reading = replace(seen, measured=measured, incident=incident * is_total)
+        direct = incident if is_total else np.zeros_like(incident)
+        reading = replace(seen, measured=measured, incident=direct)
         predicted = reading.predict(_ECHOES[echo] * scattered).values
         squares[conjugated, is_total, echo] = relative_misfit(measured, predicted) ** 2
     return squares

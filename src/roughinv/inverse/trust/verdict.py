@@ -25,6 +25,7 @@ _NEGLIGIBLE = 0.02
 _ALLOWED = 0.1
 # The most that it may be beside the residual of flat ground.
 _UNEXPLAINED = 0.5
+# By so many deviations of white noise, what neighbours share is not chance.
 _SIGMAS = 4.0
 # The largest that chance may hide.
 _UNDETECTED = 0.2
@@ -35,6 +36,7 @@ _SPARSE, _LOOSE_PHASE = 0.03, 0.1
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
 _NARROW_BAND = 1.15
+# The residual that such a surface may leave there.
 _SKIPPED_CYCLE = 0.15
 # The k₁ max|s| up to which no cycle can be skipped. An uncalibrated probe always leaves a large
 # residual, so it is given all the room that a flat start has.
@@ -44,6 +46,8 @@ _ALLOWED_UNCALIBRATED = 0.45
 # Over so many neighbouring pairs, the mean cosine of the phase error must keep above this. One
 # cycle off, a band an octave wide leaves 0.4.
 _NEIGHBOURS, _IN_PHASE = 6, 0.75
+# Correlation counts up to this, which widens a band 4.4 times.
+_MOST_CORRELATION = 0.9
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,9 @@ class Verdict:
     @property
     def widening(self) -> float:
         """What standard deviations grow by, since correlated errors do not average out."""
-        correlation = min(0.9, (self.coherent / self.residual) ** 2) if self.residual else 0.0
+        correlation = (
+            min(_MOST_CORRELATION, (self.coherent / self.residual) ** 2) if self.residual else 0.0
+        )
         return math.sqrt((1 + correlation) / (1 - correlation))
 
 
@@ -81,7 +87,8 @@ def judge(
     An ``uncalibrated`` instrument is allowed more, and so must show that every part is in phase.
     """
     coherent, size = _residuals(data, stages, predictions)
-    allowed, is_open = _ALLOWED_UNCALIBRATED if uncalibrated else _ALLOWED, bool(profile.tails)
+    allowed = _ALLOWED_UNCALIBRATED if uncalibrated else _ALLOWED
+    is_open = bool(profile.tails)
     complaint = _too_coherent(coherent, allowed)
     # Open ground has no flat level to be mistaken for.
     if not (complaint or is_open or uncalibrated):

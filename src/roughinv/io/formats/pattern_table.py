@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from roughinv.io.paths import AnyPath
-from roughinv.io.tables.column_names import DECIBELS
+from roughinv.io.tables.column_names import DECIBELS, MAX_DECIBELS
 from roughinv.io.tables.columns import Columns
 from roughinv.io.tables.rows import read_table
 from roughinv.model.arrays import Complexes, Indices, Reals
@@ -44,7 +44,7 @@ def read_pattern(path: AnyPath, options: DataOptions) -> GainTable:
         warnings.warn(note, stacklevel=2)
     columns, gain = table.columns, table.columns["gain"]
     if table.labels["gain"].unit in DECIBELS:
-        table.refuse("gain", np.abs(gain) > 1000, "No gain in decibels is so large.")
+        table.refuse("gain", np.abs(gain) > MAX_DECIBELS, "No gain in decibels is so large.")
         gain = 10 ** (gain / 20)
     elif "phase_rad" in columns or gain.max() <= 0:
         table.refuse("gain", gain < 0, "If it is in decibels, name the column gain_db.")

@@ -19,6 +19,8 @@ _Shape = tuple[int, ...]
 _Axes = tuple[int, ...]
 # Coordinates of one thing and one shape, like a receiver's x and y, share their axes.
 _Group = tuple[str, _Shape]
+# So many ways to lay coordinates along axes are tried. Only a file of many equal axes has more.
+_MOST_LAYOUTS = 10_000
 
 
 def array_columns(
@@ -48,11 +50,11 @@ def array_columns(
     names = _axis_names(path, axes, values.shape) if len(shape) > 1 else ()
     layout = _layout(f"{path}: the shapes {shapes}", set(groups.values()), shape, names)
     columns = {
-        name: _spread(array if name == "field" else array.real, layout[groups[name]], shape)
+        name: _broadcast(array if name == "field" else array.real, layout[groups[name]], shape)
         for name, array in held.items()
     }
     for axis in _free_axes(layout, shape):
-        columns["source"] = _spread(np.arange(shape[axis], dtype=np.float64), (axis,), shape)
+        columns["source"] = _broadcast(np.arange(shape[axis], dtype=np.float64), (axis,), shape)
     spare = arrays.keys() - {label.text for label in used.values()}
     unused = {column_name(name): arrays[name].real.ravel() for name in sorted(spare)}
     rows = np.arange(values.size)
@@ -63,7 +65,7 @@ def _squeezed(shape: _Shape) -> _Shape:
     return tuple(length for length in shape if length != 1)
 
 
-def _spread(array: NDArray[Any], axes: _Axes, shape: _Shape) -> NDArray[Any]:
+def _broadcast(array: NDArray[Any], axes: _Axes, shape: _Shape) -> NDArray[Any]:
     lengths = [length if axis in axes else 1 for axis, length in enumerate(shape)]
     return np.broadcast_to(array.reshape(lengths), shape).ravel()
 
@@ -85,12 +87,14 @@ def _layout(
     shapes: str, groups: set[_Group], shape: _Shape, names: Sequence[str]
 ) -> dict[_Group, _Axes]:
     has_source = any(thing == "source" for thing, _ in groups)
+    # An axis that nothing names can only be the source's.
+    most_free = 0 if has_source else 1
     choices = [_choices(group, shape, names) for group in groups]
     layouts = []
-    for choice in product(*choices) if math.prod(map(len, choices)) < 10_000 else ():
+    for choice in product(*choices) if math.prod(map(len, choices)) < _MOST_LAYOUTS else ():
         layout = dict(zip(groups, choice, strict=True))
         free = _free_axes(layout, shape)
-        if len(free) <= (not has_source) and (not names or all(names[a] == "source" for a in free)):
+        if len(free) <= most_free and (not names or all(names[a] == "source" for a in free)):
             layouts.append(layout)
     if len(layouts) > 1:
         raise KeyNeededError(

@@ -35,6 +35,8 @@ _FIELD_PARTS = ("real", "imag", "magnitude", "phase_rad")
 # The field's own name, which may stand alone or beside the word for its part, as in Re(Ez).
 _FIELD = re.compile(r"fields?|scattered|values?|data|complex|[ehu][zs]?|s\d\d|part")
 _LINEAR = re.compile(r"(^|_)(v|v_m|a_m|lin|linear|a_u|au)$")
+MAX_DECIBELS = 1000
+"""Far above any real level: a larger number is not in decibels."""
 
 
 @dataclass(frozen=True)

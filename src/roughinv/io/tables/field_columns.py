@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from roughinv.io.tables.column_names import DECIBELS
+from roughinv.io.tables.column_names import DECIBELS, MAX_DECIBELS
 from roughinv.io.tables.columns import VALID, Columns, data_unit_key, in_si, without_gaps
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.case.data_options import DataOptions
@@ -22,6 +22,8 @@ PARTS = ("real", "imag", "magnitude", "phase_rad", "field")
 # The ways to give a field. A file that has several is read by the first.
 _FORMS = (("real", "imag"), ("magnitude", "phase_rad"), ("field",))
 _PHASE_LIKE = re.compile(r"ph[aisz]|fa[sz]|theta|[φϕθ]|(^|_)(ph|ang|arg|deg|rad|angle|winkel)(_|$)")
+# A column may be a phase if its values span about half a turn in radians, within a turn in degrees.
+_HALF_TURN, _TURN = 3, 360
 
 
 def field_form(quantities: Collection[str]) -> tuple[str, ...]:
@@ -77,7 +79,7 @@ def _values(table: Columns) -> Complexes:
         return values
     magnitude = columns["magnitude"]
     if table.labels["magnitude"].unit in DECIBELS:
-        table.refuse("magnitude", magnitude > 1000, "That is too large for decibels.")
+        table.refuse("magnitude", magnitude > MAX_DECIBELS, "That is too large for decibels.")
         magnitude = 10 ** (magnitude / 20)
     table.refuse("magnitude", magnitude < 0, "If it is in decibels, name it magnitude_db.")
     return np.asarray(magnitude * np.exp(1j * columns.get("phase_rad", 0.0)), dtype=np.complex128)
@@ -86,7 +88,7 @@ def _values(table: Columns) -> Complexes:
 def _refuse_hidden_phase(table: Columns) -> None:
     for name, sample in table.unused.items():
         sample = sample[np.isfinite(sample)]
-        turns = (sample % 1).any() and np.ptp(sample) > 3 and np.abs(sample).max() <= 360
+        turns = (sample % 1).any() and np.ptp(sample) > _HALF_TURN and np.abs(sample).max() <= _TURN
         if turns or _PHASE_LIKE.search(name) or get_close_matches(name, ["phase"], cutoff=0.7):
             raise InputError(
                 f"{table.path}: the {table.noun} {name} may be the phase. If so, name it "

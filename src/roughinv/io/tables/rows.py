@@ -58,7 +58,7 @@ def read_rows(
     parsers: Parsers | None = None,
 ) -> Columns:
     """The columns below a header, in the file's own units and with their gaps."""
-    named_at = header.line - bool(header.units_row)
+    named_at = header.line - 1 if header.units_row else header.line
     places = choose(f"{path}, line {named_at}", "column", header.labels, required, optional)
     parsers = {VALID: flag, **(parsers or {})}
     cells: dict[str, Any] = {name: [] if name in parsers else array("d") for name in places}

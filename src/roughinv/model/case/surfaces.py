@@ -17,8 +17,11 @@ _REQUIRED_KEYS = {
     "file": ("path",),
     "flat": (),
 }
+# A shorter taper is a step, which no grid resolves.
 LEAST_TAPER = 1e-4
+# Of center or level, in lengths of the span. That leaves seven digits for the surface.
 _MAX_OFFSET = 1e9
+# In a span. More are most likely a mistake of units.
 _MAX_CORRELATION_LENGTHS = 100_000
 
 

@@ -12,6 +12,7 @@ from roughinv.model.data.measurements import (
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES
 
+# Relative. It allows for a file that rounds its frequencies to seven digits.
 _SAME_FREQUENCY = 1e-6
 
 

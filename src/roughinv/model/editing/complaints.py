@@ -29,6 +29,8 @@ _MENDS = {
     "too_long": "give a list of at most {max_length}",
     "tuple_type": "give a list",
 }
+# How alike a key must be to be suggested: difflib's default, or more if the name belongs elsewhere.
+_ALIKE, _VERY_ALIKE = 0.6, 0.9
 
 
 def explain(error: ValidationError, tables: dict[str, Any]) -> tuple[str, str]:
@@ -75,7 +77,7 @@ def _suggestion(location: _Location) -> str:
     homes = [f"in [{table}]" for table in Case.model_fields if name in _keys_of(table)]
     if name in Case.model_fields:
         homes.append("above the first table")
-    if near := get_close_matches(name, siblings, n=1, cutoff=0.9 if homes else 0.6):
+    if near := get_close_matches(name, siblings, n=1, cutoff=_VERY_ALIKE if homes else _ALIKE):
         return f"Did you mean {near[0]}?"
     mends = [f"The keys here are {', '.join(siblings)}." if siblings else "Remove it."]
     if homes and location[0] != "sources":

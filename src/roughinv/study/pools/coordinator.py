@@ -15,8 +15,8 @@ from roughinv.study.pools.messages import (
     Begin,
     Gather,
     Message,
+    Progressed,
     Raised,
-    Report,
     Returned,
     Run,
     Share,
@@ -73,7 +73,7 @@ class Coordinator:
 
     def _take(self, worker: int, message: Message) -> None:
         match message:
-            case Report(activity, done, total):
+            case Progressed(activity, done, total):
                 self._progress(activity, done, total)
             case Warned(text, category):
                 warnings.warn(text, category, stacklevel=1)

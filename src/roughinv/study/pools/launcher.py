@@ -21,6 +21,10 @@ _LAUNCHERS = (
     ("a PMIx launcher", None, "PMIX_RANK"),
     ("MPICH's mpiexec", None, "PMI_ID"),
 )
+# In seconds. Rank 0 may be slow to see a signal or an error, and has the most to say about it.
+_WAIT_ON_SIGNAL, _WAIT_ON_ERROR = 5, 2
+# A launcher drops what it has not yet forwarded.
+_WAIT_TO_FORWARD = 0.2
 
 
 @dataclass(frozen=True)
@@ -117,10 +121,9 @@ def abort(comm: Any, error: BaseException, message: str) -> NoReturn:
     with suppress(ValueError):
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if comm.rank:
-        # Rank 0 may be slow to see a signal, and has the most to say about it.
-        time.sleep((5 if isinstance(error, KeyboardInterrupt) else 2) + math.log2(comm.rank))
+        wait = _WAIT_ON_SIGNAL if isinstance(error, KeyboardInterrupt) else _WAIT_ON_ERROR
+        time.sleep(wait + math.log2(comm.rank))
     print(message, file=sys.stderr, flush=True)
-    # A launcher drops what it has not yet forwarded.
-    time.sleep(0.2)
+    time.sleep(_WAIT_TO_FORWARD)
     comm.Abort(1)
     raise SystemExit(1)

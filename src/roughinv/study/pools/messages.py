@@ -48,7 +48,7 @@ class Warned:
 
 
 @dataclass(frozen=True)
-class Report:
+class Progressed:
     """From a worker: its task's progress."""
 
     activity: str
@@ -67,4 +67,4 @@ class Raised:
 
 
 Answer = Returned | Raised
-Message = Begin | Run | Stop | Share | Gather | Warned | Report | Answer
+Message = Begin | Run | Stop | Share | Gather | Warned | Progressed | Answer

@@ -18,8 +18,8 @@ from roughinv.study.pools.messages import (
     Begin,
     Gather,
     Message,
+    Progressed,
     Raised,
-    Report,
     Returned,
     Run,
     Share,
@@ -47,12 +47,12 @@ class Worker:
     def __init__(self, line: Line, remote: bool = True) -> None:
         """A ``remote`` worker has a process of its own, which must print nothing."""
         self._line, self._remote = line, remote
-        self._bench = Bench(None, self._spread, self._report)
+        self._bench = Bench(None, self._parallel_map, self._report)
 
     def serve(self) -> None:
         while not isinstance(message := self._line.recv(), Stop):
             if isinstance(message, Begin):
-                self._bench = Bench(message.context, self._spread, self._report)
+                self._bench = Bench(message.context, self._parallel_map, self._report)
             elif isinstance(message, Run):
                 with self._passing_warnings() if self._remote else nullcontext():
                     answer = _attempt(partial(message.task, self._bench))
@@ -66,7 +66,9 @@ class Worker:
         for text, category in dict.fromkeys((str(w.message), w.category) for w in caught):
             self._line.send(Warned(text, category))
 
-    def _spread(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+    def _parallel_map(
+        self, function: Callable[[Item], Value], items: Sequence[Item]
+    ) -> list[Value]:
         kept = self._ask(Share(function, items))
         answers = run_pieces(function, {number: items[number] for number in kept})
         if len(kept) < len(items):
@@ -86,7 +88,7 @@ class Worker:
         return reply.value
 
     def _report(self, activity: str, done: int, total: int) -> None:
-        self._line.send(Report(activity, done, total))
+        self._line.send(Progressed(activity, done, total))
 
 
 def run_pieces(

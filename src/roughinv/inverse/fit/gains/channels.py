@@ -15,14 +15,18 @@ _DEGREE = 2
 # A dead channel's logarithm stops here.
 _WEAKEST = 1e-3
 _MEND = 'Remove "channels" from inversion.estimate.'
+# Receivers within a hundredth of a radian of the highest frequency are one element.
+_PLACES_A_RADIAN = 100
+# In fewer pairs, an element's delay cannot be told from the surface.
+_FEWEST_PAIRS = 3
+_BALANCING_ROUNDS = 12
 
 
 def channel_term(pairs: Reals, sources: Indices, stages: list[Stage]) -> Term:
     """``pairs`` has a column of source x and y, and receiver x and y, for each pair."""
-    # Receivers within a hundredth of a radian are one element.
-    places = (100 * stages[-1].wavenumber * (pairs[2] + 1j * pairs[3])).round()
+    places = (_PLACES_A_RADIAN * stages[-1].wavenumber * (pairs[2] + 1j * pairs[3])).round()
     sides = [np.unique(keys, return_inverse=True)[1].ravel() for keys in (sources, places)]
-    if any(np.median(np.bincount(element)) < 3 for element in sides):
+    if any(np.median(np.bincount(element)) < _FEWEST_PAIRS for element in sides):
         raise InputError(
             'inversion.estimate: "channels" needs an array, whose elements each take part in three '
             f"pairs or more. In a scan their delays cannot be told from the surface. {_MEND}"
@@ -54,7 +58,7 @@ def first_amounts(term: Term, pair: Indices, measured: Complexes, modelled: Comp
         np.bincount(pair, np.abs(values) ** 2, len(term.shapes)) for values in (measured, modelled)
     )
     logarithms = np.zeros(term.shapes.shape[1])
-    for _ in range(12):
+    for _ in range(_BALANCING_ROUNDS):
         power = expected * np.exp(2 * term.shapes @ logarithms)
         ratio = (
             (found / found.sum())

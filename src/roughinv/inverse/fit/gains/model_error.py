@@ -17,13 +17,16 @@ from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.antennas import are_lines
 
+# Cosines along the survey: few enough to be cheap, and too few to follow the noise.
 _MOST_SHAPES = 32
 _PAIRS_A_SHAPE = 3
 # A cosine along the survey and one in frequency go together while (1 + q)(1 + p) is at most this.
 _MOST_PRODUCT = 64
+# How many of the cosines over the band also come in a form that grows with frequency.
 _GROWING = 6
 # Neighbouring pairs of antennas, and the share of the band, over which residuals are summed.
 _BLOCKS = ((8, 1 / 4), (4, 0), (1, 1 / 4), (32, 1 / 2))
+# An excess counts if it shows in so many blocks, by so many deviations of white noise.
 _FEWEST_BLOCKS = 4
 _SIGMAS = 3.0
 USUAL_ERROR = 0.15

@@ -19,6 +19,8 @@ from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 
 _INDEX_COLUMNS = ", ".join(("file", *PLACES))
+# In a two-port file a fall in frequency starts the noise data, whose rows have so many numbers.
+_NOISE_COLUMNS = 5
 _SUFFIX = re.compile(r"\.([ghsyz]\d+p|ts)", re.IGNORECASE)
 # The option line's fields, each with its default first.
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db", "ri"))
@@ -78,8 +80,7 @@ def read_sweep(path: AnyPath) -> Sweep:
         raise InputError(
             f"{path}: the sweep has {len(frequency)} points, and is incomplete. Save it again."
         )
-    # In a two-port file a fall in frequency starts the noise data, whose rows have five numbers.
-    disordered = file.noise is not None and file.noise.shape[1] != 5
+    disordered = file.noise is not None and file.noise.shape[1] != _NOISE_COLUMNS
     if disordered or frequency[0] < 0 or not (np.diff(frequency) > 0).all():
         raise InputError(
             f"{path}: the frequencies do not rise. Keep one sweep a file, and check that the "

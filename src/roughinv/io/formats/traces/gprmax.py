@@ -18,6 +18,7 @@ _AXES = "xyz"
 # By the cells across the invariant axis: the field along it, and the sources that radiate G.
 _MODES = {1: ("E", ("HertzianDipole", "VoltageSource")), 2: ("H", ("MagneticDipole",))}
 _ELECTRIC_SOURCES = _MODES[1][1]
+# One crossed field's late part is this many times the other's if it holds the echo.
 _CLEARLY = 1.5
 
 
@@ -104,7 +105,7 @@ def _mode(
         )
     track, up = _frame(path, file, points, dipole, receiver)
     antennas = Antennas(kind="dipole", axis="x" if dipole == track else "z")
-    shift = (0.5 * (dipole == track), 0.0)
+    shift = (0.5 if dipole == track else 0.0, 0.0)
     return _Mode(f"E{_AXES[dipole]}", (track, up), shift, _ELECTRIC_SOURCES, None, antennas)
 
 
