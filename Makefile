@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 PIP := python -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/$(PIP)
 # Folders are listed too, so that deleting a file counts as a change.
-SOURCES := pyproject.toml meson.build $(shell find src ext -name __pycache__ -prune -o -print)
+SOURCES := pyproject.toml meson.build meson.options $(shell find src ext -name __pycache__ -prune -o -print)
 
 # One BLAS thread each, because the workers already fill the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
@@ -38,7 +38,8 @@ test-mpio: $(MPIO)/package.stamp $(VENV)/mpich.txt
 test-checked: $(CHECKED)/package.stamp
 	$(ONE_THREAD) ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-		$(CHECKED)/bin/$(PYTEST) -m "not thorough" tests/forward tests/inverse
+		$(CHECKED)/bin/$(PYTEST) -m "not thorough" tests/forward tests/inverse \
+		tests/test_forward_map.py
 
 # cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
 # those are also checked as one module.
@@ -55,10 +56,17 @@ $(VENV)/venv.stamp:
 	$(PYTHON) -m venv $(VENV)
 	@touch $@
 
-$(VENV)/package.stamp: $(SOURCES) $(VENV)/venv.stamp
+# Without isolation SciPy is installed once, not twice, and a change recompiles only what it touches.
+$(VENV)/package.stamp: $(SOURCES) $(VENV)/builders.txt
 	@echo "Building roughinv and installing it in $(VENV)"
-	$(INSTALL) .
+	PATH="$(abspath $(BIN)):$$PATH" $(INSTALL) --no-build-isolation \
+		--config-settings=build-dir=$(VENV)/build .
 	@touch $@
+
+$(VENV)/builders.txt: pyproject.toml $(VENV)/venv.stamp
+	@$(BIN)/python -c 'import sys, tomllib; system = tomllib.load(sys.stdin.buffer)["build-system"]; \
+		print(*system["requires"], "ninja", sep="\n")' < $< > $@
+	$(INSTALL) -r $@
 
 # The tools of one extra in pyproject.toml. Installing ".[extra]" would compile the package again.
 $(VENV)/%.txt: pyproject.toml $(VENV)/venv.stamp

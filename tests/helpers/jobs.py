@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 import pytest
 
-SCRIPTS = Path(__file__).parents[1] / "study" / "scripts"
+SCRIPTS = Path(__file__).parent / "scripts"
 MPIO = bool(h5py.get_config().mpi)
 DEFAULT_THREADS = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"])
 # Only so that a hang fails its test.

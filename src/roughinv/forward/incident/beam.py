@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.forward.incident.plane import Plane
+from roughinv.forward.incident.plane_wave import Plane
 from roughinv.forward.sommerfeld import Sommerfeld, Spectrum, even_waves
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.sources import TaperedWave

@@ -7,7 +7,7 @@ import numpy as np
 from roughinv.forward.antennas.elements import Elements
 from roughinv.forward.incident.beam import Beam
 from roughinv.forward.incident.placed import Lines
-from roughinv.forward.incident.plane import Plane
+from roughinv.forward.incident.plane_wave import Plane
 from roughinv.forward.sommerfeld import Sommerfeld, Spectrum
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.sources import LineSource, PlaneWave, Source, TaperedWave

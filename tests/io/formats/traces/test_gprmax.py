@@ -12,7 +12,7 @@ from roughinv import InputError, read_data
 from roughinv.io.data_files import write_data
 from roughinv.io.describe import describe
 
-DATA = Path(__file__).parents[2] / "data/gprmax"
+DATA = Path(__file__).parents[3] / "data/gprmax"
 FIRST_SHOT = (
     'sources=[{kind="line", x=0.54, y=1.1}]',
     "receivers={x=0.66, y=1.1}",
