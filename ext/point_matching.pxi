@@ -1,4 +1,4 @@
-# The paper's impedance matrix off its diagonal; roughinv.forward.paper.point_matching has the formulas.
+# The paper's matrix off its diagonal. roughinv.forward.paper.point_matching has the formulas.
 
 cdef inline void put_pulse(
     real* entry, Py_ssize_t stride, const double* f, double along_normal
