@@ -109,7 +109,8 @@ class Result:
             x: Any positions, in metres.
 
         Returns:
-            Its y at each, in metres. With open ends, NaN beyond the ground that the survey saw.
+            Its y at each, in metres and in the antennas' coordinates. With open ends, NaN beyond
+            the ground that the survey saw.
 
         Example:
             >>> found, true = result.height(result.x), result.data.truth.height(result.x)

@@ -1,19 +1,13 @@
 """The true profile that a ``[surface]`` table describes: random, a polyline or a scan."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from roughinv.model.arrays import Reals
-from roughinv.model.case.surfaces import (
-    LEAST_TAPER,
-    Surface,
-    is_random,
-    spanning,
-)
+from roughinv.model.case.surfaces import LEAST_TAPER, SPECTRA, Surface, is_random, spanning
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 
@@ -22,11 +16,6 @@ _RANDOM_TAPER = 0.25
 _END_STEP = 0.01
 # Open ground goes on at the mean slope of this last share of a given profile.
 _TAIL_SHARE = 0.02
-# Each process: its power spectrum against Kℓ for unit variance and ℓ, and the largest Kℓ kept.
-_SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
-    "gaussian": (lambda q: np.exp(-(q**2) / 4) / (2 * math.sqrt(math.pi)), 14.0),
-    "exponential": (lambda q: 1 / (math.pi * (1 + q**2)), 100.0),
-}
 
 
 def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
@@ -108,7 +97,7 @@ def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
 
 def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
     """A stationary process, as a Fourier series whose period well exceeds the span."""
-    spectrum, cutoff = _SPECTRA[str(surface.kind)]
+    spectrum, cutoff = SPECTRA[str(surface.kind)]
     assert surface.length is not None
     scale = surface.correlation_length or surface.length
     period = max(2 * surface.length, surface.length + 12 * scale)

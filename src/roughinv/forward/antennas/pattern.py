@@ -68,7 +68,8 @@ def _fitted_row(table: GainTable, frequency: float, tilt: float) -> tuple[Reals,
         fits.append((places, weights.reshape(-1, 3), error))
         if error <= _CLOSE:
             return fits[-1]
-    return next(fit for fit in fits if fit[2] <= _NOISY * error)
+    *_, widest_error = fits[-1]
+    return next(fit for fit in fits if fit[2] <= _NOISY * widest_error)
 
 
 def _gain(table: GainTable, frequency: float, angles: Reals) -> Complexes:

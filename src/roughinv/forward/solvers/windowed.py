@@ -41,8 +41,7 @@ from roughinv.model.splines import SplineBasis
 _SLACK = 1.1
 # Receivers' traces are made a few at a time, so that they stay in the cache.
 _TRACES_AT_ONCE = 100_000
-# The tables and the flat solution are this many times as accurate as the tolerance, because their
-# errors add up over the nodes.
+# The tables and the flat solution are this many times as accurate as the tolerance.
 _TABLE_MARGIN = 300
 
 

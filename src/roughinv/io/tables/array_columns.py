@@ -19,7 +19,7 @@ _Shape = tuple[int, ...]
 _Axes = tuple[int, ...]
 # Coordinates of one thing and one shape, like a receiver's x and y, share their axes.
 _Group = tuple[str, _Shape]
-# So many ways to lay coordinates along axes are tried. Only a file of many equal axes has more.
+# With so many ways to lay the coordinates along the axes, none is tried and the file is refused.
 _MOST_LAYOUTS = 10_000
 
 

@@ -10,12 +10,7 @@ from roughinv.model.case.media import Medium
 from roughinv.model.case.receivers import Receivers
 from roughinv.model.case.settings import Forward, Inversion, Noise
 from roughinv.model.case.sources import SourceEntry
-from roughinv.model.case.spec import (
-    Count,
-    PositiveRange,
-    Spec,
-    UpperCase,
-)
+from roughinv.model.case.spec import Count, PositiveRange, Spec, UpperCase
 from roughinv.model.case.study import Study
 from roughinv.model.case.surfaces import Surface
 from roughinv.model.limits import MAX_FREQUENCIES

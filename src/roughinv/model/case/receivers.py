@@ -4,10 +4,7 @@ import numpy as np
 from pydantic import model_validator
 
 from roughinv.model.arrays import Reals
-from roughinv.model.case.spec import (
-    Range,
-    Spec,
-)
+from roughinv.model.case.spec import Range, Spec
 
 
 class Receivers(Spec):

@@ -5,14 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from roughinv.model.case.spec import (
-    Count,
-    LowerCase,
-    NonNegative,
-    Number,
-    Positive,
-    Spec,
-)
+from roughinv.model.case.spec import Count, LowerCase, NonNegative, Number, Positive, Spec
 
 
 class Noise(Spec):

@@ -1,12 +1,14 @@
 """The ``[surface]`` table."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from roughinv.model.arrays import Reals
 from roughinv.model.case.spec import LowerCase, NonNegative, Number, Positive, Range, Spec
 from roughinv.model.units import LengthUnit
 
@@ -23,6 +25,11 @@ LEAST_TAPER = 1e-4
 _MAX_OFFSET = 1e9
 # In a span. More are most likely a mistake of units.
 _MAX_CORRELATION_LENGTHS = 100_000
+# Each process: its power spectrum against Kℓ for unit variance and ℓ, and the largest Kℓ kept.
+SPECTRA: dict[str, tuple[Callable[[Reals], Reals], float]] = {
+    "gaussian": (lambda q: np.exp(-(q**2) / 4) / (2 * math.sqrt(math.pi)), 14.0),
+    "exponential": (lambda q: 1 / (math.pi * (1 + q**2)), 100.0),
+}
 
 
 # One unit for x and height, or one for each.
@@ -106,7 +113,7 @@ class Surface(Spec):
 
 
 def is_random(surface: Surface) -> bool:
-    return surface.kind in ("gaussian", "exponential")
+    return surface.kind in SPECTRA
 
 
 def spanning(surface: Surface, start: float, stop: float, **keys: float) -> Surface:

@@ -6,9 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.model.case.definition import Case
-from roughinv.model.data.measurements import (
-    Measurements,
-)
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES
 
