@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from roughinv.model.case.surfaces import Surface
     from roughinv.model.data.measurements import Measurements
     from roughinv.model.errors import AccuracyWarning, InputError
+    from roughinv.model.results.findings import Finding
     from roughinv.result import Result
 
     __version__: str
@@ -37,6 +38,7 @@ __all__ = [
     "Antennas",
     "Case",
     "DataOptions",
+    "Finding",
     "Forward",
     "ForwardMap",
     "InputError",
@@ -85,6 +87,7 @@ _EXPORTS = {
     "model.case.sources": ("LineSource", "PlaneWave", "TaperedWave"),
     "model.case.study": ("Study",),
     "model.case.surfaces": ("Surface",),
+    "model.results.findings": ("Finding",),
     "result": ("Result",),
 }
 

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from roughinv.io.paths import AnyPath
 from roughinv.io.store.schema import RUN_AXES
 from roughinv.io.store.whole_files import write_result
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.variations import variations, varied_settings
 from roughinv.model.errors import InputError
+from roughinv.model.results.findings import Finding
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 from roughinv.model.results.runs import Failure, HeldRuns, Outcome, Runs
 
@@ -176,7 +177,7 @@ class Result:
 
     @property
     def misfit(self) -> float:
-        """‖measured − fitted‖ / ‖measured‖."""
+        """‖measured − fitted‖ / ‖measured‖, without the readings that were set aside."""
         return self._run.misfit
 
     @property
@@ -196,12 +197,12 @@ class Result:
 
     @property
     def message(self) -> str:
-        """Why the status is not "fits", and what the data could not determine."""
+        """Why the status is not "fits", what was mended, and what the data left open."""
         return self._outcome.message
 
     @property
     def data(self) -> Measurements:
-        """The measurements that were used."""
+        """The measurements that were inverted, with any that were then set aside."""
         return self._run.data
 
     @property
@@ -211,13 +212,23 @@ class Result:
 
     @property
     def gain(self) -> Complexes:
-        """The gain within each of ``fitted``: 1, unless the case asked to estimate it."""
+        """The gain within each of ``fitted``: 1, unless it was estimated or found wrong."""
         return np.ones_like(self.fitted) if self._run.gain is None else self._run.gain
 
     @property
     def estimates(self) -> dict[str, Estimate]:
         """Any fitted ``permittivity`` and ``conductivity`` (S/m), each a ``value`` and ``std``."""
         return dict(self._run.estimates)
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Each mistake that was found in the description or the data, and mended."""
+        return self._run.findings
+
+    @property
+    def set_aside(self) -> Mask:
+        """For each of ``data.values``, whether it was left out as wild or from a dead channel."""
+        return ~self._run.used
 
     def plot(self) -> "Figure":
         """Draw the profile, its error and the fitted data; for a study, the errors over its runs.

@@ -29,7 +29,9 @@ def test_the_cause_is_named(cli, monkeypatch, setting, cause):
     tank.save("plate.npz", tank.plate(time=tank.TIME[::2]))
     rows = [(frequency, angle, 1) for frequency in (1e3, 2e3) for angle in (-90, 0, 90)]
     np.savetxt("horn.csv", rows, delimiter=",", header="frequency_hz,angle_deg,gain", comments="")
-    monkeypatch.setattr("roughinv.inverse.default.Search", lambda *_: pytest.fail("It began."))
+    monkeypatch.setattr(
+        "roughinv.inverse.checks.inquiry.Search", lambda *_: pytest.fail("It began.")
+    )
     run = cli(f"invert tank.toml scan.npz -o r.h5 --set '{setting}'")
     assert (run.status, Path("r.h5").exists()) == (2, False)
     assert cause in run.err

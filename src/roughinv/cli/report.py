@@ -14,6 +14,9 @@ import click
 from roughinv.cli.options import Command
 from roughinv.model.errors import AccuracyWarning
 
+# People read these in the summary's message.
+_FOR_PROGRAMS = ("findings", "set_aside")
+
 
 @dataclass(frozen=True)
 class Report:
@@ -55,7 +58,8 @@ def _for_json(value: Any) -> Any:
 
 
 def _lines(summary: dict[str, Any], indent: str = "") -> Iterator[str]:
-    known = {key: value for key, value in summary.items() if value not in (None, "", [], {})}
+    shown = {key: value for key, value in summary.items() if key not in _FOR_PROGRAMS}
+    known = {key: value for key, value in shown.items() if value not in (None, "", [], {})}
     width = max(map(len, known), default=0)
     for key, value in known.items():
         if isinstance(value, dict) and not _is_short_and_flat(value):

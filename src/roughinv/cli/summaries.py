@@ -11,7 +11,7 @@ from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.variations import varied_settings
-from roughinv.model.results.findings import findings
+from roughinv.model.results.digest import digest
 from roughinv.model.results.reconstruction import Reconstruction, Status
 from roughinv.model.results.runs import Runs, Scores
 
@@ -46,7 +46,7 @@ def _run_report(output: Path, run: Reconstruction) -> Report:
         "error": run.error,
         "misfit": run.misfit,
         "noise_level": run.noise_level,
-        **findings(run),
+        **digest(run),
         "field": "total" if run.data.total else "scattered",
         "phaseless": run.data.phaseless,
         **_counts(run.data),

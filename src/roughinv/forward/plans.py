@@ -24,7 +24,7 @@ class Plans:
         if key not in self._solvers:
             self._keep(*self._planned_for.get(key, (scene, profile)))
         solver = self._solvers[key]
-        if solver.scene.lower_wavenumber != scene.lower_wavenumber:
+        if not solver.scene.is_like(scene):
             solver = solver.retuned(scene)
         if solver.suits(profile):
             return solver

@@ -35,7 +35,7 @@ class Solver(Protocol):
     def solve(self, profile: Profile) -> Solution: ...
 
     def retuned(self, scene: Scene) -> "Solver":
-        """The same grid between other media, so that fields vary smoothly with them."""
+        """The same grid for other media, antennas or level, so that fields vary smoothly."""
 
     def suits(self, profile: Profile) -> bool:
         """Whether this plan resolves the profile."""

@@ -124,6 +124,15 @@ class Scene:
             receiver=receiver,
         )
 
+    def is_like(self, other: "Scene") -> bool:
+        """Whether two scenes of one survey have the same lower medium, level and positions."""
+        names = ("lower_wavenumber", "ratio", "level", "sources")
+        return (
+            all(getattr(self, name) == getattr(other, name) for name in names)
+            and np.array_equal(self.receiver_x, other.receiver_x)
+            and np.array_equal(self.receiver_y, other.receiver_y)
+        )
+
     def between(self, case: Case) -> "Scene":
         """The same survey between this case's media."""
         media = _media(case, self.frequency)

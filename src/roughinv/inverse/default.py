@@ -1,85 +1,47 @@
-"""The default method: guarded sweeps under a prior, each ending in a joint fit."""
+"""The default method: guarded sweeps under a prior, a joint fit, and a check of the description."""
 
-import math
+import cmath
+from dataclasses import replace
 
 import numpy as np
 
-from roughinv.forward.basis import lit_span, resolvable_basis
 from roughinv.forward.compiled.threads import sparing_threads
-from roughinv.forward.plans import Plans
-from roughinv.forward.selection import forward_model
-from roughinv.inverse.fit.problem import Problem
-from roughinv.inverse.fit.stages import Stage, grouped_stages
-from roughinv.inverse.fit.unknowns import Trend, Unknowns
-from roughinv.inverse.method import Fit, invertible_scenes, require_room_for
+from roughinv.inverse.checks.error_bars import widened_band
+from roughinv.inverse.checks.inquiry import Inquiry
+from roughinv.inverse.checks.outliers import predicted
+from roughinv.inverse.checks.trial import Trial
+from roughinv.inverse.checks.wording import findings_of
+from roughinv.inverse.fit.corrections import log_gain
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.inverse.method import Fit
+from roughinv.inverse.posing import Mends, pose
 from roughinv.inverse.starts.first_surfaces import start_from_soundings
-from roughinv.inverse.starts.search import Search
-from roughinv.inverse.starts.sounding import Soundings, soundings
 from roughinv.inverse.starts.views import Imaging, open_image
-from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.inverse.trust.estimates import caveats, medium_estimates
+from roughinv.inverse.trust.illumination import illumination, prior_share
+from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import surveyed_span
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
-from roughinv.model.results.reconstruction import Progress
+from roughinv.model.results.reconstruction import Estimate, Progress, Reconstruction
 
-# The sweep need only reach the right basin. The joint fit solves as finely as the noise asks.
-_SWEEP_TOLERANCE = 2e-3
-# Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
-_MOST_KEPT = 75_000_000
-# In wavelengths: how well the onset of an echo gives the level.
-_TIMED = 0.5
 # The share of the lit ground past the last antenna that a result covers.
 _BEYOND = 0.2
 _ADVICE = (
-    "Check the media, the polarization, the span, the antennas' kind and positions, and the "
+    "Check antennas.kind, the polarization, the media, the span, the antennas' positions and the "
     "data's calibration. A tall surface needs lower frequencies, or inversion.start."
 )
 
 
-def _pose(case: Case, data: Measurements) -> tuple[Problem, list[Stage], Soundings | None]:
-    found = plane = trend = None
-    if case.surface.length is None:
-        check_scale(case, data)
-        found = soundings(case, data)
-        plane = found.plane(*lit_span(case, data, found.plane(*surveyed_span(case, data))))
-        trend = _trend(case, data, plane)
-    scenes = invertible_scenes(case, data, plane)
-    stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate)
-    basis = resolvable_basis(scenes)
-    mend = "Lower the highest frequency, or shorten surface.length or the survey."
-    require_room_for(basis, len(stages) + 8, mend)
-    plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
-    unknowns = Unknowns(case, basis, scenes[len(scenes) // 2].frequency, trend)
-    return Problem(plans, unknowns, len(data) * basis.size <= _MOST_KEPT), stages, found
-
-
-def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
-    assert plane.tails is not None
-    wavelength = 2 * math.pi / case.upper.wavenumber(float(np.median(data.frequencies))).real
-    # An estimated pulse is timed to a part of its period. Otherwise the level is all but free.
-    timed = data._echoes is not None and not data._echoes.calibrated
-    doubt = wavelength * (_TIMED if timed else 1)
-    return Trend(plane.level, plane.tails[0], doubt, surveyed_span(case, data))
-
-
-def _seen(unknowns: Unknowns) -> tuple[float, float] | None:
-    """The open ground under the antennas, and a little of what lies beyond."""
-    if unknowns.trend is None:
-        return None
-    (start, stop), centers = unknowns.trend.under, unknowns.basis.centers
-    return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)
-
-
 @sparing_threads()
 def migration_image(case: Case, data: Measurements) -> Image:
-    problem, stages, found = _pose(case, data)
-    if found is None:
+    posed = pose(case, data, Mends())
+    problem, stages = posed.problem, posed.stages
+    if posed.found is None:
         return Imaging(problem, stages).of_data()
-    start = start_from_soundings(problem.unknowns, found, stages[0].wavenumber)
+    start = start_from_soundings(problem.unknowns, posed.found, stages[0].wavenumber)
     return open_image(problem, stages, data, start.vector)
 
 
@@ -89,28 +51,86 @@ def default_method(
     start: Profile | None,
     progress: Progress,
     parallel_map: ParallelMap,
-) -> Fit:
-    problem, stages, found = _pose(case, data)
-    search, unknowns = Search(problem, stages, data, found), problem.unknowns
-    best = search.run(start, progress, parallel_map)
-    complaint, vector = best.verdict.complaint, best.fit.vector
-    # What the fit has already allowed for is not counted twice.
-    factor = max(1.0, best.verdict.widening / math.sqrt(best.fit.excess)) * best.fit.factor
-    of_surface = unknowns.moves(factor)
-    if factor.shape[1] > unknowns.size:
-        of_surface = np.transpose(np.linalg.qr(of_surface.T, mode="r"))
-    return Fit(
-        unknowns=unknowns,
-        vector=vector,
-        stages=stages,
-        predictions=best.fit.predictions,
-        log=best.log,
-        noise_level=best.fit.noise_level,
-        failure=complaint and f"{complaint} {search.mistake or _ADVICE}",
-        caveats=tuple(caveats(unknowns, stages, vector, factor)),
-        estimates=medium_estimates(unknowns, vector, factor),
-        # Rounded as files store it, so that a loaded result gives the very same numbers.
-        covariance_factor=of_surface.astype(np.float32).astype(np.float64),
-        seen=_seen(unknowns),
-        model_error=best.fit.model_error,
+) -> Reconstruction:
+    conclusion = Inquiry(case, data, start, progress, parallel_map).conclusion()
+    trial, findings = conclusion.trial, findings_of(conclusion, case, data)
+    posed, attempt, unknowns, vector = trial.posed, trial.attempt, trial.unknowns, trial.vector
+    fit, complaint, band = attempt.fit, attempt.verdict.complaint, widened_band(conclusion)
+    failure = complaint and f"{complaint} {conclusion.advice or _ADVICE}"
+    remarks = [failure, *(finding.message for finding in findings), band.note]
+    remarks += caveats(unknowns, posed.stages, vector, band.of_vector)
+    estimates = medium_estimates(unknowns, vector, band.of_vector) | {
+        finding.cause: Estimate(finding.value, finding.std)
+        for finding in findings
+        if finding.cause in ("permittivity", "conductivity")
+    }
+    plain = Fit(
+        unknowns, vector, posed.stages, fit.predictions, attempt.log, fit.noise_level, failure
     )
+    run = replace(
+        _of_all_data(plain.reconstruction(case, posed.data), trial, data),
+        message=" ".join(filter(None, remarks)),
+        estimates=estimates,
+        covariance_factor=band.of_surface,
+        seen=_seen(unknowns),
+        model_error=fit.model_error,
+        findings=findings,
+        longer_span=posed.mends.span,
+        illumination=illumination(unknowns, attempt.likelihood),
+        prior_share=prior_share(unknowns, attempt.likelihood, trial.factor),
+    )
+    if "level" in unknowns.corrections.causes:
+        run = _on_level(run, trial.profile.level, band.of_level)
+    assert run.covariance_factor is not None
+    return replace(run, covariance_factor=_as_stored(run.covariance_factor))
+
+
+def _of_all_data(run: Reconstruction, trial: Trial, data: Measurements) -> Reconstruction:
+    """With the readings that were set aside, and with any gain that was found."""
+    fitted, amounts = (
+        predicted(trial, data, trial.attempt.fit.predictions),
+        trial.unknowns.amounts(trial.vector),
+    )
+    gains = np.array([cmath.exp(log_gain(amounts, frequency)) for frequency in data.frequencies])
+    return replace(
+        run,
+        data=data,
+        fitted=fitted.values,
+        gain=fitted.gain * gains[np.searchsorted(data.frequencies, data.frequency)],
+        set_aside=np.isin(np.arange(len(data)), trial.posed.mends.aside),
+    )
+
+
+def _on_level(run: Reconstruction, level: float, of_level: Reals) -> Reconstruction:
+    """Coefficients count from the case's level. More splines carry the true one past the span."""
+    assert run.covariance_factor is not None
+    assert run.illumination is not None
+    assert run.prior_share is not None
+    basis, more, rise = run.basis, run.basis.degree, level - run.case.surface.level
+    by_stage = np.pad(run.stages.coefficients, ((0, 0), (more, more))) + rise
+    return replace(
+        run,
+        level=level,
+        basis=replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more),
+        coefficients=np.pad(run.coefficients, more) + rise,
+        stages=replace(run.stages, coefficients=by_stage),
+        covariance_factor=np.pad(run.covariance_factor - of_level, ((more, more), (0, 0)))
+        + of_level,
+        illumination=np.pad(run.illumination, more, mode="edge"),
+        prior_share=np.pad(run.prior_share, more, mode="edge"),
+    )
+
+
+def _as_stored(factor: Reals) -> Reals:
+    """Square at most, and rounded as files store it, so that a loaded result is the same."""
+    if factor.shape[1] > len(factor):
+        factor = np.transpose(np.linalg.qr(factor.T, mode="r"))
+    return factor.astype(np.float32).astype(np.float64)
+
+
+def _seen(unknowns: Unknowns) -> tuple[float, float] | None:
+    """The open ground under the antennas, and a little of what lies beyond."""
+    if unknowns.trend is None:
+        return None
+    (start, stop), centers = unknowns.trend.under, unknowns.basis.centers
+    return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)

@@ -1,15 +1,15 @@
 """What every inversion method starts from, and what it hands back."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simulation import checked_scenes
 from roughinv.inverse.fit.observation import Prediction
-from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.steps.sweep import Log
 from roughinv.inverse.trust.diagnosis import check_scale
@@ -21,7 +21,7 @@ from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
-from roughinv.model.results.reconstruction import Estimate, Progress
+from roughinv.model.results.reconstruction import Progress, Reconstruction, Status
 from roughinv.model.splines import SplineBasis
 
 # Beyond these, sums of squared fields leave the range of floating point.
@@ -39,14 +39,26 @@ class Fit:
     noise_level: float
     failure: str
     """Why the surface is not to be trusted; empty if it is."""
-    caveats: tuple[str, ...] = ()
-    estimates: Mapping[str, Estimate] = field(default_factory=dict)
-    covariance_factor: Reals | None = None
-    seen: tuple[float, float] | None = None
-    model_error: float = math.nan
+
+    def reconstruction(self, case: Case, data: Measurements) -> Reconstruction:
+        """``data`` are those of the stages."""
+        return Reconstruction(
+            case=case,
+            data=data,
+            fitted=in_row_order(self.stages, [part.values for part in self.predictions]),
+            basis=self.unknowns.basis,
+            coefficients=self.unknowns.coefficients(self.vector),
+            stages=self.log.by_stage(self.unknowns.coefficients),
+            history=self.log.history(),
+            noise_level=self.noise_level,
+            status=Status.POOR_FIT if self.failure else Status.FITS,
+            message=self.failure,
+            seconds=math.nan,
+            gain=in_row_order(self.stages, [part.gain for part in self.predictions]),
+        )
 
 
-Method = Callable[[Case, Measurements, Profile | None, Progress, ParallelMap], Fit]
+Method = Callable[[Case, Measurements, Profile | None, Progress, ParallelMap], Reconstruction]
 
 
 def invertible_scenes(case: Case, data: Measurements, plane: Profile | None = None) -> list[Scene]:

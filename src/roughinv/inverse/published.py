@@ -7,6 +7,7 @@ import numpy as np
 from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.plans import Plans
 from roughinv.forward.simple_fields import flat_reflection
+from roughinv.inverse.fit.corrections import Corrections
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
@@ -21,7 +22,7 @@ from roughinv.model.case.settings import Inversion
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
-from roughinv.model.results.reconstruction import Progress
+from roughinv.model.results.reconstruction import Progress, Reconstruction
 from roughinv.model.splines import SplineBasis
 
 
@@ -38,7 +39,7 @@ def paper_method(
     start: Profile | None,
     progress: Progress,
     parallel_map: ParallelMap,
-) -> Fit:
+) -> Reconstruction:
     settings = case.inversion
     forward = case.forward.model_copy(update={"model": "paper"})
     scenes = invertible_scenes(case.model_copy(update={"forward": forward}), data)
@@ -46,7 +47,8 @@ def paper_method(
     basis = paper_basis(case.surface.span, settings.basis_size, settings.spline_order)
     require_room_for(basis, 4, "Lower inversion.basis_size.")
     model = TruncatedModel(forward.segments_per_wavelength, settings.derivative == "fixed-field")
-    problem = Problem(Plans(model, forward.tolerance), Unknowns(case, basis, scenes[0].frequency))
+    unknowns = Unknowns(case, basis, Corrections(case, scenes[0].frequency))
+    problem = Problem(Plans(model, forward.tolerance), unknowns)
     stepper, log = TikhonovStepper(problem, settings, scenes), Log(basis.size)
     coefficients = sweep(stages, stepper, _fitted_to(start, problem.unknowns), log, progress)
     predictions = [problem.predict(stage, coefficients) for stage in stages]
@@ -64,7 +66,8 @@ def paper_method(
             f"{verdict.complaint} {likely_mistake(stages, data.total, flat_reflection) or advice}"
         )
     # The method makes no estimate of the noise.
-    return Fit(problem.unknowns, coefficients, stages, predictions, log, math.nan, failure)
+    fit = Fit(unknowns, coefficients, stages, predictions, log, math.nan, failure)
+    return fit.reconstruction(case, data)
 
 
 def _fitted_to(start: Profile | None, unknowns: Unknowns) -> Reals:

@@ -27,7 +27,7 @@ from roughinv.io.tables.text import read_text
 from roughinv.io.trace_files import describe_traces
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.results.findings import findings
+from roughinv.model.results.digest import digest
 from roughinv.model.results.reconstruction import Reconstruction, Status
 
 _LONGEST_LIST = 8
@@ -101,7 +101,7 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
                 summary["message"] = file["message"].asstr("utf-8")[0, 0]
             if shape == (1, 1) and status.item() in (Status.FITS, Status.POOR_FIT):
                 run = read_result(path).run(0, 0)
-                summary |= findings(run) if isinstance(run, Reconstruction) else {}
+                summary |= digest(run) if isinstance(run, Reconstruction) else {}
         return {**summary, "case": stored_case(file, path).model_dump(exclude_none=True)}
 
 

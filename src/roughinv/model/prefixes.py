@@ -7,7 +7,9 @@ import numpy as np
 
 from roughinv.model.arrays import Reals
 
-_PREFIXES = {-9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+# An error bar that starts below this digit is given to two.
+_TWO_DIGITS, _MOST_DIGITS = 2, 6
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,11 @@ class Unit:
 def quantity(value: float, base: str) -> str:
     unit = Unit.fitting(value, base)
     return f"{value / unit.size:.4g} {unit.name}"
+
+
+def with_error(value: float, std: float, base: str = "", prefixed: bool = True) -> str:
+    """As in "10.2 ± 0.4 mm", to the digits that the error bar leaves."""
+    unit = Unit.fitting(value or std, base) if base and prefixed else Unit(1.0, base)
+    value, std = value / unit.size, std / unit.size
+    digits = int(np.clip(-math.floor(math.log10((std or 1) / _TWO_DIGITS)), 0, _MOST_DIGITS))
+    return f"{value:.{digits}f} ± {std:.{digits}f} {unit.name}".rstrip()

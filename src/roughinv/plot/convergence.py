@@ -50,7 +50,8 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
 
 def _misfits(run: Reconstruction) -> Reals:
     """The final surface's misfit at each frequency."""
-    measured, groups = run.data.values, rows_by_frequency(run.data)
+    measured, used = run.data.values, run.used
+    groups = [rows[used[rows]] for rows in rows_by_frequency(run.data)]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.array([relative_misfit(measured[rows], run.fitted[rows]) for rows in groups])
 

@@ -12,7 +12,7 @@ from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 
 _POINTS = 4001
 _SIGMAS_95 = 1.96
-_LOOSE = 5
+_LOOSE = 3
 
 
 def draw_profile(axes: Axes, run: Reconstruction) -> None:

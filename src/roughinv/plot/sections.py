@@ -95,7 +95,8 @@ def draw_migrated(axes: Axes, run: Reconstruction, across: Unit, up: Unit) -> No
     lowest, highest = (upper.wavenumber(f).real for f in data.frequencies[[0, -1]].tolist())
     y = image_heights(run.profile.height(x), lowest, highest)
     phase = 1.0 if run.gain is None else np.exp(-1j * np.angle(run.gain))
-    image = summed_image(data, upper, (data.values * phase, run.fitted * phase), run.profile, x, y)
+    measured: Complexes = np.where(run.used, data.values, run.fitted)
+    image = summed_image(data, upper, (measured * phase, run.fitted * phase), run.profile, x, y)
     axes.pcolormesh(
         x / across.size, y / up.size, image.values.real.T, shading="gouraud", cmap="gray",
         vmin=-1.3, vmax=1.3, rasterized=True,

@@ -10,6 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 # From the Okabe–Ito palette. Series also differ in line or marker, for greyscale print.
 INK, BLUE, VERMILION, GREY = "#000000", "#0072B2", "#D55E00", "#767676"
+AMBER = "#E69F00"
 FONT_SIZE = 8.5
 
 SeriesStyle = dict[str, Any]
@@ -18,7 +19,7 @@ SERIES_STYLES: list[SeriesStyle] = [
     {"color": VERMILION, "marker": "s", "linestyle": "--"},
     {"color": "#009E73", "marker": "^", "linestyle": "-."},
     {"color": "#CC79A7", "marker": "D", "linestyle": ":"},
-    {"color": "#E69F00", "marker": "v", "linestyle": (0, (7, 2))},
+    {"color": AMBER, "marker": "v", "linestyle": (0, (7, 2))},
     {"color": INK, "marker": "x", "linestyle": (0, (4, 1, 1, 1, 1, 1))},
 ]
 

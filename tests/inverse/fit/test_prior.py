@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from helpers.physics import small_case
 
+from roughinv.inverse.fit.corrections import Corrections
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.prior import Prior
 from roughinv.inverse.fit.unknowns import Unknowns
@@ -28,7 +29,9 @@ def test_the_evidence_finds_a_prior_that_removes_noise():
     seen = (truth + noise * rng.normal(size=BASIS.size)) / noise**2
     data = NormalEquations(np.eye(BASIS.size) / noise**2, seen, 0.0, BASIS.size)
     flat = np.zeros(BASIS.size)
-    prior = Prior.guess(Unknowns(small_case(), BASIS, 1.0), 30.0).fitted(data, flat, smoothest=50.0)
+    prior = Prior.guess(Unknowns(small_case(), BASIS, Corrections(small_case(), 1.0)), 30.0).fitted(
+        data, flat, smoothest=50.0
+    )
     height, length, _ = np.exp(prior.parameters) * BASIS.spacing
     assert height == pytest.approx(truth.std(), rel=0.25)
     # exp(−x²/ℓ²) is the Matérn limit with length ℓ/√2.

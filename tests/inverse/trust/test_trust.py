@@ -97,7 +97,11 @@ def test_a_gentle_surface_must_explain_more_than_flat_ground_does():
     case = random_case(0.003, noise={"level": 0.01})
     data = roughinv.simulate(case)
     assert roughinv.invert(case, data).status == "fits"
-    result = roughinv.invert(with_keys(case, {"lower.permittivity": 3.25}), data)
+    # Fringes in frequency, as from a second echo, are no smooth error of the model.
+    fringes = 1 + 0.05 * np.exp(
+        9j * data.receiver_x + 2j * np.pi * 2.3 * data.frequency / FREQUENCY
+    )
+    result = roughinv.invert(case, replace(data, values=data.values * fringes))
     assert result.status == "poor_fit"
     assert "flat ground leaves" in result.message
 

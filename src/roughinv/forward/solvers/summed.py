@@ -67,10 +67,12 @@ class SummedSolver:
         )
 
     def retuned(self, scene: Scene) -> "SummedSolver":
-        stretches = [
-            replace(one, scene=replace(scene.select(one.measurements), level=one.scene.level))
-            for one in self.stretches
-        ]
+        stretches = []
+        for one in self.stretches:
+            # A window over open ground has a level of its own.
+            level = one.scene.level if scene.open_ends else scene.level
+            part = replace(scene.select(one.measurements), level=level)
+            stretches.append(replace(one, scene=part, grid=replace(one.grid, level=level)))
         return SummedSolver(scene, stretches, self.precision)
 
     def solve(self, profile: Profile) -> "SummedSolution":

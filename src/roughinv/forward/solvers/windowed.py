@@ -7,7 +7,7 @@ solution to put back, and its window is wide enough to do without.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -100,7 +100,8 @@ class WindowedSolver:
         return relief.range <= self._tallest * grid.spacing and _SLACK * needed >= grid.spacing
 
     def retuned(self, scene: Scene) -> "WindowedSolver":
-        return WindowedSolver(scene, self.grid, self._relief, self.precision, self.matrix_free)
+        grid = replace(self.grid, level=scene.level)
+        return WindowedSolver(scene, grid, self._relief, self.precision, self.matrix_free)
 
     def solve(self, profile: Profile) -> "WindowedSolution":
         return self.solve_on(self.grid.sample(profile))

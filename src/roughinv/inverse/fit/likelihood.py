@@ -1,5 +1,6 @@
 """All that the joint fit estimates beside the surface: the noise, the gains and the priors."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,6 +16,7 @@ from roughinv.inverse.fit.gains.model_error import (
     whitened_residual,
 )
 from roughinv.inverse.fit.gains.terms import Gains
+from roughinv.inverse.fit.left_out import LeftOut, predict_left_out
 from roughinv.inverse.fit.noise import (
     LEAST_LEFT,
     UNKNOWN_SHARE,
@@ -54,8 +56,11 @@ class Likelihood:
 
     prior: Prior
 
-    def __init__(self, unknowns: Unknowns, data: Measurements, stages: list[Stage]) -> None:
-        case = unknowns.case
+    def __init__(
+        self, unknowns: Unknowns, data: Measurements, stages: list[Stage], inexact: bool = False
+    ) -> None:
+        """The error of an ``inexact`` model joins whatever the residual."""
+        case, self._inexact = unknowns.case, inexact
         first, pair = trace_numbers(data)
         self._pairs, self._sources = antenna_pairs(data)[:, first], data.source[first]
         self._bare = stages
@@ -104,7 +109,8 @@ class Likelihood:
         if self.gains.error:
             return False
         excess, size = self._shared(predictions)
-        if excess < _SHARED or size * math.sqrt(excess) < _ABOVE_TOLERANCE * tolerance:
+        shows = excess >= _SHARED and size * math.sqrt(excess) >= _ABOVE_TOLERANCE * tolerance
+        if not (shows or self._inexact):
             return False
         frequencies = np.array([stage.frequency for stage in self._bare])
         guess = min(max(size, _LEAST_GUESS), _GREATEST_GUESS)
@@ -134,7 +140,21 @@ class Likelihood:
             step, freedom = posterior.step, posterior.freedom
         noise = float(np.sqrt(2 * np.average(variances, weights=counts)))
         self._last = total, here
+        lower = np.arange(len(parts)) < len(parts) // 2
+        self._lower_half = gains.weighted_sum(parts, lower / (self.excess * variances)).moved(step)
+        self._posterior = posterior
         return posterior, noise, float(step @ total.matrix @ step)
+
+    @property
+    def information(self) -> Reals:
+        """What the data of the last fit say of each unknown alone: one over its variance."""
+        return self._last[0].matrix.diagonal()
+
+    def left_out(self) -> LeftOut:
+        """How well the upper half of the last fit's band predicts the lower."""
+        found = predict_left_out(self._lower_half, self._posterior.factor)
+        # A raised floor would excuse anything.
+        return found._replace(ratio=found.ratio * self.excess)
 
     def covariance_factor(self) -> Reals:
         """Of the last fit's unknowns."""
@@ -164,11 +184,21 @@ class Likelihood:
             self._floor_found = floor >= _FALLING * self._floor
             self._floor = min(floor, self._floor)
 
+    def predicted(self, scattered: list[list[Complexes]]) -> list[Prediction]:
+        """From each stage's scattered fields, with all the gains."""
+        return _predicted(self.stages, scattered)
+
+    def with_unknowns(self, deviations: Reals) -> "Likelihood":
+        """A copy to try more unknowns on, whose priors have these standard deviations."""
+        trial = copy.copy(self)
+        trial.prior = replace(self.prior, others=np.append(self.prior.others, deviations))
+        return trial
+
     def outcome(
         self, scattered: list[list[Complexes]], freedom: float
     ) -> tuple[list[Prediction], float, float]:
         """The predictions without the model's error, the noise level, and that error's rms."""
-        whole = _predicted(self.stages, scattered)
+        whole = self.predicted(scattered)
         noise = _noise_level(self._bare, whole, freedom)
         if self.gains.error is None:
             return whole, noise, 0.0

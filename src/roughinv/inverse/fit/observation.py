@@ -56,10 +56,17 @@ class Observation:
             gain *= np.vdot(trusted, self.measured * self.trust) / np.vdot(trusted, trusted)
         return Prediction(gain * shape, gain * scattered, gain)
 
-    def equations(self, prediction: Prediction, jacobian: Fields, weight: Reals) -> NormalEquations:
+    def equations(
+        self,
+        prediction: Prediction,
+        jacobian: Fields,
+        weight: Reals,
+        probes: Complexes | None = None,
+    ) -> NormalEquations:
         """Of the weighted residual, with any unknown gain projected out.
 
-        The unknowns are the Jacobian's, then the real and the imaginary amount of each shape.
+        The unknowns are the Jacobian's and those of any further columns, ``probes``, and then the
+        real and the imaginary amount of each shape.
         """
         scale = prediction.gain * weight
         if self.phaseless:
@@ -73,6 +80,9 @@ class Observation:
             by_shape = along[:, None] * self.shapes
             columns = np.hstack([by_shape, 1j * by_shape, columns])
             size += 2 * by_shape.shape[1]
+        if probes is not None:
+            columns = np.hstack([probes * scale[:, None], columns])
+            size += probes.shape[1]
         gram = _gram(jacobian, scale, columns, self.phaseless)
         if gains:
             cross = gram[size + 1 :] / np.linalg.norm(along)

@@ -76,6 +76,12 @@ class Prior:
         least, greatest = prior._as_stated(np.array([[-np.inf] * 3, [np.inf] * 3]))
         return replace(prior, parameters=np.clip(parameters, least, greatest))
 
+    @property
+    def factor(self) -> Reals:
+        """Times its transpose, the covariance of the surface's coefficients."""
+        size = self.basis.size
+        return _modes(np.diag(self._deviation(self.parameters)[0][:size]), size)
+
     def with_term(self, term: Term) -> "Prior":
         parameters = np.append(self.parameters, term.start)
         return replace(self, parameters=parameters, terms=(*self.terms, term))

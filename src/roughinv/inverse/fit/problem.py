@@ -1,5 +1,6 @@
 """A stage's predicted data and normal equations at a trial vector of unknowns."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 
@@ -10,6 +11,7 @@ from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
+from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction, scattered_size
@@ -17,7 +19,7 @@ from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Fields, Reals
 
-# The relative step of the finite difference in permittivity, well above single precision.
+# The relative step of a finite difference, well above single precision.
 _NUDGE = 2e-3
 # An iterative solve is noisier than a factorization, and takes a step this many times as long.
 _ITERATIVE_NUDGES = 20
@@ -43,12 +45,22 @@ class Tangent:
             u + jacobian @ step for u, jacobian in zip(self.fields, self.jacobians, strict=True)
         ]
 
-    def linearize(self, stage: Stage, vector: Reals, share: float) -> "Linearization":
-        """Residuals count relative to the scattered field, under the noise's ``share``."""
+    def linearize(
+        self, stage: Stage, vector: Reals, share: float, probes: list[Complexes] | None = None
+    ) -> "Linearization":
+        """Residuals count relative to the scattered field, under the noise's ``share``.
+
+        ``probes`` are further columns of each Jacobian.
+        """
         predictions = stage.predictions(self.scattered(vector))
         weights = _weights(stage, predictions, share)
         first, *others = (
-            seen.equations(predictions[i], self.jacobians[i], weights[i] * seen.trust)
+            seen.equations(
+                predictions[i],
+                self.jacobians[i],
+                weights[i] * seen.trust,
+                probes[i] if probes else None,
+            )
             for i, seen in enumerate(stage.observations)
         )
         return Linearization(self, Prediction.joined(predictions), sum(others, first))
@@ -74,8 +86,14 @@ class Problem:
 
     def scattered(self, scene: Scene, vector: Reals) -> Complexes:
         profile = self.unknowns.profile(vector)
-        solver = self.plans.solver(scene.between(self.unknowns.media(vector)), profile)
-        return solver.solve(profile).fields
+        solver = self.plans.solver(self.unknowns.scene(scene, vector), profile)
+        return self._recorded(scene, solver, solver.solve(profile), self.unknowns.amounts(vector))
+
+    def _recorded(
+        self, stated: Scene, solver: Solver, solution: Solution, amounts: Amounts
+    ) -> Complexes:
+        gain = cmath.exp(log_gain(amounts, stated.frequency))
+        return self.unknowns.corrections.recorded(stated, solver.scene, solution.fields, gain)
 
     def over_flat_ground(self, scene: Scene) -> Complexes:
         """With open ends that is the first plane."""
@@ -86,12 +104,15 @@ class Problem:
     def predict(self, stage: Stage, vector: Reals) -> Prediction:
         return Prediction.joined(stage.predictions(self.scattered_fields(stage, vector)))
 
-    @sparing_threads()
-    def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
+    def tangent(self, stage: Stage, vector: Reals) -> Tangent:
         fields, jacobians, errors = zip(
             *(self._solve(s, vector) for s in stage.scenes), strict=True
         )
-        tangent = Tangent(vector, list(fields), list(jacobians), max(errors), self.plans.tolerance)
+        return Tangent(vector, list(fields), list(jacobians), max(errors), self.plans.tolerance)
+
+    @sparing_threads()
+    def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
+        tangent = self.tangent(stage, vector)
         found = tangent.linearize(stage, vector, share)
         return replace(found, tangent=tangent if self.keeps_tangents else None)
 
@@ -117,8 +138,8 @@ class Problem:
 
     def _solve(self, scene: Scene, vector: Reals) -> tuple[Complexes, Fields, float]:
         unknowns = self.unknowns
-        profile, media = unknowns.profile(vector), unknowns.media(vector)
-        solver = self.plans.solver(scene.between(media), profile)
+        profile = unknowns.profile(vector)
+        solver = self.plans.solver(unknowns.scene(scene, vector), profile)
         solution = solver.solve(profile)
         by_splines, by_plane, error = self._surface_jacobian(solver, solution)
         if unknowns.size == unknowns.basis.size:
@@ -126,8 +147,35 @@ class Problem:
         by_medium = by_splines[:, :0]
         if unknowns.properties:
             by_medium = self._medium_jacobian(solver, solution, vector, iterative=error > 0)
-        jacobian = np.hstack([by_splines, by_medium, by_plane], dtype=by_splines.dtype)
-        return solution.fields, jacobian, error
+        amounts = unknowns.amounts(vector)
+        gain = cmath.exp(log_gain(amounts, scene.frequency))
+        by_causes = self._correction_jacobian(scene, solver, solution, vector, iterative=error > 0)
+        columns = [gain * by_splines, gain * by_medium, by_causes, gain * by_plane]
+        jacobian = np.hstack(columns, dtype=by_splines.dtype)
+        return self._recorded(scene, solver, solution, amounts), jacobian, error
+
+    def _correction_jacobian(
+        self, stated: Scene, solver: Solver, solution: Solution, vector: Reals, iterative: bool
+    ) -> Complexes:
+        """By finite differences on the same grid, which suit every solver."""
+        unknowns, corrections = self.unknowns, self.unknowns.corrections
+        profile, amounts = unknowns.profile(vector), unknowns.amounts(vector)
+        here = self._recorded(stated, solver, solution, amounts)
+        nudge, slopes = _NUDGE * (_ITERATIVE_NUDGES if iterative else 1), {}
+        for cause in dict.fromkeys([*corrections.causes, *corrections.scatter]):
+            nudged = amounts | {cause: amounts.get(cause, 0.0) + nudge * corrections.unit(cause)}
+            if cause in OF_INSTRUMENT:
+                there = self._recorded(stated, solver, solution, nudged)
+            else:
+                # A solver takes the flat level from its scene, and only the shape from a profile.
+                other = solver.retuned(unknowns.scene(stated, vector, nudged))
+                there = self._recorded(stated, other, other.solve(profile), nudged)
+            slopes[cause] = (there - here)[:, None] / nudge
+        columns = [np.zeros((len(here), 0)), *(slopes[cause] for cause in corrections.causes)]
+        for cause in corrections.scatter:
+            own = corrections.receiver_numbers(stated)[stated.receiver]
+            columns.append(slopes[cause] * (own[:, None] == np.arange(len(corrections.places))))
+        return np.hstack(columns, dtype=np.complex128)
 
     def _surface_jacobian(self, solver: Solver, solution: Solution) -> tuple[Fields, Fields, float]:
         """The splines' columns, the plane's if it has any, and their relative error."""

@@ -1,6 +1,7 @@
 """The vector that an inversion solves for: spline coefficients, then any of the lower medium.
 
-With open ends two more come last: how far a plane under the splines rises, and how far it tilts.
+Any corrections to the description follow. With open ends two more come last: how far a plane under
+the splines rises, and how far it tilts.
 """
 
 import math
@@ -8,8 +9,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.constants import epsilon_0
 
+from roughinv.forward.scene import Scene
+from roughinv.inverse.fit.corrections import Amounts, Corrections, corrected_media
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.profile import Profile
@@ -47,8 +49,7 @@ class Unknowns:
 
     case: Case
     basis: SplineBasis
-    frequency: float
-    """The middle of the band."""
+    corrections: Corrections
     trend: Trend | None = None
 
     @cached_property
@@ -57,16 +58,25 @@ class Unknowns:
 
     @property
     def size(self) -> int:
-        return self.basis.size + len(self.properties) + (2 if self.trend else 0)
+        others = len(self.properties) + self.corrections.size + (2 if self.trend else 0)
+        return self.basis.size + others
 
     @property
     def medium(self) -> slice:
         return slice(self.basis.size, self.basis.size + len(self.properties))
 
     @property
+    def corrected(self) -> slice:
+        return slice(self.medium.stop, self.medium.stop + self.corrections.size)
+
+    def amounts(self, vector: Reals) -> dict[str, float]:
+        return self.corrections.amounts(vector[self.corrected])
+
+    @property
     def prior_std(self) -> Reals:
         of_plane = [self.trend.doubt, _TILT * self._half_length] if self.trend else []
-        return np.array([*(_PROPERTIES[name][0] for name in self.properties), *of_plane])
+        of_medium = [_PROPERTIES[name][0] for name in self.properties]
+        return np.array([*of_medium, *self.corrections.prior_std, *of_plane])
 
     @property
     def _half_length(self) -> float:
@@ -84,8 +94,16 @@ class Unknowns:
             splines + self.plane_shapes(self.basis.centers) @ steps[-2:] if self.trend else splines
         )
 
+    def rises(self, steps: Reals) -> Reals:
+        """Likewise, that of the flat level."""
+        causes = self.corrections.causes
+        if "level" not in causes:
+            return np.zeros(steps.shape[1:])
+        rise: Reals = steps[self.corrected.start + causes.index("level")]
+        return rise * self.corrections.unit("level")
+
     def coefficients(self, vector: Reals) -> Reals:
-        """Those of the surface above the case's level. Splines hold a plane, but for their ends."""
+        """Those of the surface above its flat level. Splines hold a plane, but for their ends."""
         if self.trend is None:
             return vector[: self.basis.size]
         return vector[: self.basis.size] + self.plane_shapes(self.basis.centers) @ self._plane(
@@ -98,7 +116,8 @@ class Unknowns:
         return vector[-2:] + start
 
     def profile(self, vector: Reals) -> Profile:
-        splines = self.basis.profile(vector[: self.basis.size], self.case.surface.level)
+        level = self.case.surface.level + self.amounts(vector).get("level", 0.0)
+        splines = self.basis.profile(vector[: self.basis.size], level)
         if self.trend is None:
             return splines
         rise, tilt = self._plane(vector).tolist()
@@ -107,18 +126,28 @@ class Unknowns:
 
     def estimates(self, vector: Reals) -> dict[str, float]:
         lower = self.case.lower
-        least = _LEAST_LOSS_TANGENT * 2 * math.pi * self.frequency * epsilon_0 * lower.permittivity
+        least = _LEAST_LOSS_TANGENT * self.corrections.unit("conductivity")
         start = {"permittivity": lower.permittivity, "conductivity": max(lower.conductivity, least)}
         logarithms = zip(self.properties, vector[self.medium], strict=True)
         return {name: start[name] * math.exp(value) for name, value in logarithms}
 
-    def media(self, vector: Reals, nudge: float = 0.0) -> Case:
-        """The case with the present lower medium, and ``nudge`` added to its permittivity."""
+    def media(self, vector: Reals, nudge: float = 0.0, amounts: Amounts | None = None) -> Case:
+        """The case with the present lower medium, and ``nudge`` added to its permittivity.
+
+        ``amounts`` stand in for the vector's own.
+        """
+        case = corrected_media(self.case, amounts or self.amounts(vector))
         if not self.properties:
-            return self.case
-        values = {"permittivity": self.case.lower.permittivity, **self.estimates(vector)}
+            return case
+        values = {"permittivity": case.lower.permittivity, **self.estimates(vector)}
         values["permittivity"] += nudge
-        return self.case.model_copy(update={"lower": self.case.lower.model_copy(update=values)})
+        return case.model_copy(update={"lower": case.lower.model_copy(update=values)})
+
+    def scene(self, stated: Scene, vector: Reals, amounts: Amounts | None = None) -> Scene:
+        """As it really is, by this vector."""
+        amounts = amounts or self.amounts(vector)
+        moved = self.corrections.moved(stated, amounts, vector[self.corrected])
+        return moved.between(self.media(vector, amounts=amounts))
 
     def permittivity_slopes(self, vector: Reals, frequency: float) -> Complexes:
         """∂(complex permittivity) / ∂(each property's logarithm)."""
@@ -126,8 +155,14 @@ class Unknowns:
         slopes = {"permittivity": complex(epsilon.real), "conductivity": 1j * epsilon.imag}
         return np.array([slopes[name] for name in self.properties])
 
+    def bounded(self, vector: Reals, step: Reals) -> Reals:
+        """A step, cut where it would leave what is possible. It may go on past the vector."""
+        step, rows = step.copy(), self.corrected
+        step[rows] = np.maximum(step[rows], self.corrections.least - vector[rows])
+        return step
+
     def phase(self, step: Reals, wavenumber: float) -> float:
-        """How nonlinear a step is: k₁ max|δs|, or its like for the medium."""
+        """How nonlinear a step is: k₁ max|δs|, or its like for the other unknowns."""
         rise = self._rise(step)
         if self.trend:
             x, (start, stop) = self.basis.centers, self.trend.under
@@ -136,20 +171,23 @@ class Unknowns:
                 # The gain follows most of what a change of level does.
                 rise -= (1 - _SLIGHT) * rise[under].mean()
             rise *= np.where(under, 1, _OUTLYING)
-        return max(wavenumber * float(np.abs(rise).max()), self._medium_phase(step))
+        return max(wavenumber * float(np.abs(rise).max()), self._other_phase(step, wavenumber))
 
     def typical_phase(self, step: Reals, wavenumber: float) -> float:
         """Likewise, with the norm of δs in which second-order terms add up."""
-        return wavenumber * float(np.mean(self._rise(step) ** 4) ** 0.25) + self._medium_phase(step)
+        rise = float(np.mean(self._rise(step) ** 4) ** 0.25)
+        return wavenumber * rise + self._other_phase(step, wavenumber)
 
     def _rise(self, step: Reals) -> Reals:
         centers = self.basis.centers
         rise = self.basis.profile(step[: self.basis.size], 0.0).elevation(centers)
         return rise + self.plane_shapes(centers) @ step[-2:] if self.trend else rise
 
-    def _medium_phase(self, step: Reals) -> float:
+    def _other_phase(self, step: Reals, wavenumber: float) -> float:
         phases = np.abs(step[self.medium]) * [_PROPERTIES[n][1] for n in self.properties]
-        return float(phases.max(initial=0))
+        # A correction's unit turns an echo of the middle frequency by 1, and k₁δs turns it by 2.
+        turns = np.abs(step[self.corrected]) * wavenumber * self.corrections.unit("level")
+        return float(np.append(phases, turns).max(initial=0))
 
 
 def _summed(one: Profile, other: Profile, x: Reals) -> Reals:

@@ -10,7 +10,7 @@ import numpy as np
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.gains.model_error import assumed_error
 from roughinv.inverse.fit.likelihood import Likelihood
-from roughinv.inverse.fit.problem import Problem
+from roughinv.inverse.fit.problem import Problem, Tangent
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.starts.first_surfaces import (
     Start,
@@ -24,7 +24,7 @@ from roughinv.inverse.steps.guarded import GuardedStepper
 from roughinv.inverse.steps.joint import JointFit, joint_fit, rms_misfit
 from roughinv.inverse.steps.sweep import Log, sweep
 from roughinv.inverse.trust.diagnosis import likely_mistake
-from roughinv.inverse.trust.verdict import Verdict, judge
+from roughinv.inverse.trust.verdict import Statistics, Verdict, judge
 from roughinv.model.arrays import Reals
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.parallel_map import ParallelMap
@@ -47,16 +47,24 @@ class Attempt:
     log: Log
     verdict: Verdict
     misfit: float
+    likelihood: Likelihood
+    tangents: list[Tangent | None]
 
 
 class Search:
     def __init__(
-        self, problem: Problem, stages: list[Stage], data: Measurements, found: Soundings | None
+        self,
+        problem: Problem,
+        stages: list[Stage],
+        data: Measurements,
+        found: Soundings | None,
+        inexact: bool = False,
     ) -> None:
-        """``found`` is where open ground seems to lie."""
+        """``found`` is where open ground seems to lie. ``inexact`` is for the likelihood."""
+        self._inexact = inexact
         self._problem, self._stages, self._data, self._found = problem, stages, data, found
         self._imaging = Imaging(problem, stages)
-        self._attempts: list[Attempt] = []
+        self._best_yet: Attempt | None = None
 
     @cached_property
     def mistake(self) -> str:
@@ -65,32 +73,43 @@ class Search:
     @property
     def _uncalibrated(self) -> bool:
         echoes, estimated = self._data._echoes, self._problem.unknowns.case.inversion.estimate
-        return self._scarce or "channels" in estimated or bool(echoes and not echoes.calibrated)
+        return self.scarce or "channels" in estimated or bool(echoes and not echoes.calibrated)
 
     @cached_property
-    def _scarce(self) -> bool:
+    def scarce(self) -> bool:
         return assumed_error(self._problem.unknowns, self._stages) > 0
 
     @cached_property
-    def _gentle(self) -> bool:
+    def gentle(self) -> bool:
         return self._found is not None or self._tallest_phase() < _FLAT_START
 
     @property
     def _best(self) -> Attempt:
-        return min(self._attempts, key=lambda attempt: attempt.misfit)
+        assert self._best_yet is not None
+        return self._best_yet
 
-    def run(self, given: Profile | None, progress: Progress, parallel_map: ParallelMap) -> Attempt:
+    def run(
+        self,
+        given: Profile | None,
+        progress: Progress,
+        parallel_map: ParallelMap,
+        most_attempts: int | None = None,
+    ) -> Attempt:
         visited: list[Reals] = []
+        left = most_attempts or _MOST_ATTEMPTS
         for start in self._starts(given):
             if any(self._alike(start.vector, other) for other in visited):
                 continue
             latest = self._attempt(start, progress, parallel_map)
-            self._attempts.append(latest)
             visited += [start.vector, latest.fit.vector]
-            verdict = self._best.verdict
+            if self._best_yet is None or latest.misfit < self._best.misfit:
+                self._best_yet = latest
+            # An attempt holds its Jacobians.
+            del latest
+            verdict, left = self._best.verdict, left - 1
             # Open ground is checked stretch by stretch, and real data are never fitted closely.
             checked = (self._found or self._uncalibrated) and not verdict.complaint
-            if checked or verdict.settled(self._gentle) or len(self._attempts) == _MOST_ATTEMPTS:
+            if checked or verdict.settled(self.gentle) or not left:
                 break
             if verdict.complaint and self.mistake:
                 break
@@ -98,10 +117,11 @@ class Search:
 
     def _attempt(self, start: Start, progress: Progress, parallel_map: ParallelMap) -> Attempt:
         stages, problem = self._stages, self._problem
-        if self._attempts:
+        if self._best_yet:
             problem = problem.afresh()
         unknowns = problem.unknowns
-        likelihood, log = Likelihood(unknowns, self._data, stages), Log(unknowns.basis.size)
+        likelihood = Likelihood(unknowns, self._data, stages, self._inexact)
+        log = Log(unknowns.basis.size)
         likelihood.balance_channels(partial(problem.scattered, vector=start.vector))
         stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
         vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
@@ -123,10 +143,11 @@ class Search:
             fit.predictions,
             profile,
             problem.over_flat_ground,
-            typical,
+            Statistics(typical, fit.whole, likelihood.left_out()),
             self._uncalibrated,
         )
-        return Attempt(fit, log, verdict, rms_misfit(stages, [p.values for p in fit.predictions]))
+        misfit = rms_misfit(stages, [part.values for part in fit.predictions])
+        return Attempt(fit, log, verdict, misfit, likelihood, stepper.tangents)
 
     def _starts(self, given: Profile | None) -> Iterator[Start]:
         """Each is worked out only when those before it have failed."""
@@ -134,7 +155,7 @@ class Search:
         flat = Start.flat(unknowns, lowest)
         if given:
             yield start_from_profile(unknowns, given, lowest)
-        if self._scarce:
+        if self.scarce:
             # So few data make no image, and a smaller misfit would only show a wilder surface.
             yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat
             return
@@ -145,7 +166,7 @@ class Search:
             yield start_from_image(unknowns, image, self._stages[-1].wavenumber, _STIFFNESSES[0])
             yield flat
             return
-        if self._gentle:
+        if self.gentle:
             yield flat
         image, highest = self._imaging.of_data(), self._stages[-1].wavenumber
         yield start_from_image(unknowns, image, highest, _STIFFNESSES[0])

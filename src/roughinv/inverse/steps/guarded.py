@@ -52,7 +52,7 @@ class GuardedStepper:
         equations = self._earlier + here.equations / self._variance(here.equations)
         full = self.prior.posterior(equations, vector).step
         phase = self.problem.unknowns.phase(full, stage.wavenumber)
-        change = full / max(1.0, phase / LONGEST_STEP)
+        change = self.problem.unknowns.bounded(vector, full / max(1.0, phase / LONGEST_STEP))
         self._earlier, self._present = self._earlier.moved(change), here.equations.moved(change)
         misfit = math.sqrt(2 * self._present.square / self._present.count)
         return Step(change, here.prediction.values, misfit, phase <= _LINEAR_STEP)

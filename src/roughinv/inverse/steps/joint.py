@@ -32,12 +32,16 @@ class JointFit:
     vector: Reals
     predictions: list[Prediction]
     """With the gain and the channels, but without the model's error."""
+    whole: list[Prediction]
+    """With that error too."""
     factor: Reals
     """Times its transpose, the covariance of the vector."""
     noise_level: float
     model_error: float
     excess: float
     """What the noise's variance was multiplied by, for what its neighbours still share."""
+    tolerance: float
+    """That of the last solves."""
 
 
 def joint_fit(
@@ -53,6 +57,7 @@ def joint_fit(
     """Gauss–Newton steps, each with the noise, the model's error and the prior estimated anew.
 
     A stage is solved again only if the surface has moved too far for its last tangent.
+    ``tangents`` are left with the final fields.
     """
     finest = problem.unknowns.case.forward.tolerance
     noise = float(np.median([misfit for *_, misfit in log.stages]))
@@ -83,7 +88,7 @@ def joint_fit(
         del parts
         phase = problem.unknowns.phase(posterior.step[: len(vector)], stages[-1].wavenumber)
         phase = max(phase, likelihood.turn(posterior.step))
-        change = posterior.step / max(1.0, phase / LONGEST_STEP)
+        change = problem.unknowns.bounded(vector, posterior.step / max(1.0, phase / LONGEST_STEP))
         vector = vector + likelihood.move(change, len(vector))
         log.record(np.nan, misfit, change)
         # Where the noise is estimated anew, a smoother surface may rightly fit worse.
@@ -91,12 +96,29 @@ def joint_fit(
         likelihood.observe(predictions)
         # A step within the error bars leaves a next one far within them.
         if done > 1 and size < max(posterior.freedom, 1.0) * 2 and likelihood.settled:
-            break
-    fields = _final_fields(problem, stages, tangents, vector, parallel_map)
+            # A fit may converge before it ever stalls.
+            if stalled or not likelihood.admits_error(predictions, problem.plans.tolerance):
+                break
+            most = done + _MOST_PASSES
+    fields = _final_fields(problem, stages, list(tangents), vector, parallel_map)
+    tangents[:] = [
+        tangent and replace(tangent, vector=vector, fields=u)
+        for tangent, u in zip(tangents, fields, strict=True)
+    ]
     progress("Joint fit", most, most)
     predictions, noise_level, model_error = likelihood.outcome(fields, posterior.freedom)
     factor = likelihood.covariance_factor()[: len(vector)]
-    return JointFit(vector, predictions, factor, noise_level, model_error, likelihood.excess)
+    whole = likelihood.predicted(fields)
+    return JointFit(
+        vector,
+        predictions,
+        whole,
+        factor,
+        noise_level,
+        model_error,
+        likelihood.excess,
+        problem.plans.tolerance,
+    )
 
 
 def _linearized(
@@ -167,8 +189,7 @@ def _resolving(problem: Problem, stages: list[Stage], vector: Reals, tolerance: 
     if tolerance < plans.tolerance / 2:
         plans = Plans(plans.model, tolerance)
     if not plans.settled:
-        media = unknowns.media(vector)
-        scenes = [scene.between(media) for stage in stages for scene in stage.scenes]
+        scenes = [unknowns.scene(scene, vector) for stage in stages for scene in stage.scenes]
         plans = plans.settle(scenes, unknowns.profile(vector))
     return replace(problem, plans=plans)
 

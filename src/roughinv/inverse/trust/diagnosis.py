@@ -25,6 +25,8 @@ _STAGES_COMPARED = 6
 _ECHOES = (0.0, 0.5, 1.0)
 # Another reading is suggested if it leaves under this share of the squared misfit.
 _CLEARLY_BETTER = 0.8
+# The quantile at which strengths are compared, and the ratio that no roughness gives.
+_STRONG, _WRONG_STRENGTH = 0.9, 2.5
 
 FlatFields = Callable[[Scene], Complexes]
 
@@ -66,6 +68,24 @@ def likely_mistake(stages: list[Stage], total: bool, flat_fields: FlatFields) ->
             f'Set data.field = "{kind}".'
         )
     return " ".join(mends)
+
+
+def wrong_strength(stages: list[Stage], flat_fields: FlatFields) -> str:
+    """Whether the echoes are far too strong or too weak. Rough ground only spreads them about."""
+    seen = stages[0].observations[0]
+    if seen.unknown_gain or seen.incident.any():
+        return ""
+    lowest = stages[:_STAGES_COMPARED]
+    measured = np.concatenate([stage.measured for stage in lowest])
+    flat = np.concatenate([flat_fields(scene) for stage in lowest for scene in stage.scenes])
+    found, expected = (float(np.quantile(np.abs(u), _STRONG)) for u in (measured, flat))
+    if not expected or expected / _WRONG_STRENGTH < found < expected * _WRONG_STRENGTH:
+        return ""
+    return (
+        f"The echoes are {found / expected:.2g} times as strong as this case gives. Suspect "
+        "antennas.kind, since lines spread their waves in two dimensions and real antennas in "
+        'three. Otherwise check the lower medium, calibrate, or add "gain" to inversion.estimate.'
+    )
 
 
 def _flat_misfits(scene: Scene, seen: Observation, scattered: Complexes) -> Reals:

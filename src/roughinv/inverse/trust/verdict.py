@@ -1,15 +1,17 @@
 """Whether a result explains its data.
 
 The noise is estimated from the residual, so the residual's size alone says little. But noise
-differs from one measurement to the next, and the residual of a wrong surface does not.
+differs from one measurement to the next, and the residual of a wrong surface does not. Nor does a
+wrong surface that fits half of the band predict the other half.
 """
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from roughinv.inverse.fit.left_out import LeftOut
 from roughinv.inverse.fit.observation import Prediction, scattered_size
 from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.trust.diagnosis import FlatFields
@@ -32,6 +34,8 @@ _UNDETECTED = 0.2
 # Less is allowed if k₁ times the error bars is this large: the surface is then loose enough to
 # make a wrong cycle's residual look like noise.
 _SPARSE, _LOOSE_PHASE = 0.03, 0.1
+# Right fits leave k₁ times their error bars at 0.02 or so, and wrong cycles at 0.09 or more.
+_UNSURE_PHASE = 0.05
 # Noise as strong as the field leaves a misfit of 0.71.
 _NOTHING_EXPLAINED = 0.85
 # Within this ratio of frequencies, surfaces half a wavelength apart give nearly the same data.
@@ -58,6 +62,7 @@ class Verdict:
     residual: float
     hidden: float
     """The coherent part that chance could hide. All are rms, relative to the scattered field."""
+    left_out: LeftOut
 
     def settled(self, gentle: bool) -> bool:
         """Whether no other start is worth trying. Only a tall surface has other cycles."""
@@ -73,34 +78,51 @@ class Verdict:
         return math.sqrt((1 + correlation) / (1 - correlation))
 
 
+class Statistics(NamedTuple):
+    """What a method with error bars can add to a verdict."""
+
+    std: float
+    """The rms of the profile's standard deviation."""
+    whole: list[Prediction]
+    """With the model's smooth error."""
+    left_out: LeftOut
+
+
 def judge(
     data: Measurements,
     stages: list[Stage],
     predictions: list[Prediction],
     profile: Profile,
     flat_fields: FlatFields,
-    std: float = 0.0,
+    statistics: Statistics | None = None,
     uncalibrated: bool = False,
 ) -> Verdict:
-    """``std`` is the rms of the profile's posterior standard deviation.
-
-    An ``uncalibrated`` instrument is allowed more, and so must show that every part is in phase.
-    """
+    """An ``uncalibrated`` instrument is allowed more, but must be in phase everywhere."""
+    std, whole, left_out = statistics or Statistics(0.0, predictions, LeftOut(1.0, 0))
     coherent, size = _residuals(data, stages, predictions)
     allowed = _ALLOWED_UNCALIBRATED if uncalibrated else _ALLOWED
     is_open = bool(profile.tails)
     complaint = _too_coherent(coherent, allowed)
     # Open ground has no flat level to be mistaken for.
     if not (complaint or is_open or uncalibrated):
-        complaint = _no_better_than_flat(data, stages, flat_fields, coherent)
+        # A smooth error is in the band, however gentle the surface.
+        rest = _residuals(data, stages, whole)[0] if coherent > _NEGLIGIBLE else coherent
+        complaint = _no_better_than_flat(data, stages, flat_fields, rest)
     complaint = complaint or _impossible(data, stages, profile, size)
     if not complaint and (is_open or uncalibrated):
         complaint = _out_of_phase(data, stages, predictions)
-    verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)))
+    verdict = Verdict(complaint, coherent, size, _hidden(size, len(data)), left_out)
     # The residual that is shared has been seen, and so is not what chance may hide.
     unshared = math.sqrt(max(size**2 - coherent**2, 0.0)) if uncalibrated else size
     tallest = _GENTLE_UNCALIBRATED if uncalibrated else _GENTLE
-    doubt = _doubt(data, stages, profile, tallest, unshared, verdict.widening * std)
+    k = stages[-1].wavenumber
+    tall = k * _greatest_relief(profile) > tallest
+    doubt = _doubt(data, tall, unshared, k * verdict.widening * std)
+    if tall and not uncalibrated and k * std > _UNSURE_PHASE and left_out.sigmas > _SIGMAS:
+        doubt = (
+            "The surface may be on the wrong cycle: fitted to half of the band, it predicts the "
+            f"other half {math.sqrt(left_out.ratio):.2g} times as badly as its error bars allow."
+        )
     return replace(verdict, complaint=complaint or doubt)
 
 
@@ -189,27 +211,23 @@ def _impossible(data: Measurements, stages: list[Stage], profile: Profile, size:
     return ""
 
 
-def _doubt(
-    data: Measurements,
-    stages: list[Stage],
-    profile: Profile,
-    gentle: float,
-    size: float,
-    std: float,
-) -> str:
-    """Why the residual, though it looks like noise, may not be."""
-    k, hidden = stages[-1].wavenumber, _hidden(size, len(data))
+def _greatest_relief(profile: Profile) -> float:
     relief = profile.elevation(profile.sample_points(2))
     if profile.tails:
         relief -= np.linspace(relief[0], relief[-1], len(relief))
-    tall = k * np.abs(relief).max() > gentle
+    return float(np.abs(relief).max())
+
+
+def _doubt(data: Measurements, tall: bool, size: float, looseness: float) -> str:
+    """Why the residual, though it looks like noise, may not be. ``looseness`` is k₁ times std."""
+    hidden = _hidden(size, len(data))
     narrow = data.frequency.max() < _NARROW_BAND * data.frequency.min()
     if tall and narrow and size > _SKIPPED_CYCLE:
         return (
             f"The surface may be on the wrong cycle: in so narrow a band, a residual of {size:.0%} "
             "cannot be told from noise. Add frequencies."
         )
-    if hidden > _UNDETECTED or (tall and hidden > _SPARSE and k * std > _LOOSE_PHASE):
+    if hidden > _UNDETECTED or (tall and hidden > _SPARSE and looseness > _LOOSE_PHASE):
         return (
             f"The surface may be wrong: among only {len(data)} measurements, a residual of "
             f"{size:.0%} cannot be told from noise. Add receivers or frequencies."

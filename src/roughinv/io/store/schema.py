@@ -63,6 +63,7 @@ AXES = (
     _axis("profile/coefficient", "Number of the B-spline"),
     _axis("profile/mode", "Number of the column of the covariance factor"),
     _axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
+    _axis("findings/finding", "Number of the mistake that was found"),
     _axis("history/iteration", "Number of the Newton iteration"),
 )
 
@@ -75,6 +76,7 @@ COUNTS = {
     "coefficient": "profile/coefficient_count",
     "mode": "profile/mode_count",
     "stage": "profile/stages/stage_count",
+    "finding": "findings/finding_count",
     "iteration": "history/iteration_count",
 }
 
@@ -93,8 +95,9 @@ VARIABLES = (
         ("misfit", "", "f8", "1", "Norm of field minus fitted, relative to that of field"),
         ("error", "", "f8", "1", "Relative error of the final profile against the truth"),
         ("seconds", "", "f8", "s", "Time that the inversion took"),
-        ("data/gain", "measurement", "c16", "1", "Gain within fitted; 1 unless it was estimated"),
+        ("data/gain", "measurement", "c16", "1", "Gain within fitted; 1 unless it was fitted too"),
         ("data/fitted", "measurement", "c16", "1", "Field of the final profile"),
+        ("data/set_aside", "measurement", "i1", "1", "1 if the reading was left out of the fit"),
     ),
     *_per_run(
         True,
@@ -131,6 +134,11 @@ VARIABLES = (
         ("profile/true_height", "x", "f8", "m", "y of the true profile"),
         ("profile/seen_start", "", "f8", "m", "With open ends, the first x that the survey saw"),
         ("profile/seen_stop", "", "f8", "m", "The last; beyond them the height is NaN"),
+        ("profile/level", "", "f8", "m", "y of the flat ground, if the case's was found wrong"),
+        ("profile/span_start", "", "f8", "m", "The first x of a span longer than the case's"),
+        ("profile/span_stop", "", "f8", "m", "Its last x"),
+        ("profile/illumination", "coefficient", "f8", "1", "Response of the data; 1 at most"),
+        ("profile/prior_share", "coefficient", "f8", "1", "Error bar over that of the prior"),
         ("profile/coefficients", "coefficient", "f8", "m", "Weights of the final B-splines"),
         ("profile/spline_first", "", "f8", "m", "Centre of the first B-spline"),
         ("profile/spline_spacing", "", "f8", "m", "Distance between centres, and between knots"),
@@ -157,6 +165,14 @@ VARIABLES = (
         *_estimate("roughness/rms_height", "m", "Rms height about the mean over the span"),
         *_estimate("roughness/correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
         *_estimate("roughness/rms_slope", "1", "Rms slope over the span"),
+        ("findings/cause", "finding", "S32", "", "Name of the mistake"),
+        ("findings/key", "finding", "S32", "", "What to change"),
+        ("findings/value", "finding", "f8", "1", "Its size, in findings/unit"),
+        ("findings/std", "finding", "f8", "1", "Its standard deviation, likewise"),
+        ("findings/unit", "finding", "S16", "", "Unit of value and std"),
+        ("findings/message", "finding", "S512", "", "The finding in plain words"),
+        ("findings/alternatives", "finding", "S160", "", "Causes that fit as well, with spaces"),
+        ("findings/finding_count", "", "i4", "1", "Findings in this run"),
         ("history/frequency", "iteration", "f8", "Hz", "That of the stage; NaN in the joint fit"),
         ("history/misfit", "iteration", "f8", "1", "Relative misfit before the step"),
         ("history/step", "iteration", "f8", "m", "Largest change of a coefficient"),

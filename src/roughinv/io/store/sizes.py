@@ -61,6 +61,7 @@ def run_sizes(run: Outcome, case: Case, alone: bool = False) -> Sizes:
         "coefficient": run.basis.size,
         "mode": 0 if run.covariance_factor is None else run.covariance_factor.shape[1],
         "stage": len(run.stages.frequency),
+        "finding": len(run.findings),
         "iteration": len(run.history.frequency),
     }
     return Sizes({**sizes.counts, **counts}, run.span if alone else sizes.span, sizes.wavelength)

@@ -18,6 +18,7 @@ from roughinv.model.data.echoes import Echoes
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
 from roughinv.model.profile import Profile
+from roughinv.model.results.findings import Finding
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.model.results.uncertainty import Uncertainty
@@ -39,6 +40,9 @@ _ECHOES = {
     "data/calibrated": "calibrated",
 }
 _SEEN = ("profile/seen_start", "profile/seen_stop")
+_SPAN = ("profile/span_start", "profile/span_stop")
+# These are absent from some files, and unwritten for the paper's method.
+_BY_SPLINE = {f"profile/{name}": name for name in ("illumination", "prior_share")}
 _BASIS = {f"profile/spline_{name}": name for name in ("first", "spacing", "degree")}
 _STAGES = {f"profile/stages/{name}": name for name in ("frequency", "coefficients", "misfit")}
 _HISTORY = {f"history/{name}": name for name in ("frequency", "misfit", "step")}
@@ -87,6 +91,11 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         **_uncertainty_values(run.uncertainty, x),
         "data/gain": [] if run.gain is None else run.gain,
         **dict(zip(_SEEN, run.seen or (), strict=False)),
+        **dict(zip(_SPAN, run.longer_span or (), strict=False)),
+        **{path: v for path, v in _attributes(run, _BY_SPLINE).items() if v is not None},
+        **_finding_values(run.findings),
+        "data/set_aside": ~run.used,
+        "profile/level": np.nan if run.level is None else run.level,
         "model_error": run.model_error,
         "misfit": run.misfit,
         "error": run.error,
@@ -136,7 +145,9 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         return Failure(get_run(file, index, "message"))
     arguments = partial(_arguments, file, index)
     own = arguments(_RUN)
-    start, stop = (_optional(file, index, path) for path in _SEEN)
+    level = _optional(file, index, "profile/level")
+    aside = get_run(file, index, "data/set_aside") > 0 if "data/set_aside" in file else None
+    by_spline = {n: get_run(file, index, path) for path, n in _BY_SPLINE.items() if path in file}
     return Reconstruction(
         case=case,
         data=read_measurements(file, variation, realization),
@@ -147,10 +158,36 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         gain=get_run(file, index, "data/gain"),
         estimates=_read_estimates(file, index),
         covariance_factor=_read_factor(file, index),
-        seen=(start, stop) if start < stop else None,
+        seen=_read_span(file, index, _SEEN),
+        longer_span=_read_span(file, index, _SPAN),
+        level=None if np.isnan(level) else level,
+        findings=_read_findings(file, index),
+        set_aside=aside,
+        **{name: values for name, values in by_spline.items() if np.isfinite(values).all()},
         model_error=_optional(file, index, "model_error"),
         **own,
     )
+
+
+def _read_span(
+    file: h5py.File, index: tuple[int, int], paths: tuple[str, str]
+) -> tuple[float, float] | None:
+    start, stop = (_optional(file, index, path) for path in paths)
+    return (start, stop) if start < stop else None
+
+
+def _finding_values(findings: tuple[Finding, ...]) -> dict[str, Any]:
+    columns = {name: [getattr(one, name) for one in findings] for name in Finding._fields}
+    columns["alternatives"] = [" ".join(causes) for causes in columns["alternatives"]]
+    return {f"findings/{name}": column for name, column in columns.items()}
+
+
+def _read_findings(file: h5py.File, index: tuple[int, int]) -> tuple[Finding, ...]:
+    if not _optional(file, index, COUNTS["finding"]) > 0:
+        return ()
+    columns = {name: get_run(file, index, f"findings/{name}").tolist() for name in Finding._fields}
+    columns["alternatives"] = [tuple(text.split()) for text in columns["alternatives"]]
+    return tuple(map(Finding._make, zip(*columns.values(), strict=True)))
 
 
 def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class SurfacePrior(Spec):
 
 
 class Inversion(Spec):
-    """How the surface is recovered. Only the paper's method reads the keys after ``estimate``.
+    """How the surface is recovered. Only the paper's method reads the keys after ``check``.
 
     Args:
         method: "default", or "paper" for the published one.
@@ -65,6 +65,7 @@ class Inversion(Spec):
         prior: A ``SurfacePrior``.
         estimate: What to fit beside the surface: "gain" (one complex number a frequency),
             "channels" (of an array), and the lower medium's "permittivity" and "conductivity".
+        check: Whether to look for mistakes in the description and the data, and mend them.
         basis_size: The number of splines.
         spline_order: Their degree.
         tikhonov: The τ that damps each Newton step.
@@ -83,6 +84,7 @@ class Inversion(Spec):
     estimate: tuple[
         Annotated[Literal["gain", "permittivity", "conductivity", "channels"], LowerCase], ...
     ] = ()
+    check: bool = True
     basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
     spline_order: Annotated[Count, Field(ge=1, le=20)] = 3
     tikhonov: NonNegative = 0.75e-5

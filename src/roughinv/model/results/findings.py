@@ -1,38 +1,31 @@
-"""What an inversion found beside the profile, in values that JSON can carry."""
+"""A mistake that an inversion found in the description of a survey, or in its data."""
 
-import math
-from typing import Any
-
-import numpy as np
-
-from roughinv.model.arrays import Reals
-from roughinv.model.data.measurements import rows_by_frequency
-from roughinv.model.results.reconstruction import Estimate, Reconstruction
+from typing import NamedTuple
 
 
-def findings(run: Reconstruction) -> dict[str, Any]:
-    found: dict[str, Any] = {name: _plain(estimate) for name, estimate in run.estimates.items()}
-    if "gain" in run.case.inversion.estimate and run.gain is not None:
-        gain = run.gain[[rows[0] for rows in rows_by_frequency(run.data)]]
-        found["gain"] = {"magnitude": _over_band(np.abs(gain))}
-        if not run.data.phaseless:
-            found["gain"]["phase_deg"] = _over_band(np.degrees(np.unwrap(np.angle(gain))))
-    if run.model_error > 0:
-        found["model_error"] = run.model_error
-    if run.seen:
-        found["span_m"] = dict(zip(("min", "max"), run.seen, strict=True))
-    found["roughness"] = {name: _plain(estimate) for name, estimate in run.roughness.items()}
-    return found
+class Finding(NamedTuple):
+    """One of ``Result.findings``. The surface has already been corrected for it.
 
+    Args:
+        cause: Its name, such as "level", "receiver_height" or "wild_readings".
+        key: What to change in the case; "data" if it is the data that are at fault.
+        value: What that key should be or, for antennas, what to add to it. For a delay, a gain or
+            a phase, what the data hold too much. For bad data, how many readings were set aside.
+        std: The standard deviation of the value; 0 for a count.
+        unit: That of both.
+        message: All of this in plain words.
+        alternatives: The causes that the data cannot tell from this one.
 
-def _plain(estimate: Estimate) -> dict[str, Any]:
-    return {name: _known(number) for name, number in estimate._asdict().items()}
+    Example:
+        >>> finding = roughinv.Finding("level", "surface.level", 0.02, 1e-4, "m", "It is higher.")
+        >>> {finding.key: finding.value}
+        {'surface.level': 0.02}
+    """
 
-
-def _over_band(values: Reals) -> dict[str, float | None]:
-    numbers = map(_known, np.quantile(values, (0, 0.5, 1)))
-    return dict(zip(("min", "median", "max"), numbers, strict=True))
-
-
-def _known(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None
+    cause: str
+    key: str
+    value: float
+    std: float
+    unit: str
+    message: str
+    alternatives: tuple[str, ...] = ()

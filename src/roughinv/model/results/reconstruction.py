@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
 from roughinv.model.profile import Profile, relative_error
+from roughinv.model.results.findings import Finding
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty
 from roughinv.model.splines import SplineBasis
@@ -95,17 +96,34 @@ class Reconstruction:
     """With open ends, the first and last x of the ground that the survey saw."""
     model_error: float = np.nan
     """The estimated rms of the model's smooth error, relative to the field."""
+    findings: tuple[Finding, ...] = ()
+    set_aside: Mask | None = None
+    """Which measurements were left out of the fit."""
+    level: float | None = None
+    """The y of the flat ground, if the case's was wrong. Coefficients count from the case's."""
+    longer_span: tuple[float, float] | None = None
+    """The span that was fitted, if the case's was found short."""
+    illumination: Reals | None = None
+    """How strongly the data respond to each coefficient, relative to the most."""
+    prior_share: Reals | None = None
+    """The error bar at each spline's centre, relative to the prior's."""
 
     @property
     def span(self) -> tuple[float, float]:
-        return self.seen or self.case.surface.span
+        return self.seen or self.longer_span or self.case.surface.span
+
+    @property
+    def used(self) -> Mask:
+        return np.ones(len(self.data), np.bool_) if self.set_aside is None else ~self.set_aside
 
     @property
     def profile(self) -> Profile:
         return self._profile_of(self.coefficients)
 
     def _profile_of(self, coefficients: Reals) -> Profile:
-        profile = self.basis.profile(coefficients, self.case.surface.level)
+        stated = self.case.surface.level
+        level = stated if self.level is None else self.level
+        profile = self.basis.profile(coefficients - (level - stated), level)
         if self.seen is None:
             return profile
         return replace(profile, start=self.seen[0], stop=self.seen[1], tails=(np.nan, np.nan))
@@ -119,7 +137,9 @@ class Reconstruction:
     @property
     def uncertainty(self) -> Uncertainty | None:
         factor = self.covariance_factor
-        return None if factor is None else Uncertainty(self.basis, factor, self.seen)
+        if factor is None:
+            return None
+        return Uncertainty(self.basis, factor, self.seen, self.level is not None)
 
     @cached_property
     def roughness(self) -> Mapping[str, Estimate]:
@@ -130,7 +150,7 @@ class Reconstruction:
         """
         start, stop = self.span
         count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
-        step = (self.case.surface.length or stop - start) / count
+        step = (stop - start) / count
         x = start + step * (np.arange(count) + 0.5)
         found = self.profile.elevation(x)[None]
         values, spreads = roughness_of(found, step), np.full(len(ROUGHNESS), np.nan)
@@ -146,7 +166,7 @@ class Reconstruction:
 
     @property
     def misfit(self) -> float:
-        return relative_misfit(self.data.values, self.fitted)
+        return relative_misfit(self.data.values[self.used], self.fitted[self.used])
 
     @cached_property
     def error(self) -> float:

@@ -19,9 +19,19 @@ class Uncertainty:
     """Shape (coefficient, mode). Times its transpose, the covariance of the coefficients."""
     seen: tuple[float, float] | None = None
     """With open ends, nothing is known beyond these x."""
+    loose_level: bool = False
+    """If so, the outermost splines hold the flat level's error, which goes on for ever."""
+
+    def _inside(self, x: Reals) -> Reals:
+        if not self.loose_level:
+            return x.ravel()
+        centers, reach = self.basis.centers, self.basis.reach - self.basis.spacing
+        return x.ravel().clip(centers[0] + reach, centers[-1] - reach)
 
     def std(self, x: Reals) -> Reals:
-        parts = np.array_split(x.ravel(), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE)
+        parts = np.array_split(
+            self._inside(x), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE
+        )
         modes = (self.basis.combine(self.factor, part) for part in parts)
         variance: Reals = np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in modes])
         start, stop = self.seen or (-np.inf, np.inf)
@@ -36,4 +46,5 @@ class Uncertainty:
     def departures(self, x: Reals, count: int, seed: int) -> Reals:
         """Random ones, as (sample, *x.shape). Neither x nor ``count`` changes a sample."""
         draws = np.random.default_rng(seed).standard_normal((count, self.factor.shape[1]))
-        return self.basis.combine(self.factor @ draws.T, x.ravel()).T.reshape(count, *x.shape)
+        heights = self.basis.combine(self.factor @ draws.T, self._inside(x))
+        return heights.T.reshape(count, *x.shape)

@@ -1,0 +1,1 @@
+"""Looking for mistakes in the description and the data, and mending them."""

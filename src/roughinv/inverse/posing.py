@@ -1,0 +1,94 @@
+"""From a case and its data, with any mends, to the problem that the default method solves."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from roughinv.forward.basis import lit_span, resolvable_basis
+from roughinv.forward.plans import Plans
+from roughinv.forward.selection import forward_model
+from roughinv.inverse.fit.corrections import Amounts, Corrections
+from roughinv.inverse.fit.problem import Problem
+from roughinv.inverse.fit.stages import Stage, grouped_stages
+from roughinv.inverse.fit.unknowns import Trend, Unknowns
+from roughinv.inverse.method import invertible_scenes, require_room_for
+from roughinv.inverse.starts.sounding import Soundings, soundings
+from roughinv.inverse.trust.diagnosis import check_scale
+from roughinv.model.arrays import Indices
+from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import Surface, spanning
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import surveyed_span
+from roughinv.model.profile import Profile
+
+# The sweep need only reach the right basin. The joint fit solves as finely as the noise asks.
+_SWEEP_TOLERANCE = 2e-3
+# Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
+_MOST_KEPT = 75_000_000
+# In wavelengths: how well the onset of an echo gives the level.
+_TIMED = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Mends:
+    """How a fit departs from the user's description. By default it does not."""
+
+    causes: tuple[str, ...] = ()
+    scatter: Amounts = field(default_factory=dict)
+    """Both as in ``Corrections``."""
+    span: tuple[float, float] | None = None
+    """In place of the stated one."""
+    aside: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
+    """The rows of the data that are left out."""
+    inexact: bool = False
+    """Whether the model is known to have an error, though the residual may hide it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    mends: Mends
+    problem: Problem
+    stages: list[Stage]
+    data: Measurements
+    """Those that are fitted."""
+    rows: Indices
+    """Their rows among all the data."""
+    found: Soundings | None
+    plane: Profile | None
+    """With open ends, where the ground seems to lie."""
+
+
+def pose(case: Case, every: Measurements, mends: Mends) -> Posed:
+    rows = np.setdiff1d(np.arange(len(every)), mends.aside)
+    data = every.select(rows) if mends.aside.size else every
+    if mends.span:
+        surface = spanning(Surface(level=case.surface.level), *mends.span)
+        case = case.model_copy(update={"surface": surface})
+    found = plane = trend = None
+    if case.surface.length is None:
+        check_scale(case, data)
+        found = soundings(case, data)
+        plane = found.plane(*lit_span(case, data, found.plane(*surveyed_span(case, data))))
+        trend = _trend(case, data, plane)
+    scenes = invertible_scenes(case, data, plane)
+    stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate)
+    basis = resolvable_basis(scenes)
+    mend = "Lower the highest frequency, or shorten surface.length or the survey."
+    require_room_for(basis, len(stages) + 8, mend)
+    plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
+    middle = scenes[len(scenes) // 2].frequency
+    places = np.unique(every.receiver_x + 1j * every.receiver_y)
+    corrections = Corrections(case, middle, data.total, mends.causes, mends.scatter, places)
+    unknowns = Unknowns(case, basis, corrections, trend)
+    problem = Problem(plans, unknowns, len(data) * (basis.size + corrections.size) <= _MOST_KEPT)
+    return Posed(mends, problem, stages, data, rows, found, plane)
+
+
+def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
+    assert plane.tails is not None
+    wavelength = 2 * math.pi / case.upper.wavenumber(float(np.median(data.frequencies))).real
+    # An estimated pulse is timed to a part of its period. Otherwise the level is all but free.
+    timed = data._echoes is not None and not data._echoes.calibrated
+    doubt = wavelength * (_TIMED if timed else 1)
+    return Trend(plane.level, plane.tails[0], doubt, surveyed_span(case, data))

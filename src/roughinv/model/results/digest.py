@@ -1,0 +1,42 @@
+"""What an inversion found beside the profile, in values that JSON can carry."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from roughinv.model.arrays import Reals
+from roughinv.model.data.measurements import rows_by_frequency
+from roughinv.model.results.reconstruction import Estimate, Reconstruction
+
+
+def digest(run: Reconstruction) -> dict[str, Any]:
+    found: dict[str, Any] = {name: _plain(estimate) for name, estimate in run.estimates.items()}
+    if "gain" in run.case.inversion.estimate and run.gain is not None:
+        gain = run.gain[[rows[0] for rows in rows_by_frequency(run.data)]]
+        found["gain"] = {"magnitude": _over_band(np.abs(gain))}
+        if not run.data.phaseless:
+            found["gain"]["phase_deg"] = _over_band(np.degrees(np.unwrap(np.angle(gain))))
+    if run.model_error > 0:
+        found["model_error"] = run.model_error
+    if run.seen:
+        found["span_m"] = dict(zip(("min", "max"), run.seen, strict=True))
+    found["findings"] = [
+        finding._asdict() | {"alternatives": list(finding.alternatives)} for finding in run.findings
+    ]
+    found["set_aside"] = np.flatnonzero(~run.used).tolist()
+    found["roughness"] = {name: _plain(estimate) for name, estimate in run.roughness.items()}
+    return found
+
+
+def _plain(estimate: Estimate) -> dict[str, Any]:
+    return {name: _known(number) for name, number in estimate._asdict().items()}
+
+
+def _over_band(values: Reals) -> dict[str, float | None]:
+    numbers = map(_known, np.quantile(values, (0, 0.5, 1)))
+    return dict(zip(("min", "median", "max"), numbers, strict=True))
+
+
+def _known(number: float) -> float | None:
+    return float(number) if math.isfinite(number) else None
