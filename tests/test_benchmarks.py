@@ -17,7 +17,9 @@ def on_the_path(monkeypatch):
     monkeypatch.syspath_prepend(FOLDER)
 
 
-@pytest.mark.parametrize("name", ["measured", "model_error", "paper", "speed", "surveys", "trust"])
+@pytest.mark.parametrize(
+    "name", ["measured", "mistakes", "model_error", "paper", "speed", "surveys", "trust"]
+)
 def test_each_gives_its_command(name):
     assert f"python benchmarks/{name}.py" in import_module(name).__doc__
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
-from roughinv.inverse.checks.error_bars import widened_band
+from roughinv.inverse.checks.error_bars import error_bars
 from roughinv.inverse.checks.inquiry import Inquiry
 from roughinv.inverse.checks.outliers import predicted
 from roughinv.inverse.checks.trial import Trial
@@ -55,11 +55,11 @@ def default_method(
     conclusion = Inquiry(case, data, start, progress, parallel_map).conclusion()
     trial, findings = conclusion.trial, findings_of(conclusion, case, data)
     posed, attempt, unknowns, vector = trial.posed, trial.attempt, trial.unknowns, trial.vector
-    fit, complaint, band = attempt.fit, attempt.verdict.complaint, widened_band(conclusion)
+    fit, complaint, bars = attempt.fit, attempt.verdict.complaint, error_bars(conclusion)
     failure = complaint and f"{complaint} {conclusion.advice or _ADVICE}"
-    remarks = [failure, *(finding.message for finding in findings), band.note]
-    remarks += caveats(unknowns, posed.stages, vector, band.of_vector)
-    estimates = medium_estimates(unknowns, vector, band.of_vector) | {
+    remarks = [failure, *(finding.message for finding in findings), bars.note]
+    remarks += caveats(unknowns, posed.stages, vector, bars.of_vector, attempt.verdict.left_out)
+    estimates = medium_estimates(unknowns, vector, bars.of_vector) | {
         finding.cause: Estimate(finding.value, finding.std)
         for finding in findings
         if finding.cause in ("permittivity", "conductivity")
@@ -71,7 +71,7 @@ def default_method(
         _of_all_data(plain.reconstruction(case, posed.data), trial, data),
         message=" ".join(filter(None, remarks)),
         estimates=estimates,
-        covariance_factor=band.of_surface,
+        covariance_factor=bars.of_surface,
         seen=_seen(unknowns),
         model_error=fit.model_error,
         findings=findings,
@@ -80,17 +80,15 @@ def default_method(
         prior_share=prior_share(unknowns, attempt.likelihood, trial.factor),
     )
     if "level" in unknowns.corrections.causes:
-        run = _on_level(run, trial.profile.level, band.of_level)
+        run = _on_level(run, trial.profile.level, bars.of_level)
     assert run.covariance_factor is not None
     return replace(run, covariance_factor=_as_stored(run.covariance_factor))
 
 
 def _of_all_data(run: Reconstruction, trial: Trial, data: Measurements) -> Reconstruction:
     """With the readings that were set aside, and with any gain that was found."""
-    fitted, amounts = (
-        predicted(trial, data, trial.attempt.fit.predictions),
-        trial.unknowns.amounts(trial.vector),
-    )
+    fitted = predicted(trial, data, trial.attempt.fit.predictions)
+    amounts = trial.unknowns.amounts(trial.vector)
     gains = np.array([cmath.exp(log_gain(amounts, frequency)) for frequency in data.frequencies])
     return replace(
         run,
@@ -107,6 +105,7 @@ def _on_level(run: Reconstruction, level: float, of_level: Reals) -> Reconstruct
     assert run.illumination is not None
     assert run.prior_share is not None
     basis, more, rise = run.basis, run.basis.degree, level - run.case.surface.level
+    above_level = np.pad(run.covariance_factor - of_level, ((more, more), (0, 0)))
     by_stage = np.pad(run.stages.coefficients, ((0, 0), (more, more))) + rise
     return replace(
         run,
@@ -114,8 +113,7 @@ def _on_level(run: Reconstruction, level: float, of_level: Reals) -> Reconstruct
         basis=replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more),
         coefficients=np.pad(run.coefficients, more) + rise,
         stages=replace(run.stages, coefficients=by_stage),
-        covariance_factor=np.pad(run.covariance_factor - of_level, ((more, more), (0, 0)))
-        + of_level,
+        covariance_factor=above_level + of_level,
         illumination=np.pad(run.illumination, more, mode="edge"),
         prior_share=np.pad(run.prior_share, more, mode="edge"),
     )

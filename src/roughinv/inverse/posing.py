@@ -1,7 +1,7 @@
 """From a case and its data, with any mends, to the problem that the default method solves."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -74,13 +74,13 @@ def pose(case: Case, every: Measurements, mends: Mends) -> Posed:
     scenes = invertible_scenes(case, data, plane)
     stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate)
     basis = resolvable_basis(scenes)
-    mend = "Lower the highest frequency, or shorten surface.length or the survey."
-    require_room_for(basis, len(stages) + 8, mend)
     plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
     middle = scenes[len(scenes) // 2].frequency
     places = np.unique(every.receiver_x + 1j * every.receiver_y)
     corrections = Corrections(case, middle, data.total, mends.causes, mends.scatter, places)
     unknowns = Unknowns(case, basis, corrections, trend)
+    mend = "Lower the highest frequency, or shorten surface.length or the survey."
+    require_room_for(replace(basis, size=basis.size + corrections.size), len(stages) + 8, mend)
     problem = Problem(plans, unknowns, len(data) * (basis.size + corrections.size) <= _MOST_KEPT)
     return Posed(mends, problem, stages, data, rows, found, plane)
 

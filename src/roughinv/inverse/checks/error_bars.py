@@ -6,13 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.inverse.checks.inquiry import Conclusion
+from roughinv.inverse.checks.trial import Doubt, Trial
 from roughinv.inverse.checks.wording import subjects
-from roughinv.model.arrays import Reals
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.model.arrays import Mask, Reals
 from roughinv.model.prefixes import quantity
 
 # The error of a correction moves the whole surface at once, and so takes all of it out of the band
 # or none. It counts so many times its size.
-_CORRECTED = 2.0
+_CORRECTED = 3.0
+# Unless the field's slope is continuous too, as in TE, the solver's error is this many times as
+# large at one tolerance.
+_WITH_SLOPES = 2.0
 # A note is made of what is at least this share of the rest of the error bar, and this many
 # radians of the middle frequency.
 _NOTABLE, _LEAST_NOTED = 0.5, 0.01
@@ -21,53 +26,73 @@ _NAMED = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class ErrorBars:
     """Factors of covariances, all with the same modes."""
 
     of_vector: Reals
-    """Of the unknowns. The further modes reach only those of the medium."""
+    """Of the unknowns. The modes of a doubt reach only those of the medium."""
     of_surface: Reals
     """Of the heights' coefficients, with the flat level's share."""
     of_level: Reals
     note: str = ""
 
 
-def widened_band(conclusion: Conclusion) -> Band:
-    trial, doubt = conclusion.trial, conclusion.doubt
-    unknowns, factor = trial.unknowns, trial.factor
-    if unknowns.corrections.size:
-        shared = np.linalg.qr(factor[unknowns.corrected].T)[0]
-        factor = np.hstack([factor, math.sqrt(_CORRECTED**2 - 1) * factor @ shared])
-    own = Band(factor, unknowns.moves(factor) + unknowns.rises(factor), unknowns.rises(factor))
+def error_bars(conclusion: Conclusion) -> ErrorBars:
+    own, doubt = _of_fit(conclusion.trial), conclusion.doubt
     if doubt is None:
         return own
-    x, explanation = unknowns.basis.centers, doubt.explanation
-    by_cause = doubt.heights(x)
+    unknowns, spread = conclusion.trial.unknowns, doubt.explanation.doubt
     # These vary slowly enough for their heights to serve as coefficients.
-    more = by_cause @ explanation.doubt
+    more = doubt.heights(unknowns.basis.centers) @ spread
     of_vector = np.zeros((unknowns.size, more.shape[1]))
-    of_vector[unknowns.medium] = doubt.response[doubt.unknowns.medium] @ explanation.doubt
-    start, stop = unknowns.trend.under if unknowns.trend else (x[0], x[-1])
-    seen = np.abs(x - x.clip(start, stop)) < unknowns.basis.spacing
-    added, note = _typical(more[seen]), ""
-    rest = _typical(unknowns.basis.combine(own.of_surface, x[seen]))
-    shares = np.linalg.norm(by_cause[seen], axis=0) * np.linalg.norm(explanation.doubt, axis=1)
-    least = max(_NOTABLE * rest, _LEAST_NOTED * unknowns.corrections.unit("source_height"))
-    if added > least and not explanation.best:
-        named = [
-            c for c, s in zip(explanation.causes, shares, strict=True) if s >= _NAMED * shares.max()
-        ]
-        note = (
-            f"The data cannot tell {subjects(named)} from the surface, so the error bars include "
-            f"{quantity(float(f'{added:.2g}'), 'm')} for that."
-        )
-    return Band(
-        np.hstack([factor, of_vector]),
+    of_vector[unknowns.medium] = doubt.response[doubt.unknowns.medium] @ spread
+    return ErrorBars(
+        np.hstack([own.of_vector, of_vector]),
         np.hstack([own.of_surface, more]),
         np.append(own.of_level, more[[0, -1]].mean(axis=0)),
-        note,
+        _note(doubt, unknowns, _typical(unknowns, own.of_surface)),
     )
 
 
-def _typical(modes: Reals) -> float:
-    return float(np.median(np.linalg.norm(modes, axis=1)))
+def _of_fit(trial: Trial) -> ErrorBars:
+    unknowns, factor = trial.unknowns, trial.factor
+    # The solver's error turns an echo by up to its tolerance, and does not average out.
+    from_solver = trial.attempt.fit.tolerance * unknowns.corrections.unit("level")
+    if trial.posed.stages[0].scenes[0].ratio != 1:
+        from_solver *= _WITH_SLOPES
+    widening = math.hypot(1, from_solver / _typical(unknowns, unknowns.moves(factor)))
+    if unknowns.corrections.size:
+        shared = np.linalg.qr(factor[unknowns.corrected].T)[0]
+        factor = np.hstack([factor, math.sqrt(_CORRECTED**2 - 1) * factor @ shared])
+    of_level = widening * unknowns.rises(factor)
+    return ErrorBars(factor, widening * unknowns.moves(factor) + of_level, of_level)
+
+
+def _note(doubt: Doubt, unknowns: Unknowns, rest: float) -> str:
+    """A finding names its own rivals, so this is for a survey that has none."""
+    explanation, by_cause = doubt.explanation, doubt.heights(unknowns.basis.centers)
+    added = _typical(unknowns, by_cause @ explanation.doubt)
+    least = max(_NOTABLE * rest, _LEAST_NOTED * unknowns.corrections.unit("receiver_height"))
+    if explanation.best or added <= least:
+        return ""
+    shares = np.linalg.norm(by_cause[_seen(unknowns)], axis=0)
+    shares *= np.linalg.norm(explanation.doubt, axis=1)
+    named = [explanation.causes[i] for i in np.flatnonzero(shares >= _NAMED * shares.max())]
+    return (
+        f"The data cannot tell {subjects(named)} from the surface, so the error bars include "
+        f"{quantity(float(f'{added:.2g}'), 'm')} for that."
+    )
+
+
+def _seen(unknowns: Unknowns) -> Mask:
+    """Which splines lie in the span, or under the antennas."""
+    x = unknowns.basis.centers
+    start, stop = unknowns.trend.under if unknowns.trend else (x[0], x[-1])
+    seen: Mask = np.abs(x - x.clip(start, stop)) < unknowns.basis.spacing
+    return seen
+
+
+def _typical(unknowns: Unknowns, factor: Reals) -> float:
+    """The median error bar that a factor of the coefficients gives."""
+    heights = unknowns.basis.combine(factor, unknowns.basis.centers[_seen(unknowns)])
+    return float(np.median(np.linalg.norm(heights, axis=1)))

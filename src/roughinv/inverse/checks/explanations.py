@@ -23,10 +23,10 @@ _EVERYDAY = 1 / 4
 _MOST_AT_ONCE = 4
 # A set at least this likely, beside the best, is its rival.
 _RIVAL = 0.03
-# The weight that puts a rival's surface within the 95 % band: 1/1.96², and a little more.
-_RIVAL_WEIGHT = 0.35
+# The weight that puts a rival's surface within the 95 % band: 1/1.96², with room for the noise.
+_RIVAL_WEIGHT = 0.5
 # A cause that stands from so many to so many standard deviations from zero is no finding, but
-# is given more and more weight in the band, up to twice a rival's.
+# is given more and more weight in the band, up to a rival's.
 _SUSPICIOUS = (2.0, 3.0)
 # To the data, moving the sources is moving all else the other way. A level's unit is half as long.
 _IN_SOURCES_FRAME = {
@@ -130,7 +130,7 @@ def _unproven(evidence: Evidence, freed: Mask, doubted: Mask) -> Reals:
     ways = np.eye(size) - np.linalg.solve(precision, information * freed[:, None])
     shown, pull = np.einsum("ic,ij,jc->c", ways, information, ways), evidence.pull @ ways
     hidden = _EVERYDAY / (1 + shown * _EVERYDAY**2)
-    weight = np.interp(np.abs(pull) / np.sqrt(1 + shown), _SUSPICIOUS, (0, 2 * _RIVAL_WEIGHT))
+    weight = np.interp(np.abs(pull) / np.sqrt(1 + shown), _SUSPICIOUS, (0, _RIVAL_WEIGHT))
     variances = doubted * (hidden**2 + weight * (pull / (1 + shown)) ** 2)
     covariance: Reals = (ways * variances) @ ways.T
     return covariance

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.inverse.checks.extent import longer_span, rough_span, trimmed_span
-from roughinv.inverse.checks.guilt import doubt_of, scatter_of
+from roughinv.inverse.checks.extent import longer_span, needs_length, trimmed_span
+from roughinv.inverse.checks.guilt import doubt_of
 from roughinv.inverse.checks.outliers import Outliers, outliers_of
+from roughinv.inverse.checks.scatter import scatter_of
 from roughinv.inverse.checks.signs import Signs, signs_of
 from roughinv.inverse.checks.suspects import suspects
 from roughinv.inverse.checks.trial import Doubt, Trial
@@ -51,6 +52,7 @@ class Inquiry:
     ) -> None:
         self._case, self._data, self._start = case, data, start
         self._progress, self._parallel_map = progress, parallel_map
+        self._gentle = True
 
     def conclusion(self) -> Conclusion:
         case, posed = self._case, pose(self._case, self._data, Mends())
@@ -60,14 +62,16 @@ class Inquiry:
             return Conclusion(trial, advice=search.mistake)
         if not case.inversion.check or case.forward.model == "paper" or search.scarce:
             return Conclusion(trial)
-        if not search.gentle:
+        self._gentle = search.gentle
+        if not self._gentle:
             self._start = trial.profile
         del search
         trial, outliers = self._cleaned(trial)
         signs, complaint = signs_of(trial), trial.attempt.verdict.complaint
         stated = Conclusion(trial, outliers, signs.doubt)
         flat_fields = trial.posed.problem.over_flat_ground
-        if complaint and (advice := wrong_strength(trial.posed.stages, flat_fields)):
+        is_scaled = "channels" not in case.inversion.estimate
+        if complaint and is_scaled and (advice := wrong_strength(trial.posed.stages, flat_fields)):
             return replace(stated, advice=advice)
         return self._looked_into(stated, signs) if complaint or signs.any else stated
 
@@ -93,22 +97,30 @@ class Inquiry:
             return None
         doubt = doubt_of(wide)
         mends = replace(wide.posed.mends, causes=doubt.explanation.best, scatter=scatter_of(wide))
-        del wide
-        if not (mends.causes or mends.scatter or mends.span):
+        is_blameless = not (mends.causes or mends.scatter or mends.span)
+        if is_blameless and not stated.attempt.verdict.complaint:
             return None
-        trial, span = self._fit(mends), self._case.surface.span
-        if mends.span and rough_span(trial, span) == span:
-            shorter = self._fit(replace(mends, span=None))
-            trial = trial if signs_of(shorter).short_span else shorter
+        if is_blameless or not self._gentle:
+            # More freedom may only have found the way out of a wrong cycle.
+            self._start = wide.profile
+        del wide
+        trial = self._fit(mends)
+        if mends.span:
+            others = mends.causes or mends.scatter
+            shorter = self._fit(replace(mends, span=None)) if others else stated
+            trial = trial if needs_length(trial, shorter) else shorter
+        if trial is stated:
+            return None
         trial, outliers = self._cleaned(trial)
         return Conclusion(trial, outliers, doubt)
 
     def _with_every_suspect(self, stated: Trial, signs: Signs) -> Trial:
         mends = replace(stated.posed.mends, causes=suspects(stated.posed))
-        for _ in range(_MOST_ROUNDS):
+        for turn in range(_MOST_ROUNDS):
             if signs.scatter:
                 mends = replace(mends, scatter=dict.fromkeys(_DIRECTIONS, signs.scatter))
-            if signs.short_span:
+            # A wrong level cuts a surface off too, so that counts only once the level is free.
+            if signs.short_span or (turn and signs.cut_off):
                 mends = replace(mends, span=longer_span(mends.span or self._case.surface.span))
             trial = self._cleaned(self._fit(mends))[0]
             mends, signs = trial.posed.mends, signs_of(trial)

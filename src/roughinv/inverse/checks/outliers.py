@@ -20,8 +20,9 @@ _WILD, _WILD_MAGNITUDE = 6.0, 7.5
 _ALONE, _LEAST_WILD = 4.0, 0.05
 # If more than this share seem wild, it is the fit that is wrong.
 _MOST_WILD = 0.25
-# A channel is dead below this share of its neighbours' gain.
-_DEAD = 0.2
+# A channel is dead below this share of its neighbours' gain, unless the fit has a gain for it that
+# leaves under this share of its echo.
+_DEAD, _UNEXPLAINED = 0.2, 0.7
 # It is faulty if its residual is so many times theirs, and this share of its own echo.
 _FAULTY, _LEAST_FAULT = 4.0, 0.3
 # The channels that it is compared with, itself among them.
@@ -102,8 +103,10 @@ def _bad_channels(number: Indices, residual: Reals, strength: Reals, fault: Real
     left, gain = _medians(residual, number), _medians(strength, number)
     sides = np.pad(left, 1, mode="reflect")
     around = np.maximum(_around(left), np.minimum(sides[:-2], sides[2:]))
-    faulty = (left > _FAULTY * around) & (_medians(fault, number) > _LEAST_FAULT)
-    bad: Mask = (faulty | (gain < _DEAD * _around(gain))) & (counts >= _FEWEST)
+    share = _medians(fault, number)
+    faulty = (left > _FAULTY * around) & (share > _LEAST_FAULT)
+    dead = (gain < _DEAD * _around(gain)) & (share > _UNEXPLAINED)
+    bad: Mask = (faulty | dead) & (counts >= _FEWEST)
     return bad
 
 

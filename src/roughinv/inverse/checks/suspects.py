@@ -4,7 +4,7 @@ from roughinv.inverse.posing import Posed
 from roughinv.model.case.sources import LineSource
 
 # Beyond so many receivers, their own offsets would be dearer to fit than the surface.
-_MOST_RECEIVERS = 1000
+_MOST_RECEIVERS = 500
 
 
 def suspects(posed: Posed) -> tuple[str, ...]:

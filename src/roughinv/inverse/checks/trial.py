@@ -75,7 +75,8 @@ class Doubt:
             heights += unknowns.plane_shapes(x) @ self.response[-2:]
         if "source_height" in causes:
             # The fit took the sources to be right, and so moved the ground with them.
-            ahead, behind = (unknowns.profile(self.vector).height(x + d) for d in (unit, -unit))
+            profile, run = unknowns.profile(self.vector), basis.spacing / 4
+            slope = (profile.height(x + run) - profile.height(x - run)) / (2 * run)
             heights[:, causes.index("source_height")] += unit
-            heights[:, causes.index("source_along")] -= (ahead - behind) / 2
+            heights[:, causes.index("source_along")] -= unit * slope
         return heights

@@ -70,7 +70,7 @@ WORDS = {
 
 
 def subjects(causes: list[str]) -> str:
-    return " or ".join(f"{WORDS[cause].subject}" for cause in causes)
+    return " or ".join(WORDS[cause].subject for cause in causes)
 
 
 def findings_of(conclusion: Conclusion, case: Case, data: Measurements) -> tuple[Finding, ...]:

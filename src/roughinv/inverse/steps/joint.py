@@ -19,6 +19,8 @@ from roughinv.model.results.reconstruction import Progress, relative_misfit
 _MOST_PASSES = 12
 # The forward model's error is kept this far below the noise.
 _TOLERANCE_PER_NOISE = 0.03
+# And this far with corrections, which rest on the little that no surface can mimic.
+_WITH_CORRECTIONS = 0.008
 # A misfit that falls by less than this in a pass is not the linearization's.
 _STALLED = 0.8
 # A misfit within this factor of the noise has nothing left to explain.
@@ -60,13 +62,14 @@ def joint_fit(
     ``tangents`` are left with the final fields.
     """
     finest = problem.unknowns.case.forward.tolerance
+    per_noise = _WITH_CORRECTIONS if problem.unknowns.corrections.size else _TOLERANCE_PER_NOISE
     noise = float(np.median([misfit for *_, misfit in log.stages]))
     last_misfit, change = np.inf, np.zeros_like(vector)
     done, most = 0, _MOST_PASSES
     while done < most:
         progress("Joint fit", done, most)
         done += 1
-        problem = _resolving(problem, stages, vector, max(finest, _TOLERANCE_PER_NOISE * noise))
+        problem = _resolving(problem, stages, vector, max(finest, per_noise * noise))
         parts = _linearized(problem, likelihood, tangents, vector, parallel_map)
         predictions = [part.prediction for part in parts]
         misfit = rms_misfit(stages, [prediction.values for prediction in predictions])

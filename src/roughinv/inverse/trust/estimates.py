@@ -6,6 +6,7 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.gains.model_error import USUAL_ERROR, assumed_error
+from roughinv.inverse.fit.left_out import LeftOut
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
@@ -17,6 +18,8 @@ from roughinv.model.results.reconstruction import Estimate
 _VAGUE = {"permittivity": 0.1, "conductivity": 0.5}
 # Likewise for the surface, relative to its rms height.
 _VAGUE_SURFACE = 0.2
+# With fewer independent tests than this, a prediction must be very bad to fail.
+_FEWEST_TESTS = 4
 
 
 def check_estimates(case: Case, scenes: list[Scene]) -> None:
@@ -40,14 +43,21 @@ def medium_estimates(unknowns: Unknowns, vector: Reals, factor: Reals) -> dict[s
     return {n: Estimate(v, v * float(s)) for (n, v), s in zip(values, spreads, strict=True)}
 
 
-def caveats(unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Reals) -> list[str]:
+def caveats(
+    unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Reals, left_out: LeftOut
+) -> list[str]:
     wanted = unknowns.case.inversion.estimate
     remarks = []
     if assumed_error(unknowns, stages):
         remarks.append(
             "The data are too few to show the model's error, which was taken as "
             f"{USUAL_ERROR:.0%}. Much of the surface rests on the prior: state inversion.prior if "
-            "you know it."
+            "you know it. No mistake in the description would show."
+        )
+    elif left_out.modes < _FEWEST_TESTS:
+        remarks.append(
+            "The data are too few to test the surface on any that were left out of the fit. Add "
+            "frequencies."
         )
     for name, estimate in medium_estimates(unknowns, vector, factor).items():
         if estimate.std > _VAGUE[name] * estimate.value:

@@ -1,6 +1,7 @@
 """Which variable of the schema holds which part of a run, in both directions."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -53,6 +54,7 @@ _RUN = {
     "message": "message",
     "seconds": "seconds",
 }
+_FINDING = [field.name for field in fields(Finding)]
 _FACTOR = "profile/covariance_factor"
 _SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
 
@@ -177,7 +179,7 @@ def _read_span(
 
 
 def _finding_values(findings: tuple[Finding, ...]) -> dict[str, Any]:
-    columns = {name: [getattr(one, name) for one in findings] for name in Finding._fields}
+    columns = {name: [getattr(one, name) for one in findings] for name in _FINDING}
     columns["alternatives"] = [" ".join(causes) for causes in columns["alternatives"]]
     return {f"findings/{name}": column for name, column in columns.items()}
 
@@ -185,9 +187,9 @@ def _finding_values(findings: tuple[Finding, ...]) -> dict[str, Any]:
 def _read_findings(file: h5py.File, index: tuple[int, int]) -> tuple[Finding, ...]:
     if not _optional(file, index, COUNTS["finding"]) > 0:
         return ()
-    columns = {name: get_run(file, index, f"findings/{name}").tolist() for name in Finding._fields}
+    columns = {name: get_run(file, index, f"findings/{name}").tolist() for name in _FINDING}
     columns["alternatives"] = [tuple(text.split()) for text in columns["alternatives"]]
-    return tuple(map(Finding._make, zip(*columns.values(), strict=True)))
+    return tuple(map(Finding, *columns.values()))
 
 
 def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What an inversion found beside the profile, in values that JSON can carry."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ def digest(run: Reconstruction) -> dict[str, Any]:
     if run.seen:
         found["span_m"] = dict(zip(("min", "max"), run.seen, strict=True))
     found["findings"] = [
-        finding._asdict() | {"alternatives": list(finding.alternatives)} for finding in run.findings
+        asdict(finding) | {"alternatives": list(finding.alternatives)} for finding in run.findings
     ]
     found["set_aside"] = np.flatnonzero(~run.used).tolist()
     found["roughness"] = {name: _plain(estimate) for name, estimate in run.roughness.items()}

@@ -1,9 +1,10 @@
 """A mistake that an inversion found in the description of a survey, or in its data."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Finding(NamedTuple):
+@dataclass(frozen=True)
+class Finding:
     """One of ``Result.findings``. The surface has already been corrected for it.
 
     Args:
