@@ -21,6 +21,10 @@ def curves(figure):
     return {line.get_label(): line for axes in figure.axes for line in axes.lines}
 
 
+def is_band(shape):
+    return shape.axes.get_ylabel() != "Lit" and not shape.get_hatch()
+
+
 def test_the_curves_are_the_results_in_the_labelled_units(tiny_result):
     lines = curves(tiny_result.plot())
     x, height = lines["Recovered"].get_data()
@@ -36,7 +40,7 @@ def test_the_curves_are_the_results_in_the_labelled_units(tiny_result):
 def test_the_band_fills_a_panel_with_or_without_a_truth(one_frequency, known):
     data = one_frequency.data if known else replace(one_frequency.data, truth=None)
     figure = reconstruction_figure(replace(one_frequency, data=data))
-    (band,) = (shape for axes in figure.axes for shape in axes.collections)
+    (band,) = (shape for axes in figure.axes for shape in axes.collections if is_band(shape))
     x, edge = band.get_paths()[0].vertices.T
     assert band.axes.get_ylabel().endswith("(mm)")
     np.testing.assert_allclose(abs(edge), 1960 * one_frequency.uncertainty.std(x), atol=1e-9)

@@ -20,6 +20,9 @@ _ODDS = 0.02
 _OWN_ODDS = {"level": 0.06, "source_height": 0.004, "source_along": 0.004, "phase": 0.004}
 # Every survey is off by about this share of a large mistake: a fiftieth of a wavelength, say.
 _EVERYDAY = 1 / 4
+# How what is hidden falls with the information. An error bar has 1/2: this is more, so that a cause
+# that the data fix adds nothing to the band.
+_FALL = 0.7
 _MOST_AT_ONCE = 4
 # A set at least this likely, beside the best, is its rival.
 _RIVAL = 0.03
@@ -129,7 +132,7 @@ def _unproven(evidence: Evidence, freed: Mask, doubted: Mask) -> Reals:
     # Each cause, with what the freed ones do to make up for it.
     ways = np.eye(size) - np.linalg.solve(precision, information * freed[:, None])
     shown, pull = np.einsum("ic,ij,jc->c", ways, information, ways), evidence.pull @ ways
-    hidden = _EVERYDAY / (1 + shown * _EVERYDAY**2)
+    hidden = _EVERYDAY / (1 + shown * _EVERYDAY**2) ** _FALL
     weight = np.interp(np.abs(pull) / np.sqrt(1 + shown), _SUSPICIOUS, (0, _RIVAL_WEIGHT))
     variances = doubted * (hidden**2 + weight * (pull / (1 + shown)) ** 2)
     covariance: Reals = (ways * variances) @ ways.T

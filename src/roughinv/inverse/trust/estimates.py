@@ -62,6 +62,7 @@ def caveats(
     for name, estimate in medium_estimates(unknowns, vector, factor).items():
         if estimate.std > _VAGUE[name] * estimate.value:
             others = " and the ".join(["surface", *(n for n in wanted if n != name)])
+            others += "" if "gain" in wanted else " and the calibration"
             remarks.append(
                 f"The data cannot separate the {name} from the {others}: it is known only to a "
                 f"factor of {math.exp(2 * estimate.std / estimate.value):.2g}."
