@@ -94,6 +94,7 @@ def test_the_answer_scales_from_metres_to_microns():
     assert distance(heights(1e-6), heights(1.0)) < 1e-4
 
 
+@pytest.mark.thorough
 def test_data_of_another_polarization_do_not_fit(survey):
     case, data = survey
     result = reconstruct(case.model_copy(update={"polarization": "TM"}), data)

@@ -93,6 +93,7 @@ def test_a_large_residual_among_few_data_cannot_be_told_from_noise():
     assert "only 48 measurements" in result.message
 
 
+@pytest.mark.thorough
 def test_a_gentle_surface_must_explain_more_than_flat_ground_does():
     case = random_case(0.003, noise={"level": 0.01})
     data = roughinv.simulate(case)

@@ -96,11 +96,16 @@ class Relief:
         return np.asarray(np.interp(cutoff, wavenumber, beyond, right=0), dtype=np.float64)
 
 
-def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
+def _sampling(scene: Scene, tolerance: float) -> tuple[float, float]:
+    """The integrand's greatest wavenumber, and how far its phase may turn between nodes."""
     k1, k2 = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber)
     # The fastest kernel times the incident wave; and ripples up to 2k₁ scatter at first order.
-    bandwidth = max(k2, 2 * k1) + k1
-    phase_step = float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
+    return max(k2, 2 * k1) + k1, float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
+
+
+def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
+    k1, k2 = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber)
+    bandwidth, phase_step = _sampling(scene, tolerance)
     slope, bend = relief.steepest(math.pi / bandwidth)
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (max(k1, k2) - 0.85 * bend * math.log(tolerance))
@@ -116,9 +121,13 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
 
 def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     """For trial surfaces: a wild one must not run up a cost without bound."""
+    needed = needed_spacing(scene, relief, tolerance)
+    bandwidth, phase_step = _sampling(scene, tolerance)
+    if needed * _MOST_FOR_TRIALS >= phase_step / bandwidth:
+        # Flat ground allows no more than that.
+        return needed
     flat = Relief(relief.x, np.zeros_like(relief.x))
-    least = needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS
-    return max(needed_spacing(scene, relief, tolerance), least)
+    return max(needed, needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS)
 
 
 def window_shape(tolerance: float) -> float:

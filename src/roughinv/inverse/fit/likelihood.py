@@ -158,6 +158,8 @@ class Likelihood:
 
     def covariance_factor(self) -> Reals:
         """Of the last fit's unknowns."""
+        if self.excess == 1:
+            return self._posterior.factor
         total, here = self._last
         return self.prior.posterior(total / min(self.excess, _MOST_WIDENING), here).factor
 

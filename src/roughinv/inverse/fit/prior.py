@@ -10,6 +10,7 @@ maximize the evidence of the linearized problem.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft, linalg, special
@@ -42,12 +43,12 @@ class Posterior:
     _deviation: Reals
     _factor: Reals
 
-    @property
+    @cached_property
     def factor(self) -> Reals:
         """Times its transpose, the covariance of the unknowns."""
         return _modes(self._deviation[:, None] * _inverse(self._factor).T, self._splines)
 
-    @property
+    @cached_property
     def freedom(self) -> float:
         """The number of parameters that the data, not the prior, decide."""
         return float(_decided(self._factor).sum())

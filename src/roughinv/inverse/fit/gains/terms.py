@@ -63,8 +63,16 @@ class Gains:
         return np.stack([shape, shape + before[-1]], axis=1).ravel()
 
     @cached_property
+    def _distinct_bands(self) -> tuple[Reals, Indices]:
+        """Every term's, side by side, and which of them each amount has."""
+        before = np.cumsum([0, *(term.bands.shape[1] for term in self.terms)])
+        band_of = np.concatenate([term.p + before[i] for i, term in enumerate(self.terms)])
+        return np.hstack([term.bands for term in self.terms]), band_of.repeat(2)
+
+    @cached_property
     def _bands(self) -> Reals:
-        return np.hstack([term.bands[:, term.p] for term in self.terms]).repeat(2, axis=1)
+        bands, band_of = self._distinct_bands
+        return bands[:, band_of]
 
     def _at(self, stage: int, amounts: Reals) -> Reals:
         count = 2 * self._shapes.shape[1]
@@ -107,14 +115,16 @@ class Gains:
             return total
         core = len(total.gradient) - 2 * self._shapes.shape[1]
         matrix = linalg.block_diag(total.matrix[:core, :core], np.zeros((self.size, self.size)))
-        gradient, places = (
-            np.append(total.gradient[:core], np.zeros(self.size)),
-            core + self._places,
-        )
-        for part, weight, band in zip(parts, weights, self._bands, strict=True):
-            rows = part.matrix[places] * (weight * band[:, None])
-            matrix[core:, :core] += rows[:, :core]
-            matrix[core:, core:] += rows[:, places] * band
-            gradient[core:] += weight * band * part.gradient[places]
+        places, weighted = core + self._places, weights[:, None] * self._bands
+        pulls = np.sum(weighted * [part.gradient[places] for part in parts], axis=0)
+        gradient = np.append(total.gradient[:core], pulls)
+        bands, band_of = self._distinct_bands
+        # Amounts of one band weigh the stages alike, so their sums are matrix products.
+        for number in np.unique(band_of):
+            own, band = np.flatnonzero(band_of == number), weights * bands[:, number]
+            rows = np.array([part.matrix[places[own]] for part in parts])
+            matrix[core + own, :core] = np.tensordot(band, rows[..., :core], 1)
+            by_band = np.tensordot(band * bands.T, rows[..., core:], 1)
+            matrix[core:, core + own] = by_band[band_of, :, self._places]
         matrix[:core, core:] = matrix[core:, :core].T
         return NormalEquations(matrix, gradient, total.square, total.count)
