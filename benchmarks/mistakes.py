@@ -1,8 +1,8 @@
 """Wrongly described surveys, as in docs/verdict.md.
 
-python benchmarks/mistakes.py [PART ...]    # some of: mistakes right tall time
+python benchmarks/mistakes.py [PART ...]    # some of: mistakes right kinds tall time
 
-The first three use two processes. Run nothing else beside the last.
+All but the last use two processes. Run nothing else beside that one.
 """
 
 import multiprocessing
@@ -14,12 +14,13 @@ import numpy as np
 from figures import markdown_table
 from measure import best_time
 from model_error import with_smooth_error
-from surveys import survey
+from surveys import covered, survey
 from threadpoolctl import threadpool_limits
 
 import roughinv
 
 SURFACES = 20
+OF_ANY_KIND = 100
 TALL = 40
 # In metres: a quarter of the shortest wavelength of any tall survey, and half a cycle of its echo.
 WRONG_CYCLE = 0.083
@@ -162,6 +163,49 @@ def right(pool):
     print(markdown_table(["Data", "Fits", "With a finding", "Error", "In the band"], rows))
 
 
+def of_any_kind(seed):
+    """A rightly described survey, with its antennas, ground and noise drawn by lot."""
+    rng = np.random.default_rng(seed)
+    band, x = rng.uniform(2e8, 4e8) * np.linspace(1, 3, 9), np.linspace(-1.5, 1.5, 41)
+    ground = {"kind": "gaussian", "rms_height": rng.uniform(0.005, 0.04)}
+    ground |= {"correlation_length": rng.uniform(0.2, 0.5)}
+    has_span, layout = seed % 5 > 1, ("scan", "array", "scan", "array", "beam")[seed % 5]
+    soil = {"permittivity": rng.uniform(3, 12), "conductivity": rng.choice([0, 5e-3])}
+    case = roughinv.Case(
+        seed=3000 + seed,
+        polarization=str(rng.choice(["TE", "TM"])),
+        lower={"boundary": "conductor"} if rng.random() < 0.25 else soil,
+        surface=ground | ({"length": 2.5} if has_span else {}),
+        noise={"level": rng.choice([0.001, 0.005, 0.02, 0.1])},
+        forward={"tolerance": 1e-3},
+    )
+    if layout == "scan":
+        y = 0.6 + rng.choice([0, 0.05]) * np.sin(3 * x)
+        lines = [roughinv.LineSource(x=a - 0.06, y=b) for a, b in zip(x, y, strict=True)]
+        plan = roughinv.Measurements(band[:, None], np.arange(len(x)), x + 0.06, y, 0j, lines)
+    else:
+        lines = [roughinv.LineSource(x=a, y=1.0) for a in (-1.0, 0.0, 1.0)]
+        beam = roughinv.TaperedWave(width=2.0, angle_deg=rng.choice([0, 20]))
+        sources = lines if layout == "array" else [beam]
+        source = np.arange(len(sources))[:, None]
+        plan = roughinv.Measurements(band[:, None, None], source, x, 0.8, 0j, sources)
+    data = roughinv.simulate(case, plan)
+    plain, checked = (roughinv.invert(one, data) for one in (unchecked(case), case))
+    name = f"{layout.capitalize()}, {'over a span' if has_span else 'with open ends'}"
+    growth = checked.error / plain.error
+    return name, checked.status == "fits", bool(checked.findings), growth, covered(checked)
+
+
+def kinds(pool):
+    runs, rows = pool.map(of_any_kind, range(OF_ANY_KIND), 1), []
+    for name in dict.fromkeys(run[0] for run in runs):
+        _, fits, found, growths, shares = zip(*(r for r in runs if r[0] == name), strict=True)
+        band = f"{np.mean(shares):.0%} ({min(shares):.0%})"
+        rows.append([name, sum(fits), sum(found), f"{max(growths):.2f}", band])
+    header = ["Survey", "Fits", "With a finding", "Most error, over unchecked", "In the band"]
+    print(markdown_table(header, rows))
+
+
 def tall_and_sparse(seed):
     """Whether it ends on the right cycle, and as `fits`."""
     rng = np.random.default_rng(seed)
@@ -185,8 +229,8 @@ def tall_and_sparse(seed):
 
 def tall(pool):
     good, fits, found = np.transpose(pool.map(tall_and_sparse, range(TALL), 1))
-    kinds = {"Right cycle": good, "Wrong cycle": ~good}
-    rows = [[name, sum(k & fits), sum(k & ~fits), sum(k & found)] for name, k in kinds.items()]
+    cycles = {"Right cycle": good, "Wrong cycle": ~good}
+    rows = [[name, sum(k & fits), sum(k & ~fits), sum(k & found)] for name, k in cycles.items()]
     print(markdown_table(["Ends on", "Fits", "Poor fit", "With a finding"], rows))
 
 
@@ -207,7 +251,7 @@ def time(pool):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (mistakes, right, tall, time)}
+    parts = {part.__name__: part for part in (mistakes, right, kinds, tall, time)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit(__doc__)
     with threadpool_limits(1), multiprocessing.Pool(2, threadpool_limits, (1,)) as processes:

@@ -61,6 +61,8 @@ def test_the_fit_does_not_chase_steep_ground_past_the_antennas():
         lower={"permittivity": 5.0, "conductivity": 5e-3},
         surface={**ROUGH, "rms_height": 0.02},
         forward={"tolerance": 1e-3},
+        # The checks would add the doubt of the mean height to the band.
+        inversion={"check": False},
     )
     result = roughinv.invert(case, roughinv.simulate(case, survey))
     assert rms(errors(result)) < 6e-5

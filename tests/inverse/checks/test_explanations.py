@@ -55,3 +55,21 @@ def test_causes_with_one_effect_are_rivals_and_the_doubt_reaches_from_one_to_the
     spread = np.linalg.norm(found.doubt, axis=1)
     assert (1.96 * spread[:2] > 0.2).all()
     assert spread[2] < 0.002
+
+
+def test_a_bias_in_each_amount_acts_as_a_wider_noise():
+    rng = np.random.default_rng(4)
+    columns, residual, bias = rng.normal(size=(9, 3)), rng.normal(size=9), np.array([0.4, 0, 2.0])
+    found = evidence_of(columns, residual).blurred(3.0, bias)
+    weighted = np.linalg.solve(3 * np.eye(9) + (columns * bias**2) @ columns.T, columns)
+    assert found.information == pytest.approx(columns.T @ weighted)
+    assert found.pull == pytest.approx(residual @ weighted)
+
+
+def test_a_cause_that_is_left_unmended_is_in_the_doubt():
+    columns = 100 * np.random.default_rng(5).normal(size=(200, 3))
+    evidence = evidence_of(columns, 0.1 * columns[:, 1])
+    mended, left = (explain(evidence, DEVIATIONS, False, mended) for mended in (True, False))
+    assert mended.best == left.best == ("delay",)
+    assert np.linalg.norm(mended.doubt[1]) < 0.01
+    assert 0.1 < np.linalg.norm(left.doubt[1]) < 0.15

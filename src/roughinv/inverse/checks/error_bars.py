@@ -73,7 +73,7 @@ def _note(doubt: Doubt, unknowns: Unknowns, rest: float) -> str:
     explanation, by_cause = doubt.explanation, doubt.heights(unknowns.basis.centers)
     added = _typical(unknowns, by_cause @ explanation.doubt)
     least = max(_NOTABLE * rest, _LEAST_NOTED * unknowns.corrections.unit("receiver_height"))
-    if explanation.best or added <= least:
+    if unknowns.corrections.causes or added <= least:
         return ""
     shares = np.linalg.norm(by_cause[_seen(unknowns)], axis=0)
     shares *= np.linalg.norm(explanation.doubt, axis=1)

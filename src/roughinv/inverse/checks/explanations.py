@@ -54,6 +54,12 @@ class Evidence:
         values, vectors = np.linalg.eigh(precision - np.diag(deviations**-2.0))
         return cls((vectors * values.clip(0)) @ vectors.T, precision @ mean)
 
+    def blurred(self, excess: float, deviations: Reals) -> "Evidence":
+        """If the noise had ``excess`` times the variance, and each amount a bias of its own."""
+        blur = excess * np.eye(len(deviations)) + self.information * deviations**2
+        inverse = np.linalg.inv(blur)
+        return Evidence(inverse @ self.information, inverse @ self.pull)
+
     def over_last(self, deviations: Reals) -> "Evidence":
         """Of the first amounts, with the last ones unknown under a prior of these deviations."""
         first = len(self.pull) - len(deviations)
@@ -79,7 +85,7 @@ class Explanation:
     design: Reals
     """How much of each fitted cause one unit of each of ``causes`` is."""
     doubt: Reals
-    """Times its transpose, how far the amounts of ``causes`` may yet lie from the best set's."""
+    """Times its transpose, how far the amounts of ``causes`` may yet lie from the mended ones."""
 
     def instead_of(self, cause: str) -> list[str]:
         """What the rivals that do without one of the best's causes have in its place."""
@@ -87,8 +93,13 @@ class Explanation:
         return [other for other in dict.fromkeys(others) if other not in self.best]
 
 
-def explain(evidence: Evidence, deviations: dict[str, float], sources: bool) -> Explanation:
-    """``deviations`` are the priors of the fitted causes. ``sources`` adds their two offsets."""
+def explain(
+    evidence: Evidence, deviations: dict[str, float], sources: bool, mended: bool = True
+) -> Explanation:
+    """``deviations`` are the priors of the fitted causes. ``sources`` adds their two offsets.
+
+    Unless the best set is to be ``mended``, it is a doubt like any other.
+    """
     causes, design, spread = _with_sources(deviations, sources)
     scaled = design * spread
     evidence = replace(
@@ -109,12 +120,13 @@ def explain(evidence: Evidence, deviations: dict[str, float], sources: bool) -> 
     rivals = [i for i in np.argsort(-scores).tolist() if displaces[i] and weights[i] > _RIVAL]
     weights /= weights.sum()
     weights[rivals] = np.maximum(weights[rivals], _RIVAL_WEIGHT)
-    weights[best] = 0
-    apart = means - means[best]
+    taken = best if mended else sets.index(())
+    weights[taken] = 0
+    apart = means - means[taken]
     moment = (apart.T * weights) @ apart + np.tensordot(weights, covariance, 1)
     # The sources define the coordinates, unless something calls that into question.
-    doubted = ~free[best] & np.isin(causes, list(deviations))
-    values, vectors = np.linalg.eigh(moment + _unproven(evidence, free[best], doubted))
+    doubted = ~free[taken] & np.isin(causes, list(deviations))
+    values, vectors = np.linalg.eigh(moment + _unproven(evidence, free[taken], doubted))
     return Explanation(
         best=sets[best],
         rivals=tuple(sets[i] for i in rivals),

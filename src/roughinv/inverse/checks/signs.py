@@ -46,10 +46,10 @@ def signs_of(trial: Trial) -> Signs:
     likelihood = trial.attempt.likelihood.with_unknowns(spread)
     here = np.append(trial.vector, np.zeros(len(spread)))
     posterior, *_ = likelihood.fitted(_probed(trial, causes), here)
-    factor = trial.with_solver_error(likelihood.covariance_factor(), unknowns.size, causes)
-    probed = slice(unknowns.size, len(here))
+    factor, probed = likelihood.covariance_factor(), slice(unknowns.size, len(here))
     evidence = Evidence.behind(posterior.step[probed], factor[probed], spread)
-    as_stated = explain(evidence.over_last(0 * beyond), deviations, sources=False)
+    evidence = trial.discounted(evidence, causes, by_rays=True)
+    as_stated = explain(evidence.over_last(0 * beyond), deviations, sources=False, mended=False)
     cut_off = trial.attempt.fit.model_error > 0 and is_cut_off(trial)
     short_span = beyond.size > 0 and any(
         explain(evidence.over_last(height * beyond), deviations, sources=False).log_evidence
@@ -60,6 +60,7 @@ def signs_of(trial: Trial) -> Signs:
     if causes:
         # The splines beyond are held at zero, which is to follow none of them.
         design = np.eye(len(spread), len(causes))
+        factor = trial.with_solver_error(factor, unknowns.size, causes)
         doubt = Doubt.of(
             replace(as_stated, design=design), trial, factor[: unknowns.size], factor[probed]
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.inverse.checks.explanations import Explanation
+from roughinv.inverse.checks.explanations import Evidence, Explanation
 from roughinv.inverse.fit.corrections import OF_MEDIUM
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.posing import Posed
@@ -15,6 +15,11 @@ from roughinv.model.profile import Profile
 # The solver's own error does not average out. It passes for a mistake as large as its tolerance,
 # and in the medium, to which an echo is less sensitive, for one this many times as large.
 _IN_AMPLITUDE = 3.0
+# This share of it may look like any one mix of mistakes.
+_OF_TOLERANCE = 0.2
+# Open ground goes on past the splines, and so much of the field may then look like one: by exact
+# derivatives, and by rays. A term for the model's error takes over this share of its own size.
+_PAST_THE_SPLINES, _BY_RAYS, _OF_MODEL_ERROR = 0.002, 0.005, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +42,40 @@ class Trial:
     @property
     def factor(self) -> Reals:
         """Times its transpose, the covariance of the vector, with what neighbours share."""
+        names = (*self.unknowns.properties, *self.unknowns.corrections.causes)
+        return self.with_solver_error(self.factor_of_data, self.unknowns.medium.start, names)
+
+    @property
+    def factor_of_data(self) -> Reals:
+        """Likewise, as if the solver were exact."""
         fit = self.attempt.fit
         # What the fit has already allowed for is not counted twice.
-        widening = max(1.0, self.attempt.verdict.widening / float(np.sqrt(fit.excess)))
-        names = (*self.unknowns.properties, *self.unknowns.corrections.causes)
-        return self.with_solver_error(widening * fit.factor, self.unknowns.medium.start, names)
+        return max(1.0, self.attempt.verdict.widening / float(np.sqrt(fit.excess))) * fit.factor
 
     def with_solver_error(self, factor: Reals, first: int, causes: tuple[str, ...]) -> Reals:
         """With a further mode for each of these causes, whose rows begin at ``first``."""
-        shares = [_IN_AMPLITUDE if cause in (*OF_MEDIUM, "gain") else 1.0 for cause in causes]
-        modes = np.eye(len(factor), len(causes), -first) * shares * self.attempt.fit.tolerance
+        modes = np.eye(len(factor), len(causes), -first) * self._solver_error(causes)
         return np.hstack([factor, modes])
+
+    def discounted(self, evidence: Evidence, causes: tuple[str, ...], by_rays: bool) -> Evidence:
+        """For the forward model's own errors. These causes are the first of its amounts.
+
+        Mistakes that all but cancel leave so little that such an error can pass for them.
+        """
+        fit, case = self.attempt.fit, self.unknowns.case
+        # A false sign only costs time.
+        alike = 0.0 if by_rays else _OF_TOLERANCE * fit.tolerance
+        if self.unknowns.trend:
+            of_ground = _BY_RAYS if by_rays else _PAST_THE_SPLINES
+            alike = max(alike, of_ground - _OF_MODEL_ERROR * fit.model_error)
+        count = sum(seen.count for stage in self.posed.stages for seen in stage.observations)
+        variance = fit.excess * max(fit.noise_level, case.forward.tolerance) ** 2
+        biases = np.pad(self._solver_error(causes), (0, len(evidence.pull) - len(causes)))
+        return evidence.blurred(1 + count * alike**2 / variance, biases)
+
+    def _solver_error(self, causes: tuple[str, ...]) -> Reals:
+        shares = [_IN_AMPLITUDE if cause in (*OF_MEDIUM, "gain") else 1.0 for cause in causes]
+        return np.array(shares, np.float64) * self.attempt.fit.tolerance
 
 
 @dataclass(frozen=True, eq=False)

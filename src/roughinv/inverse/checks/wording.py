@@ -17,6 +17,8 @@ from roughinv.model.results.findings import Finding
 
 # A message names so many channels or readings. The result marks them all.
 _LISTED = 4
+# A correction within so many of its error bars is no finding.
+_LEAST_SIGMAS = 2.0
 _CALIBRATE = 'Calibrate the data, or add "gain" to inversion.estimate.'
 
 
@@ -75,9 +77,16 @@ def subjects(causes: list[str]) -> str:
 
 def findings_of(conclusion: Conclusion, case: Case, data: Measurements) -> tuple[Finding, ...]:
     trial = conclusion.trial
-    found = [_of_cause(conclusion, cause) for cause in trial.unknowns.corrections.causes]
+    found = [_of_cause(conclusion, cause) for cause in _standing_out(trial)]
     found += _of_scatter(trial) + _of_span(trial, case)
     return (*found, *(_of_outliers(conclusion.outliers, data) if conclusion.outliers else ()))
+
+
+def _standing_out(trial: Trial) -> list[str]:
+    """The freed causes that the last fit still finds."""
+    rows, causes = trial.unknowns.corrected, trial.unknowns.corrections.causes
+    clear = np.abs(trial.vector[rows]) > _LEAST_SIGMAS * np.linalg.norm(trial.factor[rows], axis=1)
+    return [cause for cause, is_clear in zip(causes, clear, strict=False) if is_clear]
 
 
 def _of_cause(conclusion: Conclusion, cause: str) -> Finding:
