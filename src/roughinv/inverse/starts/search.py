@@ -143,7 +143,7 @@ class Search:
             fit.predictions,
             profile,
             problem.over_flat_ground,
-            Statistics(typical, fit.whole, likelihood.left_out()),
+            Statistics(typical, fit.whole, None if self._uncalibrated else likelihood.left_out()),
             self._uncalibrated,
         )
         misfit = rms_misfit(stages, [part.values for part in fit.predictions])

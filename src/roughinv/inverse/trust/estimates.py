@@ -44,7 +44,7 @@ def medium_estimates(unknowns: Unknowns, vector: Reals, factor: Reals) -> dict[s
 
 
 def caveats(
-    unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Reals, left_out: LeftOut
+    unknowns: Unknowns, stages: list[Stage], vector: Reals, factor: Reals, left_out: LeftOut | None
 ) -> list[str]:
     wanted = unknowns.case.inversion.estimate
     remarks = []
@@ -54,7 +54,7 @@ def caveats(
             f"{USUAL_ERROR:.0%}. Much of the surface rests on the prior: state inversion.prior if "
             "you know it. No mistake in the description would show."
         )
-    elif left_out.modes < _FEWEST_TESTS:
+    elif len(stages) == 1 or (left_out and left_out.modes < _FEWEST_TESTS):
         remarks.append(
             "The data are too few to test the surface on any that were left out of the fit. Add "
             "frequencies."

@@ -62,7 +62,7 @@ class Verdict:
     residual: float
     hidden: float
     """The coherent part that chance could hide. All are rms, relative to the scattered field."""
-    left_out: LeftOut
+    left_out: LeftOut | None
 
     def settled(self, gentle: bool) -> bool:
         """Whether no other start is worth trying. Only a tall surface has other cycles."""
@@ -85,7 +85,8 @@ class Statistics(NamedTuple):
     """The rms of the profile's standard deviation."""
     whole: list[Prediction]
     """With the model's smooth error."""
-    left_out: LeftOut
+    left_out: LeftOut | None
+    """None for an uncalibrated instrument, whose own errors differ across the band."""
 
 
 def judge(
@@ -98,7 +99,7 @@ def judge(
     uncalibrated: bool = False,
 ) -> Verdict:
     """An ``uncalibrated`` instrument is allowed more, but must be in phase everywhere."""
-    std, whole, left_out = statistics or Statistics(0.0, predictions, LeftOut(1.0, 0))
+    std, whole, left_out = statistics or Statistics(0.0, predictions, None)
     coherent, size = _residuals(data, stages, predictions)
     allowed = _ALLOWED_UNCALIBRATED if uncalibrated else _ALLOWED
     is_open = bool(profile.tails)
@@ -118,7 +119,7 @@ def judge(
     k = stages[-1].wavenumber
     tall = k * _greatest_relief(profile) > tallest
     doubt = _doubt(data, tall, unshared, k * verdict.widening * std)
-    if tall and not uncalibrated and k * std > _UNSURE_PHASE and left_out.sigmas > _SIGMAS:
+    if tall and left_out and k * std > _UNSURE_PHASE and left_out.sigmas > _SIGMAS:
         doubt = (
             "The surface may be on the wrong cycle: fitted to half of the band, it predicts the "
             f"other half {math.sqrt(left_out.ratio):.2g} times as badly as its error bars allow."
