@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from roughinv.model.case.antennas import Antenna, Antennas
     from roughinv.model.case.data_options import DataOptions
     from roughinv.model.case.definition import Case
+    from roughinv.model.case.layers import Layer
     from roughinv.model.case.media import Medium
     from roughinv.model.case.receivers import Receivers
     from roughinv.model.case.settings import Forward, Inversion, Noise, SurfacePrior
@@ -43,6 +44,7 @@ __all__ = [
     "ForwardMap",
     "InputError",
     "Inversion",
+    "Layer",
     "LineSource",
     "Measurements",
     "Medium",
@@ -83,6 +85,7 @@ _EXPORTS = {
     "model.case.data_options": ("DataOptions",),
     "model.errors": ("AccuracyWarning", "InputError"),
     "model.data.measurements": ("Measurements",),
+    "model.case.layers": ("Layer",),
     "model.case.media": ("Medium",),
     "model.case.sources": ("LineSource", "PlaneWave", "TaperedWave"),
     "model.case.study": ("Study",),

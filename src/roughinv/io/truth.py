@@ -1,13 +1,18 @@
 """The true surface of a case, which may have to be read from a file."""
 
 from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
 
 from roughinv.io.formats.profile_table import in_metres, read_points
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import is_random
+from roughinv.model.case.surfaces import Surface, is_random
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs, surveyed_span
+from roughinv.model.editing.stack import interface_tables
+from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import surface_stream
 from roughinv.model.true_profiles import generate_profile, open_profile, scanned_profile
@@ -33,10 +38,21 @@ def with_truth(data: Measurements, case: Case) -> Measurements:
 def true_profile(
     case: Case, realization: int = 0, survey: Measurements | None = None
 ) -> Profile | None:
-    """The profile that ``[surface]`` describes, if any. Open ends need the ``survey``."""
-    surface, stream = case.surface, surface_stream(case.seed, realization)
-    if surface.kind is None:
-        return None
+    """The interfaces that the case describes, down to the first that it does not.
+
+    Open ends need the ``survey``.
+    """
+    tables = takewhile(lambda table: table.kind, interface_tables(case))
+    faces = [
+        _interface(case, table, surface_stream(case.seed, realization, number), survey)
+        for number, table in enumerate(tables)
+    ]
+    return Profile.stacked(faces) if faces else None
+
+
+def _interface(
+    case: Case, surface: Surface, stream: np.random.Generator, survey: Measurements | None
+) -> Profile:
     if surface.kind == "file" and surface.path:
         points = read_points(surface.path, case.data)
         return scanned_profile(*in_metres(points, surface.unit), surface)
@@ -46,3 +62,15 @@ def true_profile(
     (start, stop), heights = surveyed_span(case, survey), antenna_pairs(survey)[3] - surface.level
     beyond = _ROUGH_BEYOND * float(abs(heights).max()) or 1.0
     return open_profile(surface, start - beyond, stop + beyond, stream)
+
+
+def with_flat_undersides(case: Case) -> Case:
+    """For a simulation, in which an underside that has no shape is flat."""
+    layers = []
+    for number, layer in enumerate(case.layers):
+        surface = layer.surface if layer.surface and layer.surface.kind else Surface(kind="flat")
+        is_placed = surface.kind == "polyline" or (surface.kind == "file" and not surface.align)
+        if layer.thickness is None and not (is_placed and number + 1 == len(case.layers)):
+            raise InputError(f"layers.{number}.thickness: a simulation needs it. Add this key.")
+        layers.append(layer.model_copy(update={"surface": surface}))
+    return case.model_copy(update={"layers": tuple(layers)})

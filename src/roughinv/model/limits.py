@@ -7,6 +7,7 @@ MAX_FREQUENCIES = 250_000
 MAX_MEASUREMENTS = 20_000_000
 MAX_TRACES = 2**31
 """Of a count or a number of traces that a file states."""
+MAX_LAYERS = 20
 MAX_UNKNOWNS = 400_000
 MAX_WAVELENGTHS = 100_000
 """From the rough span to an antenna, or to where a beam's axis meets the ground."""

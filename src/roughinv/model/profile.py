@@ -1,7 +1,7 @@
 """A height function: rough over a span, and flat or straight beyond it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,18 @@ class Profile:
     """The spacing of samples that miss nothing of the shape."""
     tails: tuple[float, float] | None = None
     """With open ends, the slopes at which the ground goes on to either side; NaN if unknown."""
+    below: tuple["Profile", ...] = ()
+    """The underside of each layer, from the top down."""
+
+    @classmethod
+    def stacked(cls, interfaces: Iterable["Profile"]) -> "Profile":
+        top, *below = interfaces
+        return replace(top, below=tuple(below))
+
+    @property
+    def interfaces(self) -> tuple["Profile", ...]:
+        """This one alone, and then each of those below it."""
+        return (replace(self, below=()), *self.below) if self.below else (self,)
 
     @classmethod
     def flat(cls, start: float, stop: float, level: float) -> "Profile":

@@ -7,8 +7,10 @@ from roughinv.model.arrays import Complexes
 _SURFACE, _NOISE = range(2)
 
 
-def surface_stream(seed: int, realization: int) -> np.random.Generator:
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_SURFACE, realization)))
+def surface_stream(seed: int, realization: int, layer: int = 0) -> np.random.Generator:
+    """For the top interface, or for the underside of a layer, counted from 1."""
+    key = (_SURFACE, realization, layer) if layer else (_SURFACE, realization)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
 def add_noise(fields: Complexes, level: float, seed: int, realization: int) -> Complexes:

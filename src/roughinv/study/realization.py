@@ -12,7 +12,7 @@ from roughinv.inverse.starts.given_profile import Points, starting_profile
 from roughinv.inverse.starts.sounding import soundings
 from roughinv.io.first_guess import read_start
 from roughinv.io.formats.pattern_table import with_patterns
-from roughinv.io.truth import true_profile, with_truth
+from roughinv.io.truth import true_profile, with_flat_undersides, with_truth
 from roughinv.model.case.definition import Case
 from roughinv.model.case.surfaces import Surface, spanning
 from roughinv.model.data.interpretation import (
@@ -32,7 +32,7 @@ from roughinv.model.results.reconstruction import Progress, Reconstruction, no_p
 
 
 def known_profile(case: Case, realization: int = 0, survey: Measurements | None = None) -> Profile:
-    truth = true_profile(case, realization, survey)
+    truth = true_profile(with_flat_undersides(case), realization, survey)
     if truth is None:
         raise InputError(
             'A simulation needs a known surface. Set surface.kind, for instance to "gaussian" '

@@ -21,12 +21,15 @@ from roughinv.model.case.surfaces import is_random
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements, combine
 from roughinv.model.data.survey import planned_count, planned_survey
+from roughinv.model.editing.stack import interface_tables
 from roughinv.model.editing.variations import Variation, variations
 from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory
+from roughinv.model.profile import Profile
 from roughinv.study.realization import known_profile
 
-_PHYSICS = {"polarization", "seed", "upper", "lower", "surface", "sources", "antennas", "forward"}
+_GROUND = {"seed", "upper", "layers", "lower", "surface"}
+_PHYSICS = _GROUND | {"polarization", "sources", "antennas", "forward"}
 # Frequencies and positions that agree to this share of their scale are the same.
 _SAME = 1e-11
 # What planning takes for each measurement, and the least that a stored run does.
@@ -138,13 +141,14 @@ def _named_group(variation: Variation, survey: Measurements) -> Group:
 
 
 def _group(case: Case, survey: Measurements) -> Group:
-    surface, forward = case.surface, case.forward
+    forward = case.forward
     truth = known_profile(case, survey=survey)
-    # One realization that reaches an antenna is that run's failure, not the study's.
-    ground = (
-        replace(truth, shape=np.zeros_like, detail=truth.stop - truth.start)
-        if is_random(surface)
-        else truth
+    # One realization that reaches an antenna or another interface is that run's failure alone.
+    ground = Profile.stacked(
+        replace(face, shape=np.zeros_like, detail=face.stop - face.start)
+        if is_random(table)
+        else face
+        for face, table in zip(truth.interfaces, interface_tables(case), strict=True)
     )
     if forward.model == "paper":
         # Data must not come from the grid that inverts them.

@@ -137,7 +137,9 @@ def _label(node: h5py.HLObject, **attributes: str) -> None:
 
 
 def _case_json(case: Case) -> str:
-    return json.dumps(case.model_dump(exclude_none=True), default=str, separators=(",", ":"))
+    # Without layers the text is what earlier releases can read.
+    tables = case.model_dump(exclude_none=True, exclude=None if case.layers else {"layers"})
+    return json.dumps(tables, default=str, separators=(",", ":"))
 
 
 def _encode(texts: str | Sequence[str], dtype: np.dtype[Any]) -> np.ndarray[Any, Any]:

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, check_wave
 from roughinv.model.case.data_options import DataOptions
+from roughinv.model.case.layers import Layer, property_keys
 from roughinv.model.case.media import Medium
 from roughinv.model.case.receivers import Receivers
 from roughinv.model.case.settings import Forward, Inversion, Noise
@@ -13,7 +14,7 @@ from roughinv.model.case.sources import SourceEntry
 from roughinv.model.case.spec import Count, PositiveRange, Spec, UpperCase
 from roughinv.model.case.study import Study
 from roughinv.model.case.surfaces import Surface
-from roughinv.model.limits import MAX_FREQUENCIES
+from roughinv.model.limits import MAX_FREQUENCIES, MAX_LAYERS
 
 
 class Case(Spec):
@@ -36,6 +37,7 @@ class Case(Spec):
         data: ``DataOptions``, for what data files leave open.
         study: The ``Study`` that ``run`` carries out.
         antennas: The ``Antennas`` that stand at the sources' and receivers' positions.
+        layers: Each a ``Layer`` between the upper medium and the lower, from the top down.
 
     Example:
         >>> case = roughinv.Case(lower={"permittivity": 6.0}, surface={"length": 8.0})
@@ -58,6 +60,7 @@ class Case(Spec):
     data: DataOptions = DataOptions()
     study: Study = Study()
     antennas: Antennas = Antennas()
+    layers: Annotated[tuple[Layer, ...], Field(max_length=MAX_LAYERS)] = ()
 
     @field_validator("frequencies")
     @classmethod
@@ -80,11 +83,28 @@ class Case(Spec):
             raise ValueError('lower.boundary: for sound, give "soft", "hard" or "impedance"')
         if lower.boundary and "paper" in (self.forward.model, self.inversion.method):
             raise ValueError("lower.boundary: the paper's model and method need two media")
-        if (lower.boundary or lower.speed) and set(self.inversion.estimate) - {"gain", "channels"}:
-            raise ValueError(
-                'inversion.estimate: this ground has no permittivity; keep only "gain" and '
-                '"channels"'
-            )
+        for wanted in self.inversion.estimate:
+            if wanted not in ("gain", "channels") and not property_keys(self.layers, lower, wanted):
+                raise ValueError(
+                    f"inversion.estimate: this ground has no {wanted}; remove that entry"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_layers(self) -> "Case":
+        if self.layers and "paper" in (self.forward.model, self.inversion.method):
+            raise ValueError("layers: the paper's model and method have only one interface")
+        for number, layer in enumerate(self.layers):
+            if (layer.speed is None) != (self.upper.speed is None):
+                raise ValueError(
+                    f"layers.{number}: for sound, give speed and density in [upper] and in every "
+                    "layer"
+                )
+            if self.surface.length and layer.thickness is None:
+                raise ValueError(
+                    f"layers.{number}.thickness: with a span, give the layer's thickness beyond "
+                    "it, or leave surface.length out to have it found"
+                )
         return self
 
     @model_validator(mode="after")

@@ -1,10 +1,12 @@
 """The tables that say how to simulate and to invert."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from roughinv.model.case.layers import OF_LIGHT, OF_SOUND
 from roughinv.model.case.spec import Count, LowerCase, NonNegative, Number, Positive, Spec
 
 
@@ -56,15 +58,28 @@ class SurfacePrior(Spec):
     correlation_length: Positive | None = None
 
 
+def _estimable(name: str) -> str:
+    properties = (*OF_LIGHT, *OF_SOUND)
+    table = r"(lower\.|layers\.(0|[1-9][0-9]*)\.)?"
+    if not re.fullmatch(f"gain|channels|{table}({'|'.join(properties)})", name):
+        raise ValueError(
+            f"found {name!r}; give 'gain', 'channels' or one of {', '.join(map(repr, properties))}"
+            ", or such a key of one medium, as in 'layers.0.speed'"
+        )
+    return name
+
+
 class Inversion(Spec):
     """How the surface is recovered. Only the paper's method reads the keys after ``check``.
 
     Args:
         method: "default", or "paper" for the published one.
         start: A table of x and height to start from.
-        prior: A ``SurfacePrior``.
+        prior: A ``SurfacePrior``, of the top interface.
         estimate: What to fit beside the surface: "gain" (one complex number a frequency),
-            "channels" (of an array), and the lower medium's "permittivity" and "conductivity".
+            "channels" (of an array), and the "permittivity", "conductivity", "speed", "density"
+            or "attenuation" of every medium under the surface. A dotted key, such as
+            "layers.0.speed" or "lower.speed", names that of one medium.
         check: Whether to look for mistakes in the description and the data, and mend them.
         basis_size: The number of splines.
         spline_order: Their degree.
@@ -81,9 +96,7 @@ class Inversion(Spec):
     method: Annotated[Literal["default", "paper"], LowerCase] = "default"
     start: Path | None = None
     prior: SurfacePrior | None = None
-    estimate: tuple[
-        Annotated[Literal["gain", "permittivity", "conductivity", "channels"], LowerCase], ...
-    ] = ()
+    estimate: tuple[Annotated[str, LowerCase, AfterValidator(_estimable)], ...] = ()
     check: bool = True
     basis_size: Annotated[Count, Field(ge=1, le=1_000_000)] = 25
     spline_order: Annotated[Count, Field(ge=1, le=20)] = 3

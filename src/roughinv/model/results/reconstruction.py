@@ -12,6 +12,7 @@ from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
+from roughinv.model.editing.stack import stated_levels
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.findings import Finding
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of
@@ -70,6 +71,20 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
+class Underside:
+    """The interface under a layer. It has the top's splines, and fields of the same meaning."""
+
+    coefficients: Reals
+    """They count from the stated flat level: the top's, less the stated thicknesses."""
+    stage_coefficients: Reals
+    covariance_factor: Reals
+    """Its first modes are those of the interface above, which has none of the others."""
+    level: float | None
+    illumination: Reals
+    prior_share: Reals
+
+
+@dataclass(frozen=True, eq=False)
 class Reconstruction:
     """One inversion of one data set. ``data.truth`` scores it, where that is known."""
 
@@ -89,7 +104,7 @@ class Reconstruction:
     gain: Complexes | None = None
     """For each measurement; 1 unless it was estimated."""
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
-    """The properties of the lower medium that were fitted."""
+    """The fitted properties: the lower medium's by name, and a layer's by its dotted key."""
     covariance_factor: Reals | None = None
     """Times its transpose, the posterior covariance of the coefficients."""
     seen: tuple[float, float] | None = None
@@ -107,6 +122,49 @@ class Reconstruction:
     """How strongly the data respond to each coefficient, relative to the most."""
     prior_share: Reals | None = None
     """The error bar at each spline's centre, relative to the prior's."""
+    undersides: tuple[Underside, ...] = ()
+    """One for each of the case's layers."""
+
+    @cached_property
+    def interfaces(self) -> tuple["Reconstruction", ...]:
+        """From the top down, each as if it were a run's only one. The first is this run."""
+        truths = self.data.truth.below if self.data.truth else ()
+        others = []
+        for number, face in enumerate(self.undersides):
+            surface = self.case.surface.model_copy(
+                update={"level": stated_levels(self.case)[number + 1]}
+            )
+            view = replace(
+                self,
+                case=self.case.model_copy(update={"surface": surface}),
+                data=replace(self.data, truth=truths[number] if number < len(truths) else None),
+                coefficients=face.coefficients,
+                stages=replace(self.stages, coefficients=face.stage_coefficients),
+                covariance_factor=face.covariance_factor,
+                level=face.level,
+                illumination=face.illumination,
+                prior_share=face.prior_share,
+                undersides=(),
+            )
+            others.append(view)
+        return (self, *others)
+
+    def thickness(self, x: Reals, layer: int) -> Reals:
+        """Of a layer, counted from 0."""
+        top, bottom = self.interfaces[layer : layer + 2]
+        return top.profile.height(x) - bottom.profile.height(x)
+
+    def thickness_uncertainty(self, layer: int) -> Uncertainty:
+        """What the two interfaces' errors share drops out of it."""
+        top, bottom = (face.uncertainty for face in self.interfaces[layer : layer + 2])
+        assert top is not None
+        assert bottom is not None
+        more = bottom.factor.shape[1] - top.factor.shape[1]
+        return replace(
+            top,
+            factor=np.pad(top.factor, ((0, 0), (0, more))) - bottom.factor,
+            loose_level=top.loose_level or bottom.loose_level,
+        )
 
     @property
     def span(self) -> tuple[float, float]:
