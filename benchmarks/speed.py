@@ -21,7 +21,7 @@ import roughinv
 import roughinv.api  # loads the BLAS libraries, so that a limit on threads reaches them
 from roughinv.forward.compiled.dense import Factorization
 from roughinv.forward.compiled.kernels import vector_path
-from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import split_by_frequency
 from roughinv.forward.solvers.unbounded import UnboundedModel
 from roughinv.forward.solvers.windowed import WindowedSolver

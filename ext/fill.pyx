@@ -9,6 +9,7 @@ ctypedef fused real:
 include "table.pxi"
 include "antennas.pxi"
 include "nystrom.pxi"
+include "crossing.pxi"
 include "point_matching.pxi"
 include "frechet.pxi"
 include "fixed_field.pxi"

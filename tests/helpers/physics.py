@@ -69,7 +69,8 @@ def radiated_power(keys):
     case = small_case(sources=[{"kind": "tapered", "width": 4.0}], surface={"length": 36.0}, **keys)
     scene = first_scene(case)
     solution = forward_model(case).plan(scene, wide, 1e-5).solve(wide)
-    spacing, nodes, (phi, psi) = solution.solver.grid.spacing, solution.nodes, solution.traces[0].T
+    spacing, nodes = solution.solver.grid.spacing, solution.nodes[0]
+    phi, psi = solution.solver.equations.traces(nodes, solution.runs[0][0])[0].T
 
     angle = np.linspace(-np.pi / 2, np.pi / 2, 801)
 

@@ -47,6 +47,17 @@ def nystrom(
     logarithms: _Table,
     correction: Reals,
 ) -> None: ...
+def crossing(
+    rising: _Pairs,
+    falling: _Pairs,
+    x: Reals,
+    weight: Reals,
+    upper: Reals,
+    upper_slope: Reals,
+    lower: Reals,
+    lower_slope: Reals,
+    kernels: _Table,
+) -> None: ...
 def pulses(out: _Pairs, x: Reals, y: Reals, slope: Reals, kernels: _Table) -> None: ...
 def rising_traces(
     out: _Pairs,

@@ -9,7 +9,7 @@ from roughinv.forward.geometry import check_instrument, check_proportions
 from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.scene import Scene, split_by_frequency
-from roughinv.forward.sums.open_ground import beam_edges
+from roughinv.forward.sums.open_ground import beam_edges, refracted_reach
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs
@@ -40,6 +40,7 @@ def lit_span(case: Case, data: Measurements, ground: Profile) -> tuple[float, fl
         reach = np.minimum(reach, np.sqrt(np.maximum(longest**2 / 4 - depth**2, 0)))
     # A mirror echo comes from a whole Fresnel zone.
     reach = np.maximum(reach, radius + np.sqrt(2 * math.pi * depth / k))
+    reach += np.abs(refracted_reach(lowest, ground, x, beam_edges(lowest)))
     left, right = np.minimum(source_x, x) - reach[0], np.maximum(source_x, x) + reach[1]
     return float(left.min()), float(right.max())
 

@@ -10,7 +10,7 @@ from roughinv.model.case.antennas import are_lines, made_of, sides
 from roughinv.model.case.sources import LineSource, TaperedWave
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_WAVELENGTHS
-from roughinv.model.profile import Profile
+from roughinv.model.profile import Profile, thinnest_places
 
 # In wavelengths. A narrower beam's formula is not a wave at all.
 _LEAST_SPAN = 1e-6
@@ -27,6 +27,25 @@ def check_geometry(scenes: list[Scene], profile: Profile) -> None:
         check_instrument(scene)
         check_proportions(scene)
     check_antennas(scenes, profile)
+    check_layers(profile)
+
+
+def check_layers(profile: Profile) -> None:
+    """Refuse interfaces that touch or cross."""
+    if not profile.below:
+        return
+    x = np.concatenate([face.sample_points(1001) for face in profile.interfaces])
+    if profile.tails:
+        # Past its ends a given interface is only continued.
+        faces = profile.interfaces
+        x = x.clip(max(face.start for face in faces), min(face.stop for face in faces))
+    for number, (at, gap) in enumerate(thinnest_places(profile, x)):
+        if gap <= 0:
+            raise InputError(
+                f"layers.{number}: interfaces {number + 1} and {number + 2} cross. At x = {at:.4g} "
+                f"m the layer's underside is {abs(gap):.2g} m above its top. Raise "
+                f"layers.{number}.thickness, or make the two less rough."
+            )
 
 
 def check_antennas(scenes: list[Scene], profile: Profile) -> None:

@@ -16,7 +16,10 @@ class Solution(Protocol):
         """The scattered field of each of the scene's measurements."""
 
     def jacobian(self, basis: SplineBasis) -> Fields:
-        """∂fields / ∂coefficients, with shape (measurement, basis function)."""
+        """∂fields / ∂coefficients, with shape (measurement, basis function).
+
+        Under layers the columns of each interface follow those of the one above.
+        """
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
         """One good enough to steer Newton steps, and its relative error."""

@@ -1,7 +1,9 @@
 """One frequency's share of a survey: the media, the sources and the receivers."""
 
+import cmath
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,15 +20,16 @@ from roughinv.model.profile import Profile
 
 
 @dataclass(frozen=True)
-class Oblique:
-    """Light that travels partly along z, so that the ground couples E_z and H_z."""
+class Slab:
+    """A layer at one frequency."""
 
+    medium: Medium
+    """As the case states it, for messages."""
     wavenumber: complex
-    """k in the upper medium, of which ``across`` is the part along z."""
-    across: complex
-    permittivity: complex
-    permeability: complex
-    """Both of the lower medium, relative to the upper."""
+    ratio: complex
+    """Its ∂ₙu over the upper medium's, for the same flux."""
+    thickness: float
+    """Beyond the span or, with open ends, on average."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class Scene:
     upper_wavenumber: complex
     lower_wavenumber: complex
     ratio: complex
-    """ρ in ∂ₙu₂ = ρ ∂ₙu₁."""
+    """ρ in ∂ₙu₂ = ρ ∂ₙu₁. Like the admittance, it is relative to the upper medium."""
     admittance: complex | None
     """For impenetrable ground; the lower wavenumber is then the fastest along it."""
     span: tuple[float, float]
@@ -54,10 +57,60 @@ class Scene:
     instrument: Antennas
     open_ends: bool
     """If so, ``span`` is the ground that is known, and ``level`` about its mean height."""
+    layers: tuple[Slab, ...] = ()
+    rounds: int | None = None
+    """How often an echo may go down through the layers and back, if a gate shuts out the rest."""
     # Set only in a slice: one of the two-dimensional problems that the instrument's is a sum of.
     emitter: Elements | None = None
     sensor: Elements | None = None
-    oblique: Oblique | None = None
+    across: complex | None = None
+    """k_z, for light whose E_z and H_z the ground couples. The wavenumbers are without it."""
+
+    @property
+    def wavenumbers(self) -> list[complex]:
+        """Of every medium, from the top down."""
+        inner = [layer.wavenumber for layer in self.layers]
+        return [self.upper_wavenumber, *inner, self.lower_wavenumber]
+
+    @property
+    def depths(self) -> list[float]:
+        """Of each interface's flat ground, under the top's."""
+        return list(accumulate((layer.thickness for layer in self.layers), initial=0.0))
+
+    @property
+    def levels(self) -> list[float]:
+        return [self.level - depth for depth in self.depths]
+
+    def at_levels(self, levels: list[float]) -> "Scene":
+        """With the flat ground of each interface at these y."""
+        pairs = zip(self.layers, pairwise(levels), strict=True)
+        layers = tuple(replace(one, thickness=top - bottom) for one, (top, bottom) in pairs)
+        return replace(self, level=levels[0], layers=layers)
+
+    @cached_property
+    def faces(self) -> list["Scene"]:
+        """Each interface as a scene of its own, between the media on its two sides."""
+        if not self.layers:
+            return [self]
+        k, ratios = self.wavenumbers, [1 + 0j, *(layer.ratio for layer in self.layers), self.ratio]
+        faces = [
+            replace(
+                self,
+                upper_wavenumber=k[n],
+                lower_wavenumber=k[n + 1],
+                ratio=ratios[n + 1] / ratios[n],
+                admittance=None,
+                level=level,
+                layers=(),
+                lower=self.layers[n].medium if n < len(self.layers) else self.lower,
+            )
+            for n, level in enumerate(self.levels)
+        ]
+        if (admittance := self.admittance) is not None:
+            if not cmath.isinf(admittance):
+                admittance *= ratios[-2] * k[0] / k[-2]
+            faces[-1] = replace(faces[-1], **_of_boundary(k[-2], admittance))
+        return faces
 
     @property
     def antennas(self) -> tuple[Reals, Reals]:
@@ -86,8 +139,8 @@ class Scene:
     @property
     def components(self) -> int:
         """How many fields are solved for together."""
-        coupled = self.is_compact and are_dipoles(self.instrument) and self.admittance is None
-        return 2 if coupled else 1
+        couples = self.admittance is None or bool(self.layers)
+        return 2 if couples and self.is_compact and are_dipoles(self.instrument) else 1
 
     @cached_property
     def apertures(self) -> tuple[Elements, Elements]:
@@ -127,8 +180,8 @@ class Scene:
         )
 
     def is_like(self, other: "Scene") -> bool:
-        """Whether two scenes of one survey have the same lower medium, level and positions."""
-        names = ("lower_wavenumber", "ratio", "level", "sources")
+        """Whether two scenes of one survey have the same media, level and positions."""
+        names = ("lower_wavenumber", "ratio", "layers", "level", "sources")
         return (
             all(getattr(self, name) == getattr(other, name) for name in names)
             and np.array_equal(self.receiver_x, other.receiver_x)
@@ -137,31 +190,38 @@ class Scene:
 
     def between(self, case: Case) -> "Scene":
         """The same survey between this case's media."""
-        media = _media(case, self.frequency)
+        found = [layer.thickness for layer in self.layers] if self.open_ends else None
+        media = _media(case, self.frequency, found)
         same = all(getattr(self, name) == value for name, value in media.items())
         return self if same else replace(self, **media)
 
 
-def _media(case: Case, frequency: float) -> dict[str, Any]:
+def _media(case: Case, frequency: float, thicknesses: list[float] | None) -> dict[str, Any]:
+    """Any ``thicknesses`` stand in for the case's."""
     k1 = case.upper.wavenumber(frequency)
+
+    def ratio(medium: Medium) -> complex:
+        upper, own = (flux_weight(m, frequency, case.polarization) for m in (case.upper, medium))
+        return own / upper
+
+    thicknesses = thicknesses or [layer.thickness or 0.0 for layer in case.layers]
+    layers = tuple(
+        Slab(layer, layer.wavenumber(frequency), ratio(layer), thickness)
+        for layer, thickness in zip(case.layers, thicknesses, strict=True)
+    )
+    media = {"upper_wavenumber": k1, "layers": layers}
     admittance = boundary_admittance(case.lower, case.polarization == "TM" and not case.upper.speed)
     if admittance is not None:
-        # A reactive boundary guides a surface wave, which the grid must resolve.
-        guided = admittance.imag < 0 and admittance.real < -2 * admittance.imag
-        k2 = abs(k1) * max(1.0, abs(1 - admittance**2) ** 0.5) if guided else k1
-        return {
-            "upper_wavenumber": k1,
-            "lower_wavenumber": k2,
-            "ratio": 0j,
-            "admittance": admittance,
-        }
-    upper, lower = (flux_weight(m, frequency, case.polarization) for m in (case.upper, case.lower))
-    return {
-        "upper_wavenumber": k1,
-        "lower_wavenumber": case.lower.wavenumber(frequency),
-        "ratio": lower / upper,
-        "admittance": None,
-    }
+        return media | _of_boundary(k1, admittance)
+    k2 = case.lower.wavenumber(frequency)
+    return media | {"lower_wavenumber": k2, "ratio": ratio(case.lower), "admittance": None}
+
+
+def _of_boundary(k: complex, admittance: complex) -> dict[str, Any]:
+    # A reactive boundary guides a surface wave, which the grid must resolve.
+    guided = admittance.imag < 0 and admittance.real < -2 * admittance.imag
+    along = abs(k) * max(1.0, abs(1 - admittance**2) ** 0.5) if guided else k
+    return {"lower_wavenumber": along, "ratio": 0j, "admittance": admittance}
 
 
 def scene_of(case: Case, data: Measurements, rows: Indices, ground: Profile | None = None) -> Scene:
@@ -171,13 +231,15 @@ def scene_of(case: Case, data: Measurements, rows: Indices, ground: Profile | No
     points, receiver = np.unique(
         data.receiver_x[rows] + 1j * data.receiver_y[rows], return_inverse=True
     )
-    span, level = case.surface.span, case.surface.level
+    span, level, thicknesses = case.surface.span, case.surface.level, None
     if case.surface.length is None and ground:
-        span, level = (ground.start, ground.stop), float(ground.height(points.real).mean())
+        levels = [float(face.height(points.real).mean()) for face in ground.interfaces]
+        span, level = (ground.start, ground.stop), levels[0]
+        thicknesses = [top - bottom for top, bottom in pairwise(levels)]
     return Scene(
         frequency=frequency,
         lower=case.lower,
-        **_media(case, frequency),
+        **_media(case, frequency, thicknesses),
         span=span,
         level=level,
         sources=tuple(data.sources[number] for number in used),

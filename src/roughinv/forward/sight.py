@@ -77,7 +77,8 @@ def greatest_effect(scene: Scene) -> float:
     A span of projected width W, at R₁ from the source and R₂ from the receiver, takes the power
     W / R₁. Spread over an angle Δ, that arrives as W / (R₁ R₂ Δ), and the mirror echo as 1 / d.
     """
-    if is_aimed(scene):
+    # The echoes of flat layers may cancel.
+    if is_aimed(scene) or scene.layers:
         return math.inf
     length = float(np.ptp(scene.span))
     source_x, source_y, x, y = scene.pairs

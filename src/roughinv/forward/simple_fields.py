@@ -10,8 +10,8 @@ from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
-from roughinv.forward.nystrom.grounds import equations_for
-from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.nystrom.relief import Relief
+from roughinv.forward.nystrom.stack import Stack
 from roughinv.forward.scene import Scene
 from roughinv.forward.sums.across import IN_PLANE, across_rule, fine_rule
 from roughinv.forward.sums.slices import paths_over, slices_of
@@ -25,7 +25,7 @@ _DIRECT_ACCURACY = 1e-8
 
 def flat_reflection(scene: Scene, accuracy: float = 1e-5) -> Complexes:
     """The field of each measurement over flat ground at the scene's level."""
-    spacing = 1 / max(abs(scene.upper_wavenumber), abs(scene.lower_wavenumber))
+    spacing = 1 / max(map(abs, scene.wavenumbers))
     grid = Grid(sum(scene.span) / 2, scene.level, spacing, 2, (0, 0), 0.0, accuracy)
     rule, (x, y) = IN_PLANE, scene.outline
     if scene.is_compact:
@@ -33,8 +33,8 @@ def flat_reflection(scene: Scene, accuracy: float = 1e-5) -> Complexes:
         rule = across_rule(scene, paths_over(scene, Relief(ground, 0 * ground)), accuracy)
     fields = np.zeros(len(scene.rows), dtype=np.complex128)
     for weight, part in slices_of(scene, rule, accuracy, float(y.min()) - scene.level):
-        equations = equations_for(part, spacing, 2, 1.0, accuracy)
-        fields += weight * flat_solution(part, grid, equations, accuracy)[1]
+        stack = Stack(part, spacing, 2, 1.0, accuracy)
+        fields += weight * flat_solution(part, grid, stack, accuracy)[1]
     return fields
 
 

@@ -82,6 +82,14 @@ class Profile:
         return np.linspace(self.start, self.stop, count)
 
 
+def thinnest_places(profile: Profile, x: Reals) -> list[tuple[float, float]]:
+    """For each layer, the x among these at which it is thinnest, and its thickness there."""
+    if not profile.below:
+        return []
+    gaps = -np.diff([face.height(x) for face in profile.interfaces], axis=0)
+    return [(float(x[gap.argmin()]), float(gap.min())) for gap in gaps]
+
+
 def relative_error(found: Profile, truth: Profile, span: tuple[float, float]) -> float:
     """‖s − s_true‖ / ‖s_true‖ over the span. NaN if the truth is flat.
 

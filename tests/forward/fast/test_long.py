@@ -8,7 +8,7 @@ import roughinv
 from roughinv.forward.basis import resolvable_basis
 from roughinv.forward.fast.matrix_free import MatrixFreeSystem
 from roughinv.forward.fast.patches import PATCH_ERROR
-from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.solvers.unbounded import UnboundedModel
 from roughinv.forward.solvers.windowed import WindowedSolver
 from roughinv.io.truth import true_profile

@@ -122,6 +122,23 @@ def nystrom_matrix(
     return columns.T
 
 
+def crossing_columns(
+    upper: Nodes, lower: Nodes, window: Reals, kernels: Table, precision: Precision
+) -> tuple[Fields, Fields]:
+    """The traces on the upper face that each trace of the lower gives, and the reverse.
+
+    Both have the shape (source's node and trace, target's node and trace).
+    """
+    if not len(upper.x) == len(lower.x) == len(window):
+        raise ValueError("the window does not match the nodes")
+    rising, falling = (np.empty((2 * len(window),) * 2, dtype=precision) for _ in range(2))
+    fill.crossing(
+        _pairs(rising.reshape(-1)), _pairs(falling.reshape(-1)), upper.x, window,
+        upper.y, upper.slope, lower.y, lower.slope, kernels,
+    )  # fmt: skip
+    return rising, falling
+
+
 def pulse_matrix(nodes: Nodes, kernels: Table, diagonal: Complexes, precision: Precision) -> Fields:
     """The paper's matrix, laid out as ``nystrom_matrix`` is."""
     columns = np.empty((2 * len(nodes.x), 2 * len(nodes.x)), dtype=precision)

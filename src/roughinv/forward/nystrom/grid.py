@@ -1,7 +1,7 @@
 """Equispaced nodes under a window, and the sampling of a surface on them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -82,6 +82,14 @@ class Grid:
         y, slope, bend = fft.ifft(derivatives, norm="forward").real[:, lead : lead + self.count]
         x = np.arange(self.count, dtype=np.float64)
         return Nodes(x, y + offset + tilt * x, slope + tilt, bend.copy())
+
+    def sample_faces(self, profile: Profile, depths: list[float]) -> list[Nodes]:
+        """Each interface. ``depths`` give the flat levels, which open ground does without."""
+        faces = map(self.sample, profile.interfaces)
+        return list(faces) if profile.tails else list(map(self._lowered, faces, depths))
+
+    def _lowered(self, nodes: Nodes, depth: float) -> Nodes:
+        return replace(nodes, y=nodes.y - depth / self.spacing)
 
     def sample_basis(self, basis: SplineBasis) -> Band:
         """Each basis function as ``sample`` sees it, from the B-spline's Fourier transform."""

@@ -12,14 +12,29 @@ for the receiver's field, and τ and n along and across the interface,
 Traces have the shape (antenna, node, 4): φᴱ, ψᴱ, φᴴ, ψᴴ.
 """
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+
 import numpy as np
 
 from roughinv.forward.compiled.fills import Nodes
+from roughinv.forward.nystrom.boundary import Dirichlet, Robin
 from roughinv.forward.nystrom.equations import Radial, along_x, curvature_term
 from roughinv.forward.nystrom.transmission import Transmission
-from roughinv.forward.scene import Oblique
 from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
+
+
+@dataclass(frozen=True)
+class Oblique:
+    """Light that travels partly along z, so that the ground couples E_z and H_z."""
+
+    wavenumber: complex
+    """k in the upper medium, of which ``across`` is the part along z."""
+    across: complex
+    permittivity: complex
+    permeability: complex
+    """Both of the lower medium, relative to the upper."""
 
 
 class _LowerFlux(Transmission):
@@ -50,6 +65,9 @@ class ObliqueTransmission:
         self._ratios = (k2 / k1) ** 2 / contrast
         self._couplings = light.across / light.wavenumber * (1 - (k2 / k1) ** 2) / contrast
         self._couplings[1] *= -1
+        # Under the interface, H is counted in the lower medium's η.
+        self.units = np.array([1, np.sqrt(contrast[1] / contrast[0])], dtype=np.complex128)
+        self.ratio = complex(self._ratios[0])
         self._shared = Transmission(k1, k2, 0.0, count, tallest, accuracy)
         self._lower = _LowerFlux(k2, count, tallest, accuracy)
 
@@ -72,14 +90,20 @@ class ObliqueTransmission:
         return columns.reshape(4 * count, -1).T
 
     def apply_flat(self, unknowns: Fields, window: Reals) -> Complexes:
-        products = []
-        for own, other in ((0, 1), (1, 0)):
-            pair = unknowns[..., 2 * own : 2 * own + 2]
-            tangential = along_x(unknowns[..., 2 * other], window)
-            below = self._ratios[own] * pair[..., 1] + self._couplings[own] * tangential
+        products, under = [], self.below(unknowns, window)
+        for own in range(2):
+            pair, below = unknowns[..., 2 * own : 2 * own + 2], under[..., 2 * own + 1]
             from_below = self._lower.apply_flat(np.dstack([0 * below, below]), window)
             products.append(self._shared.apply_flat(pair, window) + from_below)
         return np.dstack(products)
+
+    def below(self, unknowns: Fields, window: Reals) -> Fields:
+        traces = unknowns.copy()
+        for own, other in ((0, 1), (1, 0)):
+            tangential = along_x(unknowns[..., 2 * other], window)
+            traces[..., 2 * own + 1] *= self._ratios[own]
+            traces[..., 2 * own + 1] += self._couplings[own] * tangential
+        return traces
 
     def select(self, traces: Fields) -> Fields:
         return traces
@@ -91,12 +115,19 @@ class ObliqueTransmission:
         self, xi: Complexes, value: Complexes, upward: Complexes
     ) -> tuple[Complexes, Complexes]:
         """For falling waves, as (component, source, ξ). Above, ψ = iβ₁φ + 2 ∂u_inc/∂y."""
+        phi = self._flat_value(xi, -2 * self._ratios[:, None, None] * upward)
+        return phi, 1j * vertical_wavenumber(self.k1, xi) * phi + 2 * upward
+
+    def flat_from_below(self, xi: Complexes, value: Complexes) -> Complexes:
+        return self._flat_value(xi, 2j * vertical_wavenumber(self.k2, xi) * value)
+
+    def _flat_value(self, xi: Complexes, right: Complexes) -> Complexes:
         beta1, beta2 = vertical_wavenumber(self.k1, xi), vertical_wavenumber(self.k2, xi)
-        ratios = self._ratios[:, None, None]
-        own, cross = 1j * (beta2 + ratios * beta1), 1j * xi * self._couplings[:, None, None]
-        right = -2 * ratios * upward
-        phi = (own[::-1] * right - cross * right[::-1]) / (own.prod(axis=0) - cross.prod(axis=0))
-        return phi, 1j * beta1 * phi + 2 * upward
+        own = 1j * (beta2 + self._ratios[:, None, None] * beta1)
+        cross = 1j * xi * self._couplings[:, None, None]
+        phi: Complexes = own[::-1] * right - cross * right[::-1]
+        phi /= own.prod(axis=0) - cross.prod(axis=0)
+        return phi
 
     def shape_factors(self, unknowns: Fields, window: Reals) -> Fields:
         """E_z, then E_τ and Eₙ times −iκ₁²|N|; and the same of H, if the ground is magnetic."""
@@ -115,3 +146,41 @@ class ObliqueTransmission:
             along_z = np.full(len(metric), square * (ratio - 1))
             weights += [along_z, (ratio - 1) * metric / square, (1 - 1 / ratio) * metric / square]
         return np.stack(weights[: 3 if self.light.permeability == 1 else 6], axis=1)
+
+
+class ObliqueConductor:
+    """A conductor under layers. On it E_z vanishes, and so does the flux of H_z, each by itself."""
+
+    def __init__(self, k: complex, count: int, tallest: float, accuracy: float) -> None:
+        self._parts = Dirichlet(k, count, tallest, accuracy), Robin(k, 0, count, tallest, accuracy)
+
+    def impedance_matrix(self, nodes: Nodes, window: Reals, precision: Precision) -> Fields:
+        columns = np.zeros((2 * len(window),) * 2, dtype=precision)
+        for own, part in enumerate(self._parts):
+            columns[own::2, own::2] = part.impedance_matrix(nodes, window, precision).T
+        return columns.T
+
+    def _each(self, unknowns: Fields) -> Iterator[tuple[Dirichlet | Robin, Fields]]:
+        return zip(self._parts, np.dsplit(unknowns, 2), strict=True)
+
+    def apply_flat(self, unknowns: Fields, window: Reals) -> Complexes:
+        return np.dstack([part.apply_flat(own, window) for part, own in self._each(unknowns)])
+
+    def select(self, traces: Fields) -> Fields:
+        return np.dstack([part.select(own) for part, own in self._each(traces)])
+
+    def traces(self, nodes: Nodes, unknowns: Fields) -> Fields:
+        return np.dstack([part.traces(nodes, own) for part, own in self._each(unknowns)])
+
+    def solve_flat(
+        self, xi: Complexes, value: Complexes, upward: Complexes
+    ) -> tuple[Complexes, Complexes]:
+        each = [part.solve_flat(xi, value[n], upward[n]) for n, part in enumerate(self._parts)]
+        phi, psi = np.stack(each, axis=1)
+        return phi, psi
+
+    def shape_factors(self, unknowns: Fields, window: Reals) -> Fields:
+        return np.dstack([part.shape_factors(own, window) for part, own in self._each(unknowns)])
+
+    def shape_weights(self, nodes: Nodes) -> Complexes:
+        return np.hstack([part.shape_weights(nodes) for part in self._parts])

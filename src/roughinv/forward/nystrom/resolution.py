@@ -1,16 +1,14 @@
 """The choice of grid and window from the tolerance, the profile and the antennas."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
-from scipy import fft
 
 from roughinv.forward.incident.waves import waves_of
-from roughinv.forward.nystrom.grid import FILTER_EDGE, Grid
+from roughinv.forward.nystrom.grid import Grid
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
-from roughinv.model.arrays import Reals
-from roughinv.model.profile import Profile
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
@@ -25,93 +23,30 @@ _LEAST_PHASE_RATE = 0.04
 FASTEST_FALL = 0.9
 # Ripples up to this many times k₁ scatter at first order. Only slower ground asks for more nodes.
 RIPPLE_INDEX = 2.0
-# The least points of a relief: a power of two, and the far end.
-_RELIEF_POINTS = 1025
-
-
-@dataclass(frozen=True, eq=False)
-class Relief:
-    """What the choice of grid needs to know of a profile."""
-
-    x: Reals
-    elevation: Reals
-    cut: bool = False
-    """Whether this is a stretch of ground that goes on at both ends."""
-
-    @classmethod
-    def of(cls, profile: Profile) -> "Relief":
-        x = profile.sample_points(_RELIEF_POINTS)
-        return cls(x, profile.elevation(x))
-
-    @classmethod
-    def within(cls, profile: Profile, start: float, stop: float, level: float) -> "Relief":
-        x = np.linspace(
-            start, stop, max(_RELIEF_POINTS, round((stop - start) / profile.detail) + 1)
-        )
-        return cls(x, profile.height(x) - level, cut=True)
-
-    @classmethod
-    def under(cls, grid: Grid, profile: Profile) -> "Relief":
-        if profile.tails is None:
-            return cls.of(profile)
-        return cls.within(profile, grid.origin, float(grid.x[-1]), grid.level)
-
-    @property
-    def range(self) -> float:
-        """From the lowest point to the highest, the flat level included."""
-        return float(np.ptp(np.append(self.elevation, 0)))
-
-    def steepest(self, over: float) -> tuple[float, float]:
-        """The largest slope and second derivative, each averaged over the given distance."""
-        lag = int(np.clip(round(over / (self.x[1] - self.x[0])), 1, len(self.x) // 3))
-        run = self.x[lag] - self.x[0]
-        slope = (self.elevation[lag:] - self.elevation[:-lag]) / run
-        return float(np.abs(slope).max()), float(np.abs(slope[lag:] - slope[:-lag]).max() / run)
-
-    def clearance(self, x: Reals, height: Reals) -> float:
-        """The least distance to the ground from points at these heights above the level."""
-        above = height - self.elevation.max(initial=0)
-        if above.min() > self.range:
-            return float(above.min())
-        near = above <= self.range
-        every = max(1, len(self.x) // 1024)
-        apart = np.hypot(
-            x[near, None] - self.x[::every], height[near, None] - self.elevation[::every]
-        )
-        vertical = height - np.interp(x, self.x, self.elevation, left=0, right=0)
-        return float(min(apart.min(), np.abs(vertical).min()))
-
-    def lost_detail(self, scene: Scene, spacing: Reals) -> Reals:
-        """The relative field error, to second order, of leaving out detail that a grid filters."""
-        size = fft.next_fast_len(len(self.x), real=True)
-        heights = self.elevation
-        if self.cut:
-            chord = np.linspace(heights[0], heights[-1], len(heights))
-            heights = (heights - chord) * np.hanning(len(heights))
-        power = 2 * np.abs(fft.rfft(heights, size, norm="forward")) ** 2
-        wavenumber = 2 * np.pi * fft.rfftfreq(size, self.x[1] - self.x[0])
-        k1, k2, ratio = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber), scene.ratio
-        # Ripples finer than the waves act as a thin layer, anisotropic unless ρ = 1.
-        effect = 2 * k1 * (k2 + wavenumber * abs((ratio - 1) / (ratio + 1)))
-        beyond = np.cumsum((effect * power)[::-1])[::-1]
-        cutoff = (1 - FILTER_EDGE / 2) * np.pi / spacing
-        return np.asarray(np.interp(cutoff, wavenumber, beyond, right=0), dtype=np.float64)
+# A wave that leaves the span under the layers counts as if from so many times their depth, which
+# stands for its later echoes.
+_ECHO_DEPTH = 3.0
 
 
 def _sampling(scene: Scene, tolerance: float) -> tuple[float, float]:
     """The integrand's greatest wavenumber, and how far its phase may turn between nodes."""
-    k1, k2 = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber)
-    # The fastest kernel times the incident wave.
-    return max(k2, RIPPLE_INDEX * k1) + k1, float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
+    k1, *inner, _ = every = [abs(k) for k in scene.wavenumbers]
+    # The fastest kernel times the incident wave, or a wave that a layer guides.
+    bandwidth = max(*every, RIPPLE_INDEX * k1) + (k1 + max([k1, *inner])) / 2
+    return bandwidth, float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
 
 
 def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
-    k1, k2 = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber)
+    fastest = max(map(abs, scene.wavenumbers))
     bandwidth, phase_step = _sampling(scene, tolerance)
-    slope, bend = relief.steepest(math.pi / bandwidth)
+    slope, bend = np.max([face.steepest(math.pi / bandwidth) for face in relief.faces], axis=0)
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
-    for_bends = 2 * math.pi / (max(k1, k2) - 0.85 * bend * math.log(tolerance))
+    for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
     for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
+    if relief.gaps:
+        # Likewise across a layer, by its thickness.
+        gap = max(min(relief.gaps) / (1 + slope**2), 1e-6 * for_waves)
+        for_waves = min(for_waves, 2 * math.pi / (fastest - math.log(tolerance / 10) / gap))
     x, y = scene.outline
     # An antenna at distance d puts exp(−|ξ| d) into the spectrum of the surface fields.
     clearance = max(relief.clearance(x, y - scene.level), 1e-6 * for_waves)
@@ -128,7 +63,7 @@ def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     if needed * _MOST_FOR_TRIALS >= phase_step / bandwidth:
         # Flat ground allows no more than that.
         return needed
-    flat = Relief(relief.x, np.zeros_like(relief.x))
+    flat = replace(relief.flattened(), gaps=tuple(layer.thickness for layer in scene.layers))
     return max(needed, needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS)
 
 
@@ -139,7 +74,8 @@ def window_shape(tolerance: float) -> float:
 
 def choose_grid(scene: Scene, relief: Relief, tolerance: float, spacing: float) -> Grid:
     shape = window_shape(tolerance)
-    ends = min(scene.span[0], relief.x[0]), max(scene.span[1], relief.x[-1])
+    edges = [*scene.span, *(face.x[end] for face in relief.faces for end in (0, -1))]
+    ends = min(edges), max(edges)
     (left, left_fall), (right, right_fall) = (
         _wing(scene, end, side, shape, relief.range)
         for end, side in zip(ends, (-1, 1), strict=True)
@@ -173,11 +109,16 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     k1, least = scene.upper_wavenumber, least_wavenumber(scene)
     x, y = scene.outline
     outward = side * (x - end)
-    farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1)
+    depth = _ECHO_DEPTH * scene.depths[-1]
+    farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1) + 2 * depth
     start = np.linspace(0, farthest, 33) + min(relief, 1 / abs(k1))
     ahead = outward[:, None] - start
     cosine = (ahead / np.hypot(ahead, (y - scene.level)[:, None])).max(axis=0)
     rate = least - abs(k1) * cosine
+    if depth:
+        # From under a layer, a wave only gradually comes to run along the ground.
+        inner = min(abs(layer.wavenumber) for layer in scene.layers)
+        rate -= np.maximum(least - inner * start / np.hypot(start, depth), 0)
     rate = np.minimum(rate, max(_distant_rate(scene, side), _LEAST_PHASE_RATE * abs(k1)))
     fall = 2 * shape / np.clip(rate, 1e-9 * abs(k1), FASTEST_FALL * least)
     best = (start + fall).argmin()
@@ -186,8 +127,7 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
 
 def least_wavenumber(scene: Scene) -> float:
     """Of the waves along the ground: a fast lower medium, if not too lossy, carries a head wave."""
-    k2 = scene.lower_wavenumber
-    return min(abs(scene.upper_wavenumber), k2.real + k2.imag)
+    return min(abs(scene.upper_wavenumber), *(k.real + k.imag for k in scene.wavenumbers[1:]))
 
 
 def _distant_rate(scene: Scene, side: int) -> float:

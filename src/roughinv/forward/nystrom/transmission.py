@@ -15,6 +15,9 @@ from roughinv.model.arrays import Complexes, Fields, Reals
 
 
 class Transmission(Equations):
+    units = np.ones(1, dtype=np.complex128)
+    """What each component is multiplied by, to be in the units of the lower medium."""
+
     def __init__(
         self, k1: complex, k2: complex, ratio: complex, count: int, tallest: float, accuracy: float
     ) -> None:
@@ -57,6 +60,14 @@ class Transmission(Equations):
 
     def traces(self, nodes: Nodes, unknowns: Fields) -> Fields:
         return unknowns
+
+    def below(self, unknowns: Fields, window: Reals) -> Fields:
+        """The traces on the lower side."""
+        return unknowns * np.array([1, self.ratio], dtype=unknowns.dtype)
+
+    def flat_from_below(self, xi: Complexes, value: Complexes) -> Complexes:
+        """φ on the unbounded flat interface, for a wave that rises to it."""
+        return self.solve_flat(xi, value, 1j * vertical_wavenumber(self.k2, xi) * value)[0]
 
     def solve_flat(
         self, xi: Complexes, value: Complexes, upward: Complexes

@@ -12,7 +12,7 @@ from roughinv.forward.fast.iterative import PreconditionedSystem
 from roughinv.forward.green import green
 from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
-from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.nystrom.transmission import shape_weights
 from roughinv.forward.paper.point_matching import PulseEquations
 from roughinv.forward.paper.segments import Segments

@@ -6,7 +6,8 @@ import numpy as np
 
 from roughinv.forward.fast.matrix_free import near_reach
 from roughinv.forward.nystrom.grid import Grid
-from roughinv.forward.nystrom.resolution import RIPPLE_INDEX, Relief
+from roughinv.forward.nystrom.relief import Relief
+from roughinv.forward.nystrom.resolution import RIPPLE_INDEX
 from roughinv.forward.scene import Scene
 from roughinv.forward.slow_ground import size_mend
 from roughinv.model.arrays import Precision
@@ -23,6 +24,8 @@ _ITERATION_ROOM = 1000
 _LEAST_REACHES, _LEAST_WAVELENGTHS = 10, 60
 # Numbers held for each unknown and antenna: its traces, right side and solution.
 _ANTENNA_ROOM = 6.0
+# An interface keeps its factors, two crossings and a response, and works on copies of the last.
+_BLOCKS_WITH_LAYERS = 4.5
 _MEND = (
     "Check that frequencies are in Hz and lengths in metres. Then lower the highest "
     "frequency, shorten surface.length, or raise antennas that nearly touch the ground."
@@ -30,11 +33,12 @@ _MEND = (
 
 
 def _unknowns(scene: Scene, grid: Grid) -> int:
-    return grid.count * scene.components * (2 if scene.admittance is None else 1)
+    each = 2 * len(scene.layers) + (2 if scene.admittance is None else 1)
+    return grid.count * scene.components * each
 
 
 def _reach(scene: Scene, grid: Grid, relief: Relief) -> int:
-    fastest = max(abs(scene.upper_wavenumber), abs(scene.lower_wavenumber))
+    fastest = max(map(abs, scene.wavenumbers))
     return near_reach(relief.range / grid.spacing, fastest * grid.spacing)
 
 
@@ -47,6 +51,7 @@ def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
         and wavelengths > _LEAST_WAVELENGTHS
         and scene.components == 1
         and not scene.open_ends
+        and not scene.layers
     )
 
 
@@ -59,7 +64,9 @@ def require_room(scene: Scene, grid: Grid, relief: Relief, precision: Precision)
 
 def require_dense_memory(scene: Scene, grid: Grid, precision: Precision) -> None:
     antennas = len(scene.receiver_x) + len(scene.sources)
-    _require(scene, grid, precision, _unknowns(scene, grid) + _ANTENNA_ROOM * antennas)
+    own = _unknowns(scene, grid) / len(scene.faces)
+    blocks = _BLOCKS_WITH_LAYERS if scene.layers else 1
+    _require(scene, grid, precision, blocks * own + _ANTENNA_ROOM * antennas)
 
 
 def _require(scene: Scene, grid: Grid, precision: Precision, numbers_each: float) -> None:

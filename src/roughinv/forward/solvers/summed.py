@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roughinv.forward.nystrom.grid import Grid
-from roughinv.forward.nystrom.resolution import Relief
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
 from roughinv.forward.solvers.routes import goes_matrix_free
 from roughinv.forward.solvers.windowed import WindowedSolver
@@ -69,10 +69,10 @@ class SummedSolver:
     def retuned(self, scene: Scene) -> "SummedSolver":
         stretches = []
         for one in self.stretches:
-            # A window over open ground has a level of its own.
-            level = one.scene.level if scene.open_ends else scene.level
-            part = replace(scene.select(one.measurements), level=level)
-            stretches.append(replace(one, scene=part, grid=replace(one.grid, level=level)))
+            # A window over open ground has levels of its own.
+            part = scene.select(one.measurements)
+            part = part.at_levels(one.scene.levels) if scene.open_ends else part
+            stretches.append(replace(one, scene=part, grid=replace(one.grid, level=part.level)))
         return SummedSolver(scene, stretches, self.precision)
 
     def solve(self, profile: Profile) -> "SummedSolution":
@@ -102,9 +102,11 @@ class SummedSolution:
     def _sum(self, basis: SplineBasis | None, exact: bool) -> tuple[Fields, float]:
         whole, worst = self._solver, 0.0
         fields = np.zeros(len(whole.scene.rows), dtype=np.complex128)
-        jacobian = np.zeros((len(fields), basis.size if basis else 0), dtype=whole.precision)
+        faces = len(whole.scene.faces)
+        jacobian = np.zeros((len(fields), faces, basis.size if basis else 0), whole.precision)
         for stretch, terms in zip(whole.stretches, whole.terms, strict=True):
-            rows, nodes = stretch.measurements, stretch.grid.sample(self._profile)
+            rows = stretch.measurements
+            nodes = stretch.grid.sample_faces(self._profile, stretch.scene.depths)
             for weight, solver in terms:
                 solution = solver.solve_on(nodes)
                 fields[rows] += weight * solution.fields
@@ -115,10 +117,10 @@ class SummedSolution:
                     part, error = solution.jacobian(near), 0.0
                 else:
                     part, error = solution.quick_jacobian(near)
-                jacobian[rows, columns] += weight * part
+                jacobian[rows, :, columns] += weight * part.reshape(len(rows), faces, -1)
                 worst = max(worst, error)
         self._fields = fields
-        return jacobian, worst
+        return jacobian.reshape(len(fields), -1), worst
 
 
 def _near(basis: SplineBasis, start: float, stop: float) -> tuple[slice, SplineBasis]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from roughinv.forward.compiled.dense import precision_for
+from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.nystrom.resolution import (
-    Relief,
     choose_grid,
     grazes,
     grid_over,
@@ -101,7 +101,7 @@ class UnboundedModel:
             coarse, fields = fields, _solver(scene, stretches, tolerance).solve(profile).fields
             change = np.linalg.norm(fields - coarse) / max(np.linalg.norm(fields), least_size)
             lost = max(
-                s.relief.lost_detail(scene, np.array([s.grid.spacing]))[0] for s in stretches
+                s.relief.lost_detail(s.scene, np.array([s.grid.spacing]))[0] for s in stretches
             )
             error = float(max(margin * change, lost))
             if error <= tolerance or _REFINEMENT * _most_nodes(stretches) > most_nodes:

@@ -1,4 +1,4 @@
-"""The unbounded interface at one frequency, on one grid.
+"""The unbounded interfaces at one frequency, on one grid.
 
 The window cuts the equations off smoothly. What it and the quadrature get wrong on the flat
 interface, where the answer is known, is put back into the right side and the received field.
@@ -8,11 +8,11 @@ solution to put back, and its window is wide enough to do without.
 
 import math
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
-from roughinv.forward.compiled.dense import Factorization
 from roughinv.forward.compiled.fills import (
     Band,
     Nodes,
@@ -29,8 +29,9 @@ from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.equations import Equations
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
-from roughinv.forward.nystrom.grounds import equations_for
-from roughinv.forward.nystrom.resolution import Relief, working_spacing
+from roughinv.forward.nystrom.relief import Relief
+from roughinv.forward.nystrom.resolution import working_spacing
+from roughinv.forward.nystrom.stack import Stack, StackSystem, Waves
 from roughinv.forward.scene import Scene
 from roughinv.forward.solvers.routes import require_dense_memory
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
@@ -66,23 +67,28 @@ class WindowedSolver:
         # The tables leave room for the surface to grow.
         self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
         accuracy = grid.tolerance / _TABLE_MARGIN
-        self.equations = equations_for(scene, grid.spacing, grid.count, self._tallest, accuracy)
+        self.stack = Stack(scene, grid.spacing, grid.count, self._tallest, accuracy)
+        self.equations = self.stack.faces[0]
+        """Those of the top interface, which alone the antennas light and hear."""
         x, y = grid.scaled(*scene.outline)
         farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
         self._green = tabulate(lambda r: green(k1, r), 1 / 16, farthest, abs(k1), accuracy)
-        self._source_defect: Complexes | float = 0.0
+        self._source_defects: list[Complexes] = []
         self._receiver_defect: Complexes | float = 0.0
         if not scene.open_ends:
             self._find_defects(accuracy)
 
     def _find_defects(self, accuracy: float) -> None:
         """Those on the flat interface, which every solve puts back."""
-        grid = self.grid
-        traces, reflected = flat_solution(self.scene, grid, self.equations, accuracy)
-        incident, select = self._incident(grid.flat()), self.equations.select
-        on_flat = self.equations.apply_flat(select(traces), self.window)
-        self._source_defect = on_flat - select(incident)
-        self._receiver_defect = reflected - self._radiate(grid.flat(), traces)
+        grid, scene = self.grid, self.scene
+        traces, reflected = flat_solution(replace(scene, rounds=None), grid, self.stack, accuracy)
+        self._source_defects = self.stack.flat_product(traces, self.window)
+        self._source_defects[0] -= self.equations.select(self._incident(grid.flat()))
+        self._receiver_defect = reflected - self._radiate(grid.flat(), traces[0])
+        if scene.rounds:
+            flat = Profile.stacked([Profile.flat(*scene.span, 0.0)] * len(scene.faces))
+            gated = flat_solution(scene, grid, self.stack, accuracy)[1]
+            self._receiver_defect += gated - self.solve(flat).fields
 
     @property
     def incident_size(self) -> float:
@@ -95,7 +101,7 @@ class WindowedSolver:
 
     def suits(self, profile: Profile, whole: Scene | None = None) -> bool:
         """``whole`` is the scene that this one is a slice of, which chose the grid."""
-        relief, grid = Relief.under(self.grid, profile), self.grid
+        relief, grid = Relief.under(self.grid, self.scene, profile), self.grid
         needed = working_spacing(whole or self.scene, relief, grid.tolerance)
         return relief.range <= self._tallest * grid.spacing and _SLACK * needed >= grid.spacing
 
@@ -104,31 +110,34 @@ class WindowedSolver:
         return WindowedSolver(scene, grid, self._relief, self.precision, self.matrix_free)
 
     def solve(self, profile: Profile) -> "WindowedSolution":
-        return self.solve_on(self.grid.sample(profile))
+        return self.solve_on(self.grid.sample_faces(profile, self.scene.depths))
 
-    def solve_on(self, nodes: Nodes) -> "WindowedSolution":
-        equations, incident = self.equations, self._incident(nodes)
-        right = (equations.select(incident) + self._source_defect).astype(self.precision)
-        system = unknowns = None
+    def solve_on(self, nodes: list[Nodes]) -> "WindowedSolution":
+        equations, top, incident = self.equations, nodes[0], self._incident(nodes[0])
+        right = [defect.astype(self.precision) for defect in self._source_defects]
+        lit = equations.select(incident) + (self._source_defects[0] if right else 0)
+        right[:1] = [lit.astype(self.precision)]
+        system = runs = None
         if self.matrix_free and isinstance(equations, Equations):
             settings = self.window, self.precision, self.grid.tolerance
-            unknowns = MatrixFreeSystem(equations, nodes, *settings).solve(right)
-        if unknowns is None:
+            found = MatrixFreeSystem(equations, top, *settings).solve(right[0])
+            runs = None if found is None else [[found]]
+        if runs is None:
             system = self.factorize(nodes)
-            unknowns = system.solve(right)
-        traces = equations.traces(nodes, unknowns)
+            runs = system.solve(right)
         receivers = None
         if self.reciprocal:
             receivers = incident.astype(self.precision)
         elif system:
-            receivers = self.sensor_traces(nodes, *self.receivers)
-        fields = self._radiate(nodes, traces, receivers) + self._receiver_defect
-        return WindowedSolution(fields, self, nodes, traces, system, receivers)
+            receivers = self.sensor_traces(top, *self.receivers)
+        traces = equations.traces(top, np.sum([run[0] for run in runs], axis=0))
+        fields = self._radiate(top, traces, receivers) + self._receiver_defect
+        return WindowedSolution(fields, self, nodes, runs, system, receivers)
 
-    def factorize(self, nodes: Nodes) -> Factorization:
+    def factorize(self, nodes: list[Nodes]) -> StackSystem:
         if self.matrix_free:
             require_dense_memory(self.scene, self.grid, self.precision)
-        return Factorization(self.equations.impedance_matrix(nodes, self.window, self.precision))
+        return StackSystem(self.stack, nodes, self.window, self.precision, self.scene.rounds)
 
     def sensor_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
         """Those of a receiver at each (x, y), acting as a source."""
@@ -175,41 +184,52 @@ class WindowedSolver:
 class WindowedSolution:
     fields: Complexes
     solver: WindowedSolver
-    nodes: Nodes
-    traces: Fields
-    system: Factorization | None
+    nodes: list[Nodes]
+    runs: list[Waves]
+    """The sources' unknowns: with all their echoes, or for each run through the layers."""
+    system: StackSystem | None
     receivers: Fields | None
     """The last two are None on the matrix-free path."""
 
     def jacobian(self, basis: SplineBasis) -> Fields:
         """Each receiver acts as a source, on the same factorization."""
-        solver, scene, equations = self.solver, self.solver.scene, self.solver.equations
-        unknowns = equations.select(self.traces) if solver.reciprocal else self._adjoint()
-        of_receivers = equations.shape_factors(unknowns, solver.window)
-        factors = self._source_factors(), of_receivers, scene.source, scene.receiver
-        if not scene.open_ends:
-            return frechet_matrix(*factors, solver.grid.sample_basis(basis))
-        # The ground moves under the window's falls too, where it counts for less.
+        solver, scene = self.solver, self.solver.scene
+        heard = self.runs if solver.reciprocal else self._adjoint()
         band = solver.grid.sample_basis(basis)
-        nodes = band.first[:, None] + np.arange(band.values.shape[1])
-        return frechet_matrix(
-            *factors, Band(band.values * solver.window.take(nodes, mode="clip"), band.first)
-        )
+        if scene.open_ends:
+            # The ground moves under the window's falls too, where it counts for less.
+            nodes = band.first[:, None] + np.arange(band.values.shape[1])
+            band = Band(band.values * solver.window.take(nodes, mode="clip"), band.first)
+        parts = [
+            frechet_matrix(*self._factors(n, heard), scene.source, scene.receiver, band)
+            for n in range(len(self.nodes))
+        ]
+        return parts[0] if len(parts) == 1 else np.hstack(parts)
 
-    def _adjoint(self) -> Fields:
+    def _adjoint(self) -> list[Waves]:
         solver, receivers = self.solver, self.receivers
         if receivers is None:
-            receivers = solver.sensor_traces(self.nodes, *solver.receivers)
+            receivers = solver.sensor_traces(self.nodes[0], *solver.receivers)
         system = self.system or solver.factorize(self.nodes)
-        return system.solve(solver.equations.select(receivers))
+        return system.solve([solver.equations.select(receivers)])
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
         if self.system or not sees_steeply(self.solver.scene):
             return self.jacobian(basis), 0.0
-        band = self.solver.grid.sample_basis(basis)
-        return patch_jacobian(self.solver, self.nodes, self._source_factors(), band), PATCH_ERROR
+        band, factors = self.solver.grid.sample_basis(basis), self._weighted(0, self.runs[0][0])
+        return patch_jacobian(self.solver, self.nodes[0], factors, band), PATCH_ERROR
 
-    def _source_factors(self) -> Fields:
-        solver, equations = self.solver, self.solver.equations
-        factors = equations.shape_factors(equations.select(self.traces), solver.window)
-        return factors * (equations.shape_weights(self.nodes) / solver.grid.spacing)
+    def _factors(self, n: int, heard: list[Waves]) -> tuple[Fields, Fields]:
+        """Of interface n. A receiver's run meets those of the source that leave it time."""
+        equations, window = self.solver.stack.faces[n], self.solver.window
+        so_far = list(accumulate(run[n] for run in self.runs))[::-1]
+        pairs = [(sent, run[n]) for sent, run in zip(so_far, heard, strict=True)]
+        pairs = pairs[:1] + [pair for pair in pairs[1:] if pair[1].any()]
+        of_sources = [self._weighted(n, sent) for sent, _ in pairs]
+        of_receivers = [equations.shape_factors(own, window) for _, own in pairs]
+        return np.dstack(of_sources), np.dstack(of_receivers)
+
+    def _weighted(self, n: int, unknowns: Fields) -> Fields:
+        solver, equations = self.solver, self.solver.stack.faces[n]
+        weights = equations.shape_weights(self.nodes[n]) * solver.stack.weights[n]
+        return equations.shape_factors(unknowns, solver.window) * (weights / solver.grid.spacing)

@@ -102,8 +102,8 @@ def _echoes(scene: Scene, lengths: Reals, rule: Rule) -> Complexes:
     k = scene.upper_wavenumber
     upper = vertical_wavenumber(k, rule.across)
     factors = [np.ones_like(upper)]
-    if scene.admittance is None:
-        lower = vertical_wavenumber(scene.lower_wavenumber, rule.across) / scene.ratio
+    if (top := scene.faces[0]).admittance is None:
+        lower = vertical_wavenumber(top.lower_wavenumber, rule.across) / top.ratio
         factors.append((upper - lower) / (upper + lower))
     if are_dipoles(scene.instrument):
         factors.append((upper / k) ** 2 * factors[-1])

@@ -1,11 +1,13 @@
 """Open ground: each group of neighbouring measurements is solved on the stretch that it sees."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from roughinv.forward.nystrom.resolution import FASTEST_FALL, Relief, least_wavenumber, window_shape
+from roughinv.forward.nystrom.relief import Relief
+from roughinv.forward.nystrom.resolution import FASTEST_FALL, least_wavenumber, window_shape
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.profile import Profile
@@ -22,6 +24,8 @@ _GROUP_SHARE = 0.6
 # Toward an antenna the phase hardly turns, and a fall stops growing at this share of the least
 # wavenumber.
 _SLOWEST_FALL = 0.05
+# A fast layer bends rays outward, but carries little beyond this sine of their angle.
+_FLATTEST_SINE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,20 @@ def beam_edges(scene: Scene, tolerance: float = SURVEY_TOLERANCE) -> tuple[float
     return min(float(seen[0]), 0.0), max(float(seen[-1]), 0.0)
 
 
+def refracted_reach(scene: Scene, profile: Profile, x: Reals, edges: tuple[float, float]) -> Reals:
+    """How much farther a beam's two edges run in the layers under each x, as (edge, x)."""
+    reach = np.zeros((2, len(x)))
+    for layer, thickness in zip(scene.layers, _thicknesses(profile, x), strict=False):
+        sines = np.sin(edges) * abs(scene.upper_wavenumber / layer.wavenumber)
+        reach += np.outer(np.tan(np.arcsin(sines.clip(-_FLATTEST_SINE, _FLATTEST_SINE))), thickness)
+    return reach
+
+
+def _thicknesses(profile: Profile, x: Reals) -> list[Reals]:
+    pairs = pairwise(profile.interfaces)
+    return [(top.height(x) - bottom.height(x)).clip(0) for top, bottom in pairs]
+
+
 def windows_of(scene: Scene, profile: Profile, tolerance: float) -> list[Window]:
     source_x, source_y, x, y = scene.pairs
     depth = np.maximum(source_y - profile.height(source_x), y - profile.height(x))
@@ -59,10 +77,10 @@ def windows_of(scene: Scene, profile: Profile, tolerance: float) -> list[Window]
     windows = []
     for rows in (np.flatnonzero(group == number) for number in np.unique(group)):
         core = float(left[rows].min()), float(right[rows].max())
-        level = float(profile.height(np.linspace(*core, 33)).mean())
-        part = replace(scene.select(rows), level=level)
+        levels = [float(face.height(np.linspace(*core, 33)).mean()) for face in profile.interfaces]
+        part = scene.select(rows).at_levels(levels)
         falls = _falls(part, profile, core, tolerance)
-        relief = Relief.within(profile, core[0] - falls[0], core[1] + falls[1], level)
+        relief = Relief.within(profile, core[0] - falls[0], core[1] + falls[1], levels)
         windows.append(Window(rows, part, relief, core, falls))
     return windows
 
@@ -72,12 +90,15 @@ def _cores(
 ) -> tuple[Reals, Reals]:
     """The first and last x that each measurement needs."""
     radius = max(aperture.radius for aperture in scene.apertures)
-    reach = depth * np.tan(beam_edges(scene, tolerance))[:, None] + [[-radius], [radius]]
+    edges, middle = beam_edges(scene, tolerance), ends.mean(axis=0)
+    reach = depth * np.tan(edges)[:, None] + [[-radius], [radius]]
+    reach += refracted_reach(scene, profile, middle, edges)
     left, right = np.clip(ends + reach, *scene.span)
     # Wherever the ground ends or the beam points, the mirror echo needs its Fresnel zones.
-    middle = ends.mean(axis=0)
     slope = (profile.height(middle + depth / 2) - profile.height(middle - depth / 2)) / depth
-    zones = radius + np.sqrt(window_shape(tolerance) * depth / abs(scene.upper_wavenumber))
+    lengths = [depth, *_thicknesses(profile, middle)]
+    spread = sum(run / abs(k) for run, k in zip(lengths, scene.wavenumbers, strict=False))
+    zones = radius + np.sqrt(window_shape(tolerance) * spread)
     foot = depth * slope
     return (
         np.minimum(left, ends[0] + np.minimum(foot, 0) - zones),

@@ -9,15 +9,13 @@ import numpy as np
 from roughinv.forward.antennas.dipole import reception
 from roughinv.forward.antennas.elements import Elements, Setting
 from roughinv.forward.antennas.kinds import elements_of
-from roughinv.forward.nystrom.resolution import Relief
-from roughinv.forward.scene import Oblique, Scene
+from roughinv.forward.nystrom.relief import Relief
+from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.forward.sums.across import Paths, Rule
 from roughinv.model.case.antennas import are_dipoles, are_lines, made_of, sides
 
 Slice = tuple[complex, Scene]
-# A permeability this near 1 differs by rounding alone, which must not make plain ground magnetic.
-_UNMAGNETIC = 1e-12
 
 
 def paths_over(scene: Scene, relief: Relief) -> Paths:
@@ -31,7 +29,10 @@ def paths_over(scene: Scene, relief: Relief) -> Paths:
         least = np.minimum(least, np.abs(sources - receivers.conj()))
     dip = sum(float(aperture.y.min()) for aperture in scene.apertures)
     shortest = max(float(least.min()) + dip, float(least.min()) / 10)
-    return Paths(shortest, float(least.max()), float(lengths.max()))
+    # A path in a layer spreads a wave as much as this one would above it.
+    k = abs(scene.upper_wavenumber)
+    within = sum(2 * layer.thickness * k / abs(layer.wavenumber) for layer in scene.layers)
+    return Paths(shortest, float(least.max()) + within, float(lengths.max()) + 2 * within)
 
 
 def slices_of(scene: Scene, rule: Rule, accuracy: float, clearance: float) -> list[Slice]:
@@ -51,22 +52,19 @@ def _at(scene: Scene, setting: Setting) -> Iterator[Slice]:
     emitter = elements_of(source, setting)
     sensor = emitter if receiver is source else elements_of(receiver, setting)
     share = reception(receiver, setting) if made_of(receiver) == "dipoles" else 1 + 0j
-    k1, k2 = scene.upper_wavenumber, scene.lower_wavenumber
-    upper, lower = (
-        complex(vertical_wavenumber(k, np.array([setting.across]))[0]) for k in (k1, k2)
+    k1 = scene.upper_wavenumber
+    upper, *inner, lower = (
+        complex(vertical_wavenumber(k, np.array([setting.across]))[0]) for k in scene.wavenumbers
     )
-    part = replace(scene, upper_wavenumber=upper, lower_wavenumber=lower)
+    layers = tuple(replace(one, wavenumber=k) for one, k in zip(scene.layers, inner, strict=True))
+    part = replace(scene, upper_wavenumber=upper, lower_wavenumber=lower, layers=layers)
     if not (scene.is_compact and are_dipoles(scene.instrument)):
         if scene.admittance and math.isfinite(abs(scene.admittance)):
             # The boundary's rate, ik₁η, does not change with k_z.
             part = replace(part, admittance=scene.admittance * k1 / upper)
         yield share, _with(part, emitter, sensor, component=1 if scene.polarization == "TM" else 0)
-    elif scene.admittance is None:
-        square = (k2 / k1) ** 2
-        permeability = scene.ratio if scene.polarization == "TE" else square / scene.ratio
-        permeability = 1 if abs(permeability - 1) < _UNMAGNETIC else permeability
-        light = Oblique(k1, setting.across, square / permeability, permeability)
-        yield share, replace(part, emitter=emitter, sensor=sensor, oblique=light)
+    elif scene.components == 2:
+        yield share, replace(part, emitter=emitter, sensor=sensor, across=setting.across)
     else:
         # On a conductor E_z vanishes, and so does the flux of H_z, each by itself.
         for component, admittance in enumerate((complex(math.inf), 0j)):
