@@ -41,7 +41,7 @@ def test_unfinished_work_is_kept_from_a_different_case_and_from_a_plain_start(ti
 def test_a_checkpoint_that_lacks_newer_keys_is_resumed(serial, tiny_case):
     leave_unfinished(tiny_case)
     stored = json.loads((FOLDER / "case.json").read_text())
-    del stored["antennas"], stored["data"]["plate"], stored["inversion"]["prior"]
+    del stored["antennas"], stored["layers"], stored["data"]["plate"], stored["inversion"]["prior"]
     (FOLDER / "case.json").write_text(json.dumps(stored))
     roughinv.run(tiny_case, "r.h5", resume=True)
     assert_same_file("r.h5", serial / "case.h5")

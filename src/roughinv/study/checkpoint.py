@@ -21,6 +21,7 @@ from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
 from roughinv.model.editing.keys import parse_case
+from roughinv.model.editing.stack import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.claim import Claim
@@ -187,9 +188,9 @@ def _identity(workload: Workload) -> dict[str, Any]:
     """All that the numbers depend on. A profile's file may change while its name does not."""
     digest = hashlib.sha256()
     for group in workload.groups:
-        surface = group.case.surface
-        if surface.kind == "file" and surface.path:
-            digest.update(file_and_sheet(surface.path)[0].read_bytes())
+        for surface in interface_tables(group.case):
+            if surface.kind == "file" and surface.path:
+                digest.update(file_and_sheet(surface.path)[0].read_bytes())
         digest.update(group.case.forward.model_dump_json().encode())
     starts = [member.case.inversion.start for member in workload.members]
     patterns = [side.path for group in workload.groups for side in sides(group.case.antennas)]

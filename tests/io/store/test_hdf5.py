@@ -16,6 +16,7 @@ from roughinv.model.results.reconstruction import Status
 from roughinv.model.results.runs import Failure, HeldRuns
 
 ENGINES = {"h5netcdf": {}, "netcdf4": {"auto_complex": True}}
+ALWAYS = [variable for variable in VARIABLES if not variable.only_with]
 ROUGH = {"length": 6, "kind": "exponential", "rms_height": 0.1, "correlation_length": 0.1}
 
 
@@ -83,7 +84,7 @@ def test_both_engines_show_every_variable_alike(path, study, case, kind):
         xarray.open_datatree(path, engine="h5netcdf") as first,
         xarray.open_datatree(path, engine="netcdf4", auto_complex=True) as second,
     ):
-        for variable in (v for v in VARIABLES if v.in_data or kind == "study"):
+        for variable in (v for v in ALWAYS if v.in_data or kind == "study"):
             one, other = first[variable.path], second[variable.path]
             assert one.dims == other.dims == variable.dims
             np.testing.assert_array_equal(one[-1], other[-1])
@@ -92,7 +93,9 @@ def test_both_engines_show_every_variable_alike(path, study, case, kind):
 
 def test_the_layout_suits_parallel_writers(path, study):
     with h5py.File(path) as file:
-        datasets = [file[variable.path] for variable in (*AXES, *VARIABLES)]
+        datasets = [
+            file[variable.path] for variable in (*AXES, *VARIABLES) if not variable.only_with
+        ]
         assert not any(dataset.chunks or dataset.dtype.hasobject for dataset in datasets)
         for node in (file, *datasets):
             strings = (h5py.check_string_dtype(node.attrs.get_id(a).dtype) for a in node.attrs)
@@ -115,7 +118,7 @@ def test_a_diverged_run_without_truth(path, case, make_run, assert_same_data):
     write_result(path, HeldRuns.single(replace(run, message="é" * 2000)))
     found = read_result(path).run(0, 0)
     assert (found.data.truth, found.data.notes) == (None, data.notes)
-    assert found.message.endswith("é...")
+    assert found.message == "é" * 2000
     assert np.isnan([found.error, found.misfit]).all()
     assert_same_data(read_data(path), data)
 

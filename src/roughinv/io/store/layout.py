@@ -48,21 +48,29 @@ def create_layout(
     # netCDF-C leaves out variables of a compound type that has no name in the file.
     file["complex"] = np.dtype("c16")
     lengths = {"variation": len(variations), "realization": realizations, **sizes.counts}
+    if kind == "result":
+        # Even if every run that has layers failed.
+        lengths["layer"] = max(lengths["layer"], *(len(one.layers) for one in variations))
+
+    def is_held(variable: schema.Variable) -> bool:
+        is_of_kind = kind == "result" or variable.in_data
+        return is_of_kind and (not variable.only_with or lengths[variable.only_with] > 0)
+
     scales = {}
-    for axis in schema.AXES:
-        if kind == "result" or axis.in_data:
-            # netCDF readers take an axis of length 0 for an unlimited one.
-            values = sizes.x if axis.name == "x" else np.arange(max(1, lengths[axis.name]))
-            scales[axis.name] = scale = _create(file, axis, values.shape)
-            scale[...] = values
-            scale.make_scale(axis.name)
+    for axis in filter(is_held, schema.AXES):
+        first = 1 if axis.name == "layer" else 0
+        # netCDF readers take an axis of length 0 for an unlimited one.
+        values = sizes.x if axis.name == "x" else first + np.arange(max(1, lengths[axis.name]))
+        scales[axis.name] = scale = _create(file, axis, values.shape)
+        scale[...] = values
+        scale.make_scale(axis.name)
     cases = np.array([_case_json(variation) for variation in variations], dtype="S")
-    for variable in schema.VARIABLES:
-        if kind == "result" or variable.in_data:
-            shape = tuple(len(scales[axis]) for axis in variable.dims)
-            dataset = _create(file, variable, shape, cases.itemsize, prefill)
-            for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
-                dimension.attach_scale(scales[axis_name])
+    widths = {**sizes.counts, schema.CASE.path: cases.itemsize}
+    for variable in filter(is_held, schema.VARIABLES):
+        shape = tuple(len(scales[axis]) for axis in variable.dims)
+        dataset = _create(file, variable, shape, widths.get(variable.path, 0), prefill)
+        for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
+            dimension.attach_scale(scales[axis_name])
     file[schema.CASE.path][...] = cases
 
 
@@ -116,7 +124,9 @@ def _create(
     text_width: int = 0,
     prefill: bool = True,
 ) -> h5py.Dataset:
-    dtype = np.dtype(f"S{text_width}" if variable.dtype == "S" else variable.dtype)
+    dtype = np.dtype(variable.dtype)
+    if dtype.kind == "S":
+        dtype = np.dtype(f"S{max(dtype.itemsize, text_width)}")
     fill = {"f": np.nan, "c": complex(np.nan, np.nan), "i": variable.fill}.get(dtype.kind)
     dataset = file.create_dataset(
         variable.path, shape, dtype, fillvalue=fill, fill_time="ifset" if prefill else "never"

@@ -3,7 +3,8 @@
 Files must open in every later release: add entries, and never change or remove one.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 FORMAT_NAME = "roughinv"
@@ -27,6 +28,8 @@ class Variable:
     """Whether data files hold it too, and not only results."""
     fill: int = -1
     """What an unwritten integer reads as."""
+    only_with: str = ""
+    """If given, a file holds the dataset only if some run has an entry on this axis."""
 
     @property
     def name(self) -> str:
@@ -51,6 +54,16 @@ def _estimate(path: str, units: str, description: str) -> list[tuple[str, str, s
     ]
 
 
+def _only_with(axis: str, variables: Iterable[Variable]) -> list[Variable]:
+    return [replace(variable, only_with=axis) for variable in variables]
+
+
+def _by_layer(
+    group: str, *rows: tuple[str, str, str, str, str]
+) -> list[tuple[str, str, str, str, str]]:
+    return [(f"{group}/{row[0]}", f"layer {row[1]}", *row[2:]) for row in rows]
+
+
 # An axis stands in the highest group that uses it, where xarray hands it down to the others.
 AXES = (
     _axis("variation", "Number of the variation of the case", in_data=True),
@@ -66,6 +79,17 @@ AXES = (
     _axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
     _axis("findings/finding", "Number of the mistake that was found"),
     _axis("history/iteration", "Number of the Newton iteration"),
+    *_only_with(
+        "layer",
+        [
+            _axis("layer", "Number of the layer and of its underside, from 1", in_data=True),
+            _axis(
+                "truth/undersides/point", "Number of the point on a true underside", in_data=True
+            ),
+            _axis("profile/undersides/column", "Number of the column of an underside's factor"),
+        ],
+    ),
+    *_only_with("estimate", [_axis("estimates/estimate", "Number of the further fitted property")]),
 )
 
 # The axes whose length differs from run to run, and the variable that holds that length.
@@ -80,11 +104,70 @@ COUNTS = {
     "stage": "profile/stages/stage_count",
     "finding": "findings/finding_count",
     "iteration": "history/iteration_count",
+    "layer": "layer_count",
+    "point": "truth/undersides/point_count",
+    "column": "profile/undersides/column_count",
+    "estimate": "estimates/estimate_count",
 }
+# The lower medium's properties that have datasets of their own. The estimate axis lists the others.
+NAMED_ESTIMATES = ("permittivity", "conductivity")
 
 # Text without a width is as wide as the longest entry.
 CASE = Variable("case", ("variation",), "S", "", "The variation's resolved case, as JSON", True)
 STATUS = Variable("status", RUN_AXES, "i1", "1", "0 not run, 1 fits, 2 poor fit, 3 failed", fill=0)
+
+_OF_LAYERS = (
+    *_per_run(
+        True,
+        ("layer_count", "", "i4", "1", "Layers in this run, or in its truth if that has more"),
+        *_by_layer(
+            "truth/undersides",
+            ("x", "point", "f8", "m", "Where the true underside is sampled, and then NaN"),
+            ("height", "point", "f8", "m", "y of the true underside"),
+            ("level", "", "f8", "m", "y of its flat ground; NaN if its truth is unknown"),
+        ),
+        ("truth/undersides/point_count", "", "i4", "1", "The most points on any of them"),
+    ),
+    *_per_run(
+        False,
+        *_by_layer(
+            "profile/undersides",
+            ("height", "x", "f8", "m", "y of the layer's underside"),
+            ("std", "x", "f8", "m", "Standard deviation of that height"),
+            ("true_height", "x", "f8", "m", "y of the true underside"),
+            ("error", "", "f8", "1", "Relative error of the underside against its truth"),
+            ("level", "", "f8", "m", "y of its flat ground, if the case's was found wrong"),
+            ("illumination", "coefficient", "f8", "1", "Response of the data; 1 at most"),
+            ("prior_share", "coefficient", "f8", "1", "Error bar over that of the prior"),
+            ("coefficients", "coefficient", "f8", "m", "Weights of its B-splines"),
+            ("covariance_factor", "coefficient column", "f4", "m", "That of the weights"),
+            ("modes", "", "i4", "1", "Columns that its covariance factor fills"),
+            *_estimate("rms_height", "m", "Rms height about the mean over the span"),
+            *_estimate("correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
+            *_estimate("rms_slope", "1", "Rms slope over the span"),
+        ),
+        ("profile/undersides/column_count", "", "i4", "1", "The most modes of any underside"),
+        *_by_layer(
+            "profile/layers",
+            ("thickness", "x", "f8", "m", "y of the layer's top less that of its underside"),
+            ("thickness_std", "x", "f8", "m", "Its standard deviation"),
+            *_estimate("mean_thickness", "m", "Mean thickness over the span"),
+        ),
+        *_by_layer(
+            "profile/stages",
+            ("underside_coefficients", "stage coefficient", "f8", "m", "Weights after the stage"),
+            ("underside_error", "stage", "f8", "1", "Relative error after the stage"),
+        ),
+    ),
+)
+_FURTHER_ESTIMATES = _per_run(
+    False,
+    ("estimates/key", "estimate", "S32", "", "A property such as speed or layers.0.permittivity"),
+    ("estimates/value", "estimate", "f8", "1", "Its fitted value, in estimates/unit"),
+    ("estimates/std", "estimate", "f8", "1", "Its standard deviation, likewise"),
+    ("estimates/unit", "estimate", "S16", "", "Unit of value and std"),
+    ("estimates/estimate_count", "", "i4", "1", "Further fitted properties in this run"),
+)
 
 VARIABLES = (
     CASE,
@@ -186,6 +269,8 @@ VARIABLES = (
         ("history/step", "iteration", "f8", "m", "Largest change of a coefficient"),
         ("history/iteration_count", "", "i4", "1", "Iterations in this run"),
     ),
+    *_only_with("layer", _OF_LAYERS),
+    *_only_with("estimate", _FURTHER_ESTIMATES),
 )
 
 BY_PATH = {variable.path: variable for variable in VARIABLES}

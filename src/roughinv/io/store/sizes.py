@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.io.store.schema import COUNTS
+from roughinv.io.store.schema import COUNTS, NAMED_ESTIMATES
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
@@ -23,7 +23,7 @@ class Sizes:
     """The room that one run needs, or the most that any of several does."""
 
     counts: Mapping[str, int]
-    """The length of each ragged axis."""
+    """The length of each ragged axis and, by its path, the bytes of each text that is never cut."""
     span: tuple[float, float]
     wavelength: float
     """The shortest in the upper medium."""
@@ -46,6 +46,8 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
         "fix": len(data._echoes.track.x) if data._echoes and data._echoes.track else 0,
         "source": len(data.sources),
         "sample": len(truth_points(data.truth, scored_span(case, data))) if data.truth else 0,
+        "layer": len(data.truth.below) if data.truth else 0,
+        "point": max(map(len, underside_points(data, case)), default=0),
     }
     wavenumber = case.upper.wavenumber(float(data.frequency.max()))
     return Sizes(counts, span, 2 * math.pi / wavenumber.real)
@@ -54,9 +56,8 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
 def run_sizes(run: Outcome, case: Case, alone: bool = False) -> Sizes:
     """A run ``alone`` in its file has all the ground that it saw. A study fixes x beforehand."""
     if isinstance(run, Failure):
-        return Sizes(
-            {}, case.surface.span if case.surface.length else (math.inf, -math.inf), math.inf
-        )
+        span = case.surface.span if case.surface.length else (math.inf, -math.inf)
+        return Sizes({"message": _width([run.message])}, span, math.inf)
     sizes = data_sizes(run.data, case)
     counts = {
         "coefficient": run.basis.size,
@@ -64,18 +65,35 @@ def run_sizes(run: Outcome, case: Case, alone: bool = False) -> Sizes:
         "stage": len(run.stages.frequency),
         "finding": len(run.findings),
         "iteration": len(run.history.frequency),
+        "layer": max(len(run.undersides), sizes.counts["layer"]),
+        "column": max((face.covariance_factor.shape[1] for face in run.undersides), default=0),
+        "estimate": len(run.estimates.keys() - NAMED_ESTIMATES),
+        "message": _width([run.message]),
+        "findings/message": _width(finding.message for finding in run.findings),
+        "findings/alternatives": _width(" ".join(one.alternatives) for one in run.findings),
     }
     return Sizes({**sizes.counts, **counts}, run.span if alone else sizes.span, sizes.wavelength)
+
+
+def _width(texts: Iterable[str]) -> int:
+    return max((len(text.encode("utf-8", "replace")) for text in texts), default=0)
 
 
 def largest(sizes: Iterable[Sizes]) -> Sizes:
     """Room for each of the runs."""
     every = list(sizes)
+    names = sorted({*COUNTS, *(name for one in every for name in one.counts)})
     return Sizes(
-        {axis: max(one.counts.get(axis, 0) for one in every) for axis in COUNTS},
+        {name: max(one.counts.get(name, 0) for one in every) for name in names},
         (min(one.span[0] for one in every), max(one.span[1] for one in every)),
         min(one.wavelength for one in every),
     )
+
+
+def underside_points(data: Measurements, case: Case) -> list[Reals]:
+    """The ``truth_points`` of each true underside."""
+    faces = data.truth.below if data.truth else ()
+    return [truth_points(face, scored_span(case, replace(data, truth=face))) for face in faces]
 
 
 def truth_points(truth: Profile, span: tuple[float, float]) -> Reals:

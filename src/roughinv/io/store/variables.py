@@ -1,7 +1,7 @@
 """Which variable of the schema holds which part of a run, in both directions."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
@@ -10,8 +10,14 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from roughinv.io.store.layout import get_run
-from roughinv.io.store.schema import COUNTS
-from roughinv.io.store.sizes import data_sizes, run_sizes, truth_points
+from roughinv.io.store.schema import COUNTS, NAMED_ESTIMATES
+from roughinv.io.store.sizes import Sizes, data_sizes, run_sizes, truth_points
+from roughinv.io.store.undersides import (
+    read_true_undersides,
+    read_undersides,
+    true_underside_values,
+    underside_values,
+)
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import Source, SourceEntry
@@ -20,6 +26,7 @@ from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
 from roughinv.model.data.track import EASTING, LATITUDE, LONGITUDE, NORTHING, Track
 from roughinv.model.profile import Profile
+from roughinv.model.results.digest import estimate_unit
 from roughinv.model.results.findings import Finding
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome
@@ -83,8 +90,11 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
         values["truth/x"] = x = truth_points(data.truth, scored_span(case, data))
         values["truth/height"] = data.truth.height(x)
         values["truth/level"] = data.truth.level
-    values |= {COUNTS[axis]: count for axis, count in data_sizes(data, case).counts.items()}
-    return values
+    return values | true_underside_values(data, case) | _count_values(data_sizes(data, case))
+
+
+def _count_values(sizes: Sizes) -> dict[str, int]:
+    return {path: sizes.counts[axis] for axis, path in COUNTS.items() if axis in sizes.counts}
 
 
 def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
@@ -97,8 +107,9 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         **_attributes(run.basis, _BASIS),
         **_attributes(run.stages, _STAGES),
         **_attributes(run.history, _HISTORY),
-        **{COUNTS[axis]: count for axis, count in run_sizes(run, run.case).counts.items()},
-        **_estimate_values("estimates", run.estimates),
+        **_count_values(run_sizes(run, run.case)),
+        **underside_values(run, x),
+        **_property_values(run.estimates),
         **_estimate_values("roughness", run.roughness),
         **_uncertainty_values(run.uncertainty, x),
         "data/gain": [] if run.gain is None else run.gain,
@@ -128,7 +139,7 @@ def read_measurements(file: h5py.File, variation: int, realization: int) -> Meas
     return Measurements(
         **_arguments(file, index, _DATA),
         sources=_read_sources(file, index),
-        truth=truth,
+        truth=truth and replace(truth, below=read_true_undersides(file, index)),
         notes=tuple(get("data/notes").splitlines()),
         total=bool(get("data/total")),
         phaseless=bool(get("data/phaseless")),
@@ -179,6 +190,7 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         level=None if np.isnan(level) else level,
         findings=_read_findings(file, index),
         set_aside=aside,
+        undersides=read_undersides(file, index, case),
         **{name: values for name, values in by_spline.items() if np.isfinite(values).all()},
         model_error=_optional(file, index, "model_error"),
         **own,
@@ -226,11 +238,27 @@ def _estimate_values(group: str, estimates: Mapping[str, Estimate]) -> dict[str,
     }
 
 
+def _property_values(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+    named = {key: one for key, one in estimates.items() if key in NAMED_ESTIMATES}
+    listed = {key: one for key, one in estimates.items() if key not in named}
+    return _estimate_values("estimates", named) | {
+        "estimates/key": list(listed),
+        "estimates/value": [one.value for one in listed.values()],
+        "estimates/std": [one.std for one in listed.values()],
+        "estimates/unit": list(map(estimate_unit, listed)),
+    }
+
+
 def _read_estimates(file: h5py.File, index: tuple[int, int]) -> dict[str, Estimate]:
     stored = {
         name: Estimate(*(float(file[f"estimates/{name}{end}"][index]) for end in ("", "_std")))
-        for name in ("permittivity", "conductivity")
+        for name in NAMED_ESTIMATES
     }
+    if _optional(file, index, COUNTS["estimate"]) > 0:
+        keys, values, spreads = (
+            get_run(file, index, f"estimates/{name}").tolist() for name in ("key", "value", "std")
+        )
+        stored = dict(zip(keys, map(Estimate, values, spreads), strict=True)) | stored
     return {name: estimate for name, estimate in stored.items() if not np.isnan(estimate.value)}
 
 

@@ -13,6 +13,7 @@ from roughinv.io.store.layout import create_layout, put_run
 from roughinv.io.store.opening import create_file, open_file, text_attribute
 from roughinv.io.store.schema import CASE, RUN_AXES, STATUS
 from roughinv.io.store.sizes import data_sizes, largest, run_sizes
+from roughinv.io.store.undersides import read_underside_errors
 from roughinv.io.store.variables import measurement_values, read_measurements, read_run, run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
@@ -53,7 +54,8 @@ class StoredResult:
 
     def scores(self, variation: int) -> Scores:
         with open_file(self.path) as file:
-            return Scores(*(file[path][variation] for path in _SCORES))
+            scores = Scores(*(file[path][variation] for path in _SCORES))
+            return replace(scores, underside_errors=read_underside_errors(file, variation))
 
 
 def write_result(path: AnyPath, runs: Runs, overwrite: bool = False) -> None:

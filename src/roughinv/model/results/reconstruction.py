@@ -124,11 +124,19 @@ class Reconstruction:
     """The error bar at each spline's centre, relative to the prior's."""
     undersides: tuple[Underside, ...] = ()
     """One for each of the case's layers."""
+    modes_above: tuple[int, ...] = ()
+    """Set only by ``interfaces``: the number of modes of each interface above this one."""
 
-    @cached_property
+    @property
     def interfaces(self) -> tuple["Reconstruction", ...]:
         """From the top down, each as if it were a run's only one. The first is this run."""
+        return (self, *self._below)
+
+    @cached_property
+    def _below(self) -> list["Reconstruction"]:
         truths = self.data.truth.below if self.data.truth else ()
+        factors = [self.covariance_factor, *(face.covariance_factor for face in self.undersides)]
+        modes = tuple(0 if factor is None else factor.shape[1] for factor in factors)
         others = []
         for number, face in enumerate(self.undersides):
             surface = self.case.surface.model_copy(
@@ -145,9 +153,10 @@ class Reconstruction:
                 illumination=face.illumination,
                 prior_share=face.prior_share,
                 undersides=(),
+                modes_above=modes[: number + 1],
             )
             others.append(view)
-        return (self, *others)
+        return others
 
     def thickness(self, x: Reals, layer: int) -> Reals:
         """Of a layer, counted from 0."""
@@ -161,10 +170,23 @@ class Reconstruction:
         assert bottom is not None
         more = bottom.factor.shape[1] - top.factor.shape[1]
         return replace(
-            top,
+            bottom,
             factor=np.pad(top.factor, ((0, 0), (0, more))) - bottom.factor,
             loose_level=top.loose_level or bottom.loose_level,
         )
+
+    def mean_thickness(self, layer: int) -> Estimate:
+        """Over the span."""
+        x = self.midpoints
+        spread = self.thickness_uncertainty(layer).mean_std(x)
+        return Estimate(float(self.thickness(x, layer).mean()), spread)
+
+    @property
+    def midpoints(self) -> Reals:
+        """Of even steps over the span, for its statistics."""
+        start, stop = self.span
+        count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
+        return start + (stop - start) / count * (np.arange(count) + 0.5)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -197,7 +219,7 @@ class Reconstruction:
         factor = self.covariance_factor
         if factor is None:
             return None
-        return Uncertainty(self.basis, factor, self.seen, self.level is not None)
+        return Uncertainty(self.basis, factor, self.seen, self.level is not None, self.modes_above)
 
     @cached_property
     def roughness(self) -> Mapping[str, Estimate]:
@@ -206,10 +228,8 @@ class Reconstruction:
         Posterior samples are rougher than their mean, so their spread is taken about the profile's
         own value. It then covers the roughness that the data could not see.
         """
-        start, stop = self.span
-        count = max(_LEAST_POINTS, _POINTS_A_SPLINE * self.basis.size)
-        step = (stop - start) / count
-        x = start + step * (np.arange(count) + 0.5)
+        (start, stop), x = self.span, self.midpoints
+        step = (stop - start) / len(x)
         found = self.profile.elevation(x)[None]
         values, spreads = roughness_of(found, step), np.full(len(ROUGHNESS), np.nan)
         if self.uncertainty:

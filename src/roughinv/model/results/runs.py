@@ -32,6 +32,13 @@ class Scores:
     seconds: Reals
     stage_frequency: Reals
     stage_error: Reals
+    underside_errors: tuple[Reals, ...] = ()
+    """Like ``error``, for each interface below the first."""
+
+    def error_of(self, interface: int) -> Reals:
+        """Counted from 0. NaN for an interface that this variation lacks."""
+        errors = (self.error, *self.underside_errors)
+        return errors[interface] if interface < len(errors) else np.full(len(self.error), np.nan)
 
 
 class Runs(Protocol):
@@ -72,7 +79,12 @@ class HeldRuns:
         found = {r: run for r, run in enumerate(row) if isinstance(run, Reconstruction)}
         stages = max((len(run.stages.frequency) for run in found.values()), default=1)
         numbers, by_stage = np.full((3, len(row)), np.nan), np.full((2, len(row), stages), np.nan)
+        layers = max((len(run.undersides) for run in found.values()), default=0)
+        below = np.full((layers, len(row)), np.nan)
         for r, run in found.items():
+            below[: len(run.undersides), r] = [face.error for face in run.interfaces[1:]]
             numbers[:, r] = run.error, run.misfit, run.seconds
             by_stage[:, r, : len(run.stages.frequency)] = run.stages.frequency, run.stage_errors
-        return Scores(np.array([int(run.status) for run in row]), *numbers, *by_stage)
+        status = np.array([int(run.status) for run in row])
+        error, misfit, seconds = numbers
+        return Scores(status, error, misfit, seconds, by_stage[0], by_stage[1], tuple(below))

@@ -21,6 +21,8 @@ class Uncertainty:
     """With open ends, nothing is known beyond these x."""
     loose_level: bool = False
     """If so, the outermost splines hold the flat level's error, which goes on for ever."""
+    modes_above: tuple[int, ...] = ()
+    """How many of the first modes each of the interfaces above this one has."""
 
     def _inside(self, x: Reals) -> Reals:
         if not self.loose_level:
@@ -43,8 +45,22 @@ class Uncertainty:
         # Splines sum to one, so a constant comes off the coefficients as it does off the surface.
         return replace(self, factor=self.factor - mean).std(x)
 
+    def mean_std(self, x: Reals) -> float:
+        """Of the mean height over these x."""
+        parts = np.array_split(
+            self._inside(x), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE
+        )
+        total = np.sum([self.basis.combine(self.factor, p).sum(axis=0) for p in parts], axis=0)
+        return float(np.linalg.norm(total) / x.size)
+
     def departures(self, x: Reals, count: int, seed: int) -> Reals:
         """Random ones, as (sample, *x.shape). Neither x nor ``count`` changes a sample."""
-        draws = np.random.default_rng(seed).standard_normal((count, self.factor.shape[1]))
+        # The modes that each interface adds have a stream of their own, so that a mode is drawn
+        # alike for every interface that has it.
+        added = np.diff([0, *self.modes_above, self.factor.shape[1]])
+        streams = (np.random.default_rng([seed, n] if n else seed) for n in range(len(added)))
+        draws = np.hstack(
+            [rng.standard_normal((count, m)) for rng, m in zip(streams, added, strict=True)]
+        )
         heights = self.basis.combine(self.factor @ draws.T, self._inside(x))
         return heights.T.reshape(count, *x.shape)
