@@ -17,12 +17,8 @@ from roughinv.model.editing.variations import variations
 from roughinv.model.errors import InputError
 
 _OVERRIDE = "--set"
-_VARIED_PATHS = (
-    "surface.path",
-    "inversion.start",
-    "antennas.path",
-    "antennas.source.path",
-    "antennas.receiver.path",
+_VARIED_PATHS = re.compile(
+    r"(layers\.\d+\.)?surface\.path|inversion\.start|antennas\.(source\.|receiver\.)?path"
 )
 _TABLE_LINE = re.compile(r"\s*(\[\[?)([\w\s.\"'-]+)\]")
 _KEY_LINE = re.compile(r"([\w\s.\"'-]+)=")
@@ -88,7 +84,9 @@ def _with_varied_paths(case: Case, folder: Path) -> Case:
     def anchored(key: str, value: Any) -> Any:
         if isinstance(value, dict):
             return {name: anchored(f"{key}.{name}", item) for name, item in value.items()}
-        if value is not None and key in _VARIED_PATHS:
+        if key == "layers" and isinstance(value, list):
+            return [anchored(f"{key}.{number}", item) for number, item in enumerate(value)]
+        if value is not None and _VARIED_PATHS.fullmatch(key):
             return str(_with_absolute_paths(Path(value), lambda _: folder))
         return value
 
@@ -141,9 +139,14 @@ def _key_lines(text: str) -> dict[str, int]:
     for number, line in enumerate(re.sub("[\"']", "", text).split("\n"), 1):
         if table := _TABLE_LINE.match(line):
             name = fold_dotted(table[2])
+            outer, dot, inner = name.partition(".")
+            if dot and entries[outer]:
+                # Such as [layers.surface], which belongs to the last [[layers]].
+                name = f"{outer}.{entries[outer] - 1}.{inner}"
             lines.setdefault(name, number)
             prefix = f"{name}.{entries[name]}." if table[1] == "[[" else f"{name}."
-            entries[name] += 1
+            if table[1] == "[[":
+                entries[name] += 1
             lines.setdefault(prefix[:-1], number)
         elif key := _KEY_LINE.match(line):
             lines.setdefault(prefix + fold_dotted(key[1]), number)

@@ -17,7 +17,14 @@ from roughinv.io.formats.fields.field_table import read_field_table
 from roughinv.io.formats.pattern_table import PATTERN_COLUMNS, read_pattern_rows
 from roughinv.io.formats.places.position_table import describe_positions, holds_positions
 from roughinv.io.formats.profile_pair import PROFILE_COLUMNS
-from roughinv.io.formats.profile_table import in_metres, is_profile, read_points
+from roughinv.io.formats.profile_table import (
+    height_columns,
+    in_metres,
+    is_profile,
+    numbered,
+    read_points,
+    x_and_height,
+)
 from roughinv.io.formats.registry import format_of
 from roughinv.io.formats.traces.trace_table import read_trace_table
 from roughinv.io.glancing import describe_traces
@@ -99,15 +106,23 @@ def _case(path: AnyPath) -> dict[str, Any]:
 
 
 def _profile(path: AnyPath) -> dict[str, Any]:
-    points = read_points(path, DataOptions())
-    notes = list(points.notes)
-    try:
-        columns = dict(zip(PROFILE_COLUMNS, in_metres(points), strict=True))
-    except KeyNeededError as error:
-        columns = {"x": points.columns["x_m"], "height": points.columns["height_m"]}
-        notes.append(str(error))
-    extents = {name: _extent(column) for name, column in columns.items()}
-    return {"kind": "profile table", "points": len(points.lines), **extents, "notes": notes}
+    summary: dict[str, Any] = {"kind": "profile table"}
+    notes: list[str] = []
+    columns = height_columns(path)
+    # A table of two columns may call its one height anything.
+    for interface in columns if 1 in columns else [1]:
+        points = read_points(path, DataOptions(), interface)
+        names = ["x_m", numbered("height", interface)]
+        notes += points.notes
+        try:
+            values = in_metres(points)
+        except KeyNeededError as error:
+            names, values = [name.removesuffix("_m") for name in names], x_and_height(points)
+            notes.append(str(error))
+        summary.setdefault("points", len(points.lines))
+        for name, column in zip(names, values, strict=True):
+            summary.setdefault(name, _extent(column))
+    return {**summary, "notes": list(dict.fromkeys(notes))}
 
 
 def _hdf5(path: AnyPath) -> dict[str, Any]:
@@ -126,6 +141,9 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
             summary["runs"] = {name: int(np.sum(status == n)) for name, n in verdicts.items()}
             for name in ("misfit", "noise_level", "error", "seconds"):
                 summary[name] = _over_runs(file[name][...])
+            if shape != (1, 1) and COUNTS["layer"] in file:
+                errors = file["error"][...], *np.moveaxis(file["profile/undersides/error"], -1, 0)
+                summary["interfaces"] = [{"error": _over_runs(error)} for error in errors]
             if shape == (1, 1):
                 summary["message"] = file["message"].asstr("utf-8")[0, 0]
             if shape == (1, 1) and status.item() in (Status.FITS, Status.POOR_FIT):
@@ -147,6 +165,11 @@ def _measurements(data: Measurements) -> dict[str, Any]:
         "magnitude": _extent(np.abs(data.values)),
         "phaseless": data.phaseless,
         "has_truth": data.truth is not None,
+        **(
+            {"true_interfaces": 1 + len(data.truth.below)}
+            if data.truth and data.truth.below
+            else {}
+        ),
         "notes": list(data.notes),
     }
 

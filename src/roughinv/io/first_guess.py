@@ -1,8 +1,12 @@
 """The starting profile that a case names."""
 
-from roughinv.inverse.starts.given_profile import starting_profile
-from roughinv.io.formats.profile_pair import PROFILE_COLUMNS
-from roughinv.io.formats.profile_table import read_points
+from roughinv.inverse.starts.given_profile import stacked_start
+from roughinv.io.formats.profile_table import (
+    height_columns,
+    read_points,
+    unread_heights,
+    x_and_height,
+)
 from roughinv.io.tables.columns import in_si
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
@@ -14,9 +18,15 @@ def read_start(case: Case, data: Measurements) -> Profile | None:
     if (path := case.inversion.start) is None:
         return None
     try:
+        deepest = max((n for n in height_columns(path) if n <= 1 + len(case.layers)), default=1)
+        tables = (read_points(path, case.data, number) for number in range(1, deepest + 1))
         # No key lends a unit: surface.unit describes another file.
-        columns = in_si(read_points(path, case.data), lambda _: ("", None)).columns
-        x, height = (columns[name] for name in PROFILE_COLUMNS)
-        return starting_profile((x, height), case.surface, data, str(path))
+        scans = [x_and_height(in_si(table, lambda _: ("", None))) for table in tables]
+        return stacked_start(scans, case, data, str(path))
     except InputError as error:
         raise InputError(f"inversion.start: {error}") from None
+
+
+def start_notes(case: Case) -> tuple[str, ...]:
+    path = case.inversion.start
+    return unread_heights(path, 1 + len(case.layers)) if path else ()

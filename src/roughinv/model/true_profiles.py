@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,21 +12,51 @@ from roughinv.model.case.surfaces import LEAST_TAPER, SPECTRA, Surface, is_rando
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 
+Scan = tuple[Reals, Reals]
+"""x, in order, and the height there, in metres."""
+
 _RANDOM_TAPER = 0.25
 # A step at the ends below this share of the tallest point is taken for rounding.
 _END_STEP = 0.01
+# So is one below this share of the span, which a flat underside may have from a sum of thicknesses.
+_ROUNDING = 1e-9
 # Open ground goes on at the mean slope of this last share of a given profile.
 _TAIL_SHARE = 0.02
 
 
-def generate_profile(surface: Surface, rng: np.random.Generator) -> Profile:
-    """The true profile of every kind but "file", which needs reading first."""
+class Origin(NamedTuple):
+    """Where a profile's points came from, for messages."""
+
+    name: str
+    table: str
+    """The dotted key of the table that describes them."""
+    layer: int | None
+    """The layer whose underside they are, counted from 0."""
+
+    @property
+    def level_key(self) -> str:
+        return "surface.level" if self.layer is None else f"layers.{self.layer}.thickness"
+
+
+def surface_key(layer: int | None) -> str:
+    """The table that shapes the top interface, or the underside of a layer counted from 0."""
+    return "surface" if layer is None else f"layers.{layer}.surface"
+
+
+def generate_profile(
+    surface: Surface, rng: np.random.Generator, layer: int | None = None
+) -> Profile:
+    """The true profile of every kind but "file", which needs reading first.
+
+    If it is the underside of a ``layer``, counted from 0, messages name that layer's keys.
+    """
     if is_random(surface):
         taper = _RANDOM_TAPER if surface.taper is None else surface.taper
         return _tapered(_random_profile(surface, rng), taper)
     if surface.kind == "polyline":
         line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
-        return _fit_to_span(line, surface, "surface.height")
+        table = surface_key(layer)
+        return _fit_to_span(line, surface, Origin(f"{table}.height", table, layer))
     return Profile.flat(*surface.span, surface.level)
 
 
@@ -48,33 +79,38 @@ def _continued(profile: Profile) -> Profile:
     return replace(profile, tails=(float(left), float(right)))
 
 
-def scanned_profile(x: Reals, height: Reals, surface: Surface) -> Profile:
-    """The profile of the kind "file", from its points in order of x."""
-    if surface.align:
-        x = x - (x[0] + x[-1]) / 2 + surface.center
-        # The part that is cut off must not tilt the part that is kept.
-        kept = (x >= surface.span[0]) & (x <= surface.span[1])
-        if kept.sum() < 2:
-            raise InputError(
-                f"{surface.path}: the scan is {x[-1] - x[0]:g} m long, and under 2 of its points "
-                "lie in the span. Check surface.length and the file's unit."
-            )
-        height = height - np.polynomial.Polynomial.fit(x[kept], height[kept], 1)(x) + surface.level
-    profile = Profile.through(x, height, surface.level)
+def aligned(points: Scan, guide: Scan, surface: Surface) -> Scan:
+    """Moved as ``guide`` must be to lie centred on the span, without its offset and tilt."""
+    middle = (guide[0][0] + guide[0][-1]) / 2
+    x, along = (scan[0] - middle + surface.center for scan in (points, guide))
+    # The part that is cut off must not tilt the part that is kept.
+    kept = (along >= surface.span[0]) & (along <= surface.span[1])
+    if kept.sum() < 2:
+        raise InputError(
+            f"{surface.path}: the scan is {along[-1] - along[0]:g} m long, and under 2 of its "
+            "points lie in the span. Check surface.length and the file's unit."
+        )
+    tilt = np.polynomial.Polynomial.fit(along[kept], guide[1][kept], 1)
+    return x, points[1] - tilt(x) + surface.level
+
+
+def scanned_profile(points: Scan, surface: Surface, origin: Origin) -> Profile:
+    """The profile of the kind "file"."""
+    profile = Profile.through(*points, surface.level)
     if surface.length is None:
         return _continued(profile)
-    return _fit_to_span(profile, surface, str(surface.path))
+    return _fit_to_span(profile, surface, origin)
 
 
-def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
+def _fit_to_span(profile: Profile, surface: Surface, origin: Origin) -> Profile:
     """Cut a given profile to the span, taper it if asked, and see that it meets the ground."""
     start, stop = max(profile.start, surface.span[0]), min(profile.stop, surface.span[1])
     align = ""
-    if surface.kind == "file" and not surface.align:
+    if surface.kind == "file" and not surface.align and origin.layer is None:
         align = " surface.align = true centres a scan on the span, without its offset and tilt."
     if start >= stop:
         raise InputError(
-            f"{name}: x runs from {profile.start:g} to {profile.stop:g} m, outside the span "
+            f"{origin.name}: x runs from {profile.start:g} to {profile.stop:g} m, outside the span "
             f"{surface.span[0]:g} to {surface.span[1]:g} m. Set surface.center and surface.length."
             f"{align}"
         )
@@ -84,13 +120,14 @@ def _fit_to_span(profile: Profile, surface: Surface, name: str) -> Profile:
     x = profile.sample_points(1001)
     edge = np.concatenate([[start, stop], x[(x < start) | (x > stop)]])
     offsets = np.abs(profile.elevation(edge))
-    if offsets.max() > _END_STEP * np.abs(profile.elevation(x)).max():
+    allowed = max(_END_STEP * np.abs(profile.elevation(x)).max(), _ROUNDING * (stop - start))
+    if offsets.max() > allowed:
         worst = edge[offsets.argmax()]
         raise InputError(
-            f"{name}: the profile does not return to the flat level, y = {surface.level:g} m, at "
-            f"the ends of the span: it is at {float(profile.height(worst)):g} m at x = {worst:g} "
-            "m. Check surface.level and surface.length, or set surface.taper = 0.25 to blend the "
-            f"ends into the ground.{align}"
+            f"{origin.name}: the profile does not return to the flat level, y = {surface.level:g} "
+            f"m, at the ends of the span: it is at {float(profile.height(worst)):g} m at x = "
+            f"{worst:g} m. Check {origin.level_key} and surface.length, or set "
+            f"{origin.table}.taper = 0.25 to blend the ends into the ground.{align}"
         )
     return cut
 

@@ -10,7 +10,7 @@ from roughinv.inverse.default import migration_image
 from roughinv.inverse.pipeline import reconstruct
 from roughinv.inverse.starts.given_profile import Points, starting_profile
 from roughinv.inverse.starts.sounding import soundings
-from roughinv.io.first_guess import read_start
+from roughinv.io.first_guess import read_start, start_notes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile, with_flat_undersides, with_truth
 from roughinv.model.case.definition import Case
@@ -79,8 +79,9 @@ def invert(
     used = replace(chosen(case, data), truth=None)
     if start is None:
         first = read_start(case, used)
+        used = replace(used, notes=(*used.notes, *start_notes(case)))
     else:
-        first = starting_profile(start, case.surface, used, "start")
+        first = starting_profile(start, case, used, "start")
         # The result must not name a file that was not used.
         inversion = case.inversion.model_copy(update={"start": None})
         case = case.model_copy(update={"inversion": inversion})

@@ -1,25 +1,63 @@
 """A user's starting profile, and the checks that it passes before any solve."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 from roughinv.model.case.surfaces import Surface
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.stack import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
+from roughinv.model.true_profiles import Scan
 
-Points = tuple[ArrayLike, ArrayLike]
-"""x and height, in metres."""
+Points = tuple[ArrayLike, ...]
+"""x and the height of each interface from the top, in metres. The deepest may be left out."""
+_LEAST_POINTS = 1001
 _MEND = "Give x and height in the antennas' coordinates, and check their unit."
 
 
-def starting_profile(points: Points, surface: Surface, data: Measurements, name: str) -> Profile:
-    """The spline through the points, cut to the span. ``name`` says where they came from."""
-    whole = Profile.through(*_in_order(points, name), surface.level)
+def starting_profile(points: Points, case: Case, data: Measurements, name: str) -> Profile:
+    """The splines through the points, cut to the span. ``name`` says where they came from."""
+    x, *heights = _in_order(points, name)
+    if len(heights) > (count := 1 + len(case.layers)):
+        raise InputError(
+            f"{name}: there are {len(heights)} arrays of heights after x, and the case has room "
+            f"for {count}. Give (x, height), and one more array for each of its [[layers]]."
+        )
+    return stacked_start([(x, height) for height in heights], case, data, name)
+
+
+def stacked_start(scans: Sequence[Scan], case: Case, data: Measurements, name: str) -> Profile:
+    """Likewise, where each interface has points of its own."""
+    tables = interface_tables(case)
+    top = _within_span(scans[0], case.surface, name)
+    _check_antennas(top, case.surface, data, name)
+    names = [name, *(f"{name}, height_{number}" for number in range(2, len(scans) + 1))]
+    faces = [top, *map(_within_span, scans[1:], tables[1:], names[1:])]
+    for face, table, called in zip(faces, tables, names, strict=False):
+        _check_size(face, table, called)
+    for layer, (upper, lower) in enumerate(pairwise(faces)):
+        x = np.union1d(upper.sample_points(_LEAST_POINTS), lower.sample_points(_LEAST_POINTS))
+        height = Profile.height if case.surface.length else Profile.known_height
+        if (crossed := height(upper, x) <= height(lower, x)).any():
+            above = f"height_{layer + 1}" if layer else "height"
+            raise InputError(
+                f"{name}: height_{layer + 2} meets or crosses {above} at x = "
+                f"{x[crossed.argmax()]:g} m. Give each interface's y, from the top down, and not "
+                "a depth or a thickness."
+            )
+    return Profile.stacked(faces)
+
+
+def _within_span(scan: Scan, surface: Surface, name: str) -> Profile:
+    whole = Profile.through(*scan, surface.level)
     first, last = surface.span
     profile = replace(whole, start=max(whole.start, first), stop=min(whole.stop, last))
     if profile.start >= profile.stop:
@@ -27,6 +65,10 @@ def starting_profile(points: Points, surface: Surface, data: Measurements, name:
             f"{name}: x runs from {whole.start:g} to {whole.stop:g} m, outside the span "
             f"{first:g} to {last:g} m. {_MEND}"
         )
+    return profile
+
+
+def _check_antennas(profile: Profile, surface: Surface, data: Measurements, name: str) -> None:
     lines = [(s.x, s.y) for s in data.sources if isinstance(s, LineSource)]
     x, y = np.hstack([(data.receiver_x, data.receiver_y), np.reshape(lines, (-1, 2)).T])
     # An antenna under the flat ground is the survey's fault, and has a message of its own.
@@ -37,32 +79,37 @@ def starting_profile(points: Points, surface: Surface, data: Measurements, name:
             f"{name}: the profile rises to y = {float(profile.height(x[at])):g} m at x = "
             f"{x[at]:g} m, where an antenna is at y = {y[at]:g} m. {_MEND}"
         )
-    tallest = np.abs(profile.elevation(np.linspace(profile.start, profile.stop, 1001))).max()
+
+
+def _check_size(profile: Profile, surface: Surface, name: str) -> None:
+    x = np.linspace(profile.start, profile.stop, _LEAST_POINTS)
+    tallest = np.abs(profile.elevation(x)).max()
     if surface.length and tallest > surface.length:
         raise InputError(
             f"{name}: the profile lies up to {tallest:g} m from the flat level, y = "
             f"{surface.level:g} m, which is more than the span's length. {_MEND}"
         )
-    return profile
 
 
-def _in_order(points: Points, name: str) -> tuple[Reals, Reals]:
+def _in_order(points: Points, name: str) -> Reals:
     try:
         table = np.array(points)
     except (TypeError, ValueError):
         table = np.empty(0)
-    if table.dtype.kind not in "iuf" or table.ndim != 2 or len(table) != 2 or table.size < 4:
+    if table.dtype.kind not in "iuf" or table.ndim != 2 or min(table.shape) < 2:
         raise InputError(
             f"{name}: give (x, height), two arrays of real numbers with the same length, at "
-            "least 2. For a profile table, set inversion.start."
+            "least 2, and any undersides' heights after them. For a profile table, set "
+            "inversion.start."
         )
     if (bad := ~np.isfinite(table).all(axis=0)).any():
         raise InputError(f"{name}: point {bad.argmax()} is not finite. Leave it out.")
-    x, height = np.unique(table.astype(np.float64), axis=1)
+    distinct = np.unique(table.astype(np.float64), axis=1)
+    x = distinct[0]
     if (repeated := np.diff(x) == 0).any():
         raise InputError(
             f"{name}: there are two heights at x = {x[repeated.argmax()]:g} m. Keep one."
         )
     if len(x) < 2:
         raise InputError(f"{name}: all the points are the same. Give at least 2 that differ in x.")
-    return x, height
+    return distinct

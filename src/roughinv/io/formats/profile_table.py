@@ -1,5 +1,6 @@
-"""Tables or arrays of heights: one row a point of a profile."""
+"""Tables or arrays of heights: one row a point, and one column of heights an interface."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,13 +19,47 @@ from roughinv.io.tables.text import read_text
 from roughinv.model.arrays import Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.errors import InputError
+from roughinv.model.limits import MAX_LAYERS
 from roughinv.model.units import UNITS
 
 
-def read_points(path: AnyPath, options: DataOptions) -> Columns:
-    """The distinct points of a profile in order of x, in the file's own units."""
-    table = without_gaps(_read_columns(path), options)
-    x, height = (table.columns[name] for name in PROFILE_COLUMNS)
+def numbered(stem: str, number: int) -> str:
+    """The column of an interface or a layer, counted from 1: height_m, height_2_m and so on."""
+    return f"{stem}_m" if number == 1 else f"{stem}_{number}_m"
+
+
+_HEIGHTS = {numbered("height", n): n for n in range(1, MAX_LAYERS + 2)}
+# Such a column is meant for an interface even if its unit is unknown, and must not be passed over.
+_NUMBERED_HEIGHT = re.compile(r"height_?([1-9]\d?)(_[^\W_]+)?")
+
+
+def height_columns(path: AnyPath) -> dict[int, str]:
+    """By the interface's number, the name of each column that is named as its height."""
+    wanted = ("x_m", *_HEIGHTS)
+    if is_array_file(path):
+        labels = identify(list(read_arrays(path)), wanted, structs=True)
+    else:
+        labels = best_header(read_text(path).split("\n"), wanted, 2).labels
+    meant = ((_NUMBERED_HEIGHT.fullmatch(column_name(one.text)), one.text) for one in labels)
+    found = {int(match[1]): text for match, text in meant if match}
+    found |= {_HEIGHTS[one.quantity]: one.text for one in labels if one.quantity in _HEIGHTS}
+    return dict(sorted(found.items()))
+
+
+def unread_heights(path: AnyPath, interfaces: int) -> tuple[str, ...]:
+    """A note, if the table has heights for more than so many interfaces."""
+    spare = [name for number, name in height_columns(path).items() if number > interfaces]
+    has = f"only {interfaces} interfaces" if interfaces > 1 else "no layers"
+    return (f"{path}: left out {', '.join(spare)}, since the case has {has}.",) if spare else ()
+
+
+def read_points(path: AnyPath, options: DataOptions, interface: int = 1) -> Columns:
+    """The distinct points of one interface in order of x, in the file's own units.
+
+    A gap in another interface's column leaves this one whole.
+    """
+    table = without_gaps(_read_columns(path, interface), options)
+    x, height = x_and_height(table)
     _, first, repeats = np.unique(x, return_index=True, return_inverse=True)
     table.refuse(
         "x_m",
@@ -39,14 +74,20 @@ def read_points(path: AnyPath, options: DataOptions) -> Columns:
     return table.select(first)
 
 
-def in_metres(points: Columns, units: tuple[str, ...] | None = None) -> tuple[Reals, Reals]:
+def x_and_height(points: Columns) -> tuple[Reals, Reals]:
+    (height,) = points.columns.keys() & _HEIGHTS
+    return points.columns["x_m"], points.columns[height]
+
+
+def in_metres(
+    points: Columns, units: tuple[str, ...] | None = None, table: str = "surface"
+) -> tuple[Reals, Reals]:
     """x and height. ``units`` gives one unit for both, or one each, where the file has none."""
 
     def key(name: str) -> tuple[str, str | None]:
-        return "surface.unit", units[0 if name == "x_m" else -1] if units else None
+        return f"{table}.unit", units[0 if name == "x_m" else -1] if units else None
 
-    columns = in_si(points, key).columns
-    return columns["x_m"], columns["height_m"]
+    return x_and_height(in_si(points, key))
 
 
 def is_profile(path: AnyPath) -> bool:
@@ -76,23 +117,26 @@ def _seem_lengths(labels: Sequence[Label]) -> bool:
     return is_named or all(label.unit in UNITS["length"] for label in labels)
 
 
-def _read_columns(path: AnyPath) -> Columns:
+def _read_columns(path: AnyPath, interface: int) -> Columns:
+    wanted = "x_m", numbered("height", interface)
+    if interface == 1:
+        _require_top(path)
     if is_array_file(path):
         arrays = read_arrays(path)
-        labels = identify(list(arrays), (*PROFILE_COLUMNS, VALID), structs=True)
-        table = array_columns(path, arrays, labels, PROFILE_COLUMNS, [VALID])
+        labels = identify(list(arrays), (*wanted, VALID), structs=True)
+        table = array_columns(path, arrays, labels, wanted, [VALID])
         if len(table.shape) > 1:
             raise InputError(f"{path}: the heights have the shape {table.shape}. Save one line.")
         return table
     lines = read_text(path).split("\n")
-    is_named = len(best_header(lines, PROFILE_COLUMNS, 2).quantities) == 2
+    is_named = interface > 1 or len(best_header(lines, wanted, 2).quantities) == 2
     pair = None if is_named else column_pair(lines)
     if pair is None:
-        header = _along_a_line(path, lines, find_header(path, lines, PROFILE_COLUMNS, [VALID]))
+        header = _along_a_line(path, lines, find_header(path, lines, wanted, [VALID]))
         # Some profilometers count the points on a line of their own.
         if "".join(lines[header.line : header.line + 1]).strip().isdigit():
             lines[header.line] = ""
-        return read_rows(path, lines, header, PROFILE_COLUMNS, [VALID])
+        return read_rows(path, lines, header, wanted, [VALID])
     names = [label.text for label in pair.labels]
     if not pair.quantities:
         raise InputError(
@@ -104,6 +148,17 @@ def _read_columns(path: AnyPath) -> Columns:
     if (height := table.labels["height_m"].text) == "height":
         return table
     return replace(table, notes=(*table.notes, f"{path}: {height} was taken for the height."))
+
+
+def _require_top(path: AnyPath) -> None:
+    """Two columns may have any names, but height_2_m must not pass for the top."""
+    columns = height_columns(path)
+    deeper = [name for name in columns.values() if column_name(name).startswith("height")]
+    if deeper and 1 not in columns:
+        raise InputError(
+            f"{path}: {deeper[0]} is the underside of a layer, and no column is the top "
+            "interface. Add height_m or, if this is the one profile that is meant, name it so."
+        )
 
 
 def _along_a_line(path: AnyPath, lines: Sequence[str], header: Header) -> Header:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from roughinv.model.limits import MAX_LAYERS
 from roughinv.model.units import AMPLITUDE_UNITS, UNITS, folded_words
 
 DECIBELS = ("db", "dbi", "dbm", "dbv", "dbuv")
@@ -30,7 +31,8 @@ _SYNONYMS = {
     "source_y_m": _SOURCE.format("[yz]"),
     "source": r"(source|src)(_index)?",
     "x_m": r"(x_)?(position|pos|distance|dist|lateral)",
-    "height_m": r"[yzh]|([yz]_)?heights?|elevation|elev",
+    "height_m": r"[yzh]|([yz]_)?heights?|elevation|elev|height_?1",
+    **{f"height_{n}_m": f"([yzh]|heights?|elevation|elev)_?{n}" for n in range(2, MAX_LAYERS + 2)},
     "real": r"re",
     "imag": r"im|imaginary",
     "magnitude": r"magn?|amplitude|ampl?|abs|modulus",

@@ -79,7 +79,8 @@ def _suggestion(root: _Table, location: _Location) -> str:
     name = str(location[-1])
     specs = _specs_at(root, location[:-1])
     siblings = [key for spec in specs for key in spec.model_fields] or _RANGE_KEYS
-    homes = [f"in [{table}]" for table in root.model_fields if name in _keys_of(root, table)]
+    tables = [table for table in root.model_fields if name in _keys_of(root, table)]
+    homes = ["in [[layers]]" if table == "layers" else f"in [{table}]" for table in tables]
     if name in root.model_fields:
         homes.append("above the first table")
     if near := get_close_matches(name, siblings, n=1, cutoff=_VERY_ALIKE if homes else _ALIKE):

@@ -1,5 +1,6 @@
 """Cases from nested mappings, and their keys by dotted name ("sources.0.angle_deg")."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -24,7 +25,9 @@ def parse_case(
         return Case.model_validate(tables)
     except ValidationError as error:
         key, problem = explain(error, Case, tables, in_file=True)
-        place = locate(key) if locate else origin
+        # A check of the whole case names the layer at fault in its own words.
+        named = re.match(r"layers\.\d+[\w.]*(?=:)", problem)
+        place = locate(key or (named[0] if named else "")) if locate else origin
         raise InputError(": ".join(filter(None, (place, key, problem)))) from None
 
 
