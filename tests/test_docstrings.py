@@ -9,7 +9,7 @@ import pytest
 import roughinv
 
 NAMES = [name for name in roughinv.__all__ if not name.startswith("_")]
-NOT_BUILT_BY_USERS = ("AccuracyWarning", "InputError", "MigrationImage", "Result")
+NOT_BUILT_BY_USERS = ("AccuracyWarning", "InputError", "Interface", "MigrationImage", "Result")
 
 
 def members(item, kind):

@@ -16,7 +16,9 @@ from roughinv.cli import program
 from roughinv.io.store import schema as hdf5_schema
 
 PINNED = Path(__file__).parent / "data" / "public_surface.txt"
-ONLY_RETURNED = ("MigrationImage", "Result")
+ONLY_RETURNED = ("Interface", "MigrationImage", "Result")
+# A pattern checks these, so no annotation lists them.
+ESTIMABLE = ("gain", "permittivity", "conductivity", "channels", "speed", "density", "attenuation")
 
 
 def signature(function):
@@ -41,6 +43,8 @@ def case_keys(table):
         if isinstance(default, BaseModel):
             value = f" = {type(default).__name__}()"
         allowed = " | ".join(choices(field.annotation))
+        if (table, key) == (roughinv.Inversion, "estimate"):
+            allowed = " | ".join(table(estimate=ESTIMABLE).estimate)
         yield f"key {table.__name__}.{key}{value}" + (f", of {allowed}" if allowed else "")
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from roughinv.model.data.measurements import Measurements
     from roughinv.model.errors import AccuracyWarning, InputError
     from roughinv.model.results.findings import Finding
+    from roughinv.recovered_interface import Interface
     from roughinv.result import Result
 
     __version__: str
@@ -43,6 +44,7 @@ __all__ = [
     "Forward",
     "ForwardMap",
     "InputError",
+    "Interface",
     "Inversion",
     "Layer",
     "LineSource",
@@ -91,6 +93,7 @@ _EXPORTS = {
     "model.case.study": ("Study",),
     "model.case.surfaces": ("Surface",),
     "model.results.findings": ("Finding",),
+    "recovered_interface": ("Interface",),
     "result": ("Result",),
 }
 

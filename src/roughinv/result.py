@@ -1,6 +1,5 @@
 """The public view of a finished inversion."""
 
-from dataclasses import replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +15,12 @@ from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.variations import variations, varied_settings
 from roughinv.model.errors import InputError
 from roughinv.model.results.findings import Finding
-from roughinv.model.results.reconstruction import Estimate, Reconstruction
-from roughinv.model.results.runs import Failure, HeldRuns, Outcome, Runs
+from roughinv.model.results.reconstruction import Estimate
+from roughinv.model.results.runs import Failure, HeldRuns, Runs
+from roughinv.recovered_interface import Interface
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_LEAST_POINTS = 1001
 
 
 def _lone(runs: Runs, variation: int, realization: int) -> HeldRuns:
@@ -31,10 +29,22 @@ def _lone(runs: Runs, variation: int, realization: int) -> HeldRuns:
     return HeldRuns(case, [[run]])
 
 
-class Result:
+def _index_of(noun: str, number: int, count: int) -> int:
+    if not count:
+        raise InputError(
+            "This result has one interface, and so no layer. Add [[layers]] to the case."
+        )
+    if isinstance(number, bool) or not isinstance(number, Integral) or not 1 <= number <= count:
+        choice = f"a whole number from 1 to {count}" if count > 1 else "1"
+        raise InputError(f"There is no {noun} {number!r}. Give {choice}: the top one is 1.")
+    return int(number) - 1
+
+
+class Result(Interface):
     """A recovered surface, as ``invert``, ``run`` and ``load_result`` return it.
 
-    A study is a grid of them: ``result[variation, realization]`` is one.
+    A study is a grid of them: ``result[variation, realization]`` is one. With layers, ``height``,
+    ``std`` and the other members of an ``Interface`` describe the top one.
 
     Example:
         >>> case = roughinv.Case(
@@ -51,22 +61,7 @@ class Result:
 
     def __init__(self, runs: Runs) -> None:
         # A lone run is read now, so that the result outlives its file.
-        self._runs = _lone(runs, 0, 0) if runs.shape == (1, 1) else runs
-
-    @property
-    def _outcome(self) -> Outcome:
-        if self.shape != (1, 1):
-            raise InputError(
-                "This result is a study of {} variations by {} realizations. Choose one run, as "
-                "in result[0, 0].".format(*self.shape)
-            )
-        return self._runs.run(0, 0)
-
-    @property
-    def _run(self) -> Reconstruction:
-        if isinstance(outcome := self._outcome, Failure):
-            raise InputError(f"This run failed and has no surface. {outcome.message}")
-        return outcome
+        super().__init__(_lone(runs, 0, 0) if runs.shape == (1, 1) else runs)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -77,11 +72,6 @@ class Result:
     def variations(self) -> list[dict[str, Any]]:
         """The values of the varied keys in each variation."""
         return varied_settings(self.case) if self.shape[0] > 1 else [{}]
-
-    @property
-    def errors(self) -> Reals:
-        """Every run's ``error``, with this result's ``shape``; NaN for a failed run."""
-        return np.array([self._runs.scores(v).error for v in range(self.shape[0])])
 
     def __getitem__(self, index: tuple[int, int]) -> "Result":
         """One run of a study, by its variation and its realization."""
@@ -98,43 +88,61 @@ class Result:
         return self._runs.case
 
     @property
-    def x(self) -> Reals:
-        """Even points over the span, in metres, close enough to show all detail."""
-        start, stop = self._run.span
-        return replace(self._run.profile, start=start, stop=stop).sample_points(_LEAST_POINTS)
+    def interface_count(self) -> int:
+        """One more than the number of layers; for a study, in the variation that has the most."""
+        cases = [v.case for v in variations(self.case)] if self.shape[0] > 1 else [self.case]
+        return 1 + max(len(case.layers) for case in cases)
 
-    def height(self, x: ArrayLike) -> Reals:
-        """The recovered surface.
+    def interface(self, number: int) -> Interface:
+        """One of the interfaces, with its height, error bar, samples and roughness.
+
+        Args:
+            number: From 1, the top. Interface n + 1 is the underside of layer n.
+
+        Returns:
+            That ``Interface``. Of a study it gives only ``errors``.
+
+        Example:
+            >>> bool(result.interface(1).height(0.0) == result.height(0.0))
+            True
+        """
+        return Interface(self._runs, _index_of("interface", number, self.interface_count))
+
+    def thickness(self, x: ArrayLike, layer: int = 1) -> Reals:
+        """A layer's top less its underside, measured along y.
 
         Args:
             x: Any positions, in metres.
+            layer: From 1, the top. The case's keys count from 0, so this is ``layers.0``.
 
         Returns:
-            Its y at each, in metres and in the antennas' coordinates. With open ends, NaN beyond
-            the ground that the survey saw.
+            The thickness at each, in metres. With open ends, NaN beyond the ground that was seen.
 
         Example:
-            >>> found, true = result.height(result.x), result.data.truth.height(result.x)
-            >>> bool(abs(found - true).max() < 0.005)
-            True
+            >>> result.thickness(0.0)  # doctest: +ELLIPSIS
+            Traceback (most recent call last):
+            roughinv.model.errors.InputError: This result has one interface, ...
         """
-        return self._run.profile.height(x)
+        index = _index_of("layer", layer, len(self._run.undersides))
+        return self._run.thickness(np.asarray(x, dtype=np.float64), index)
 
-    def std(self, x: ArrayLike) -> Reals:
-        """The error bar of ``height``.
+    def thickness_std(self, x: ArrayLike, layer: int = 1) -> Reals:
+        """The error bar of ``thickness``, which allows for what the two interfaces' errors share.
 
         Args:
             x: Any positions, in metres.
+            layer: From 1, the top.
 
         Returns:
-            The posterior standard deviation at each, in metres; NaN for the paper's method.
+            The posterior standard deviation at each, in metres.
 
         Example:
-            >>> bool(result.std(0.0) < 0.005)
-            True
+            >>> result.thickness_std(0.0)  # doctest: +ELLIPSIS
+            Traceback (most recent call last):
+            roughinv.model.errors.InputError: This result has one interface, ...
         """
-        x, uncertainty = np.asarray(x, dtype=np.float64), self._run.uncertainty
-        return uncertainty.std(x) if uncertainty else np.full(x.shape, np.nan)
+        index = _index_of("layer", layer, len(self._run.undersides))
+        return self._run.thickness_uncertainty(index).std(np.asarray(x, dtype=np.float64))
 
     def coordinates(self, x: ArrayLike) -> dict[str, Reals]:
         """Where the surface lies on the map, if ``data.positions`` said.
@@ -151,45 +159,6 @@ class Result:
         """
         echoes = self._run.data._echoes
         return echoes.track.at(x) if echoes and echoes.track else {}
-
-    def samples(self, x: ArrayLike, count: int, *, seed: int = 0) -> Reals:
-        """Draw surfaces from the posterior, to give any quantity an error bar.
-
-        Args:
-            x: Any positions, in metres.
-            count: How many surfaces.
-            seed: One seed gives the same surfaces at any x.
-
-        Returns:
-            Their heights in metres, of shape (count, x).
-
-        Example:
-            >>> crests = result.samples(result.x, 100).max(axis=1)
-            >>> bool(crests.std() < 0.005)
-            True
-        """
-        for name, number, least in (("count", count, 1), ("seed", seed, 0)):
-            if not isinstance(number, Integral) or number < least:
-                raise InputError(f"{name} is {number!r}. Give a whole number, {least} or more.")
-        if (uncertainty := self._run.uncertainty) is None:
-            raise InputError(
-                'This result has no posterior to sample. Invert with inversion.method = "default".'
-            )
-        x = np.asarray(x, dtype=np.float64)
-        return self.height(x) + uncertainty.departures(x, count, seed)
-
-    @property
-    def roughness(self) -> dict[str, Estimate]:
-        """``rms_height`` and ``correlation_length``, in metres, and ``rms_slope``.
-
-        Each has a ``value`` and a ``std``.
-        """
-        return dict(self._run.roughness)
-
-    @property
-    def error(self) -> float:
-        """‖found − true‖ / ‖true‖ over the span; NaN if the truth is unknown or flat."""
-        return self._run.error
 
     @property
     def misfit(self) -> float:
@@ -233,7 +202,11 @@ class Result:
 
     @property
     def estimates(self) -> dict[str, Estimate]:
-        """Any fitted ``permittivity`` and ``conductivity`` (S/m), each a ``value`` and ``std``."""
+        """The fitted properties, each a ``value`` and ``std`` in SI units.
+
+        The lower medium's go by name, such as "permittivity", and a layer's by its key in the
+        case, such as "layers.0.speed".
+        """
         return dict(self._run.estimates)
 
     @property
