@@ -18,6 +18,7 @@ def case_inputs(case: "Case") -> set[Path | None]:
 
     cases = [case, *(variation.case for variation in variations(case))]
     named = {path for c in cases for path in (c.surface.path, c.inversion.start)}
+    named |= {layer.surface.path for c in cases for layer in c.layers if layer.surface}
     named |= {path for c in cases for path in (c.data.background, c.data.plate, c.data.positions)}
     return named | {side.path for c in cases for side in sides(c.antennas)}
 

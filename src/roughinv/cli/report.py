@@ -58,7 +58,7 @@ def _for_json(value: Any) -> Any:
 
 
 def _lines(summary: dict[str, Any], indent: str = "") -> Iterator[str]:
-    shown = {key: value for key, value in summary.items() if key not in _FOR_PROGRAMS}
+    shown = {key: value for key, value in _by_entry(summary) if key not in _FOR_PROGRAMS}
     known = {key: value for key, value in shown.items() if value not in (None, "", [], {})}
     width = max(map(len, known), default=0)
     for key, value in known.items():
@@ -69,8 +69,32 @@ def _lines(summary: dict[str, Any], indent: str = "") -> Iterator[str]:
             yield f"{indent}{key:{width}}  {_text(value)}"
 
 
+def _by_entry(summary: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """The items, with the lists that layers bring taken apart."""
+    for key, value in summary.items():
+        if key == "layers":
+            yield from ((f"layers.{number}", layer) for number, layer in enumerate(value))
+        elif key == "interfaces":
+            yield from ((f"interface {number}", face) for number, face in enumerate(value, 1))
+        elif key == "thickness_m":
+            yield from ((f"layer {n}", _thickness(layer)) for n, layer in enumerate(value, 1))
+        elif key != "roughness" or "interfaces" not in summary:
+            yield key, value
+
+
+def _thickness(layer: dict[str, Any]) -> str:
+    from roughinv.model.prefixes import quantity, with_error
+
+    if None in layer.values():
+        return "of unknown thickness"
+    mean = with_error(layer["mean"], layer["std"], "m")
+    least, most = (quantity(layer[end], "m") for end in ("min", "max"))
+    return f"{mean} thick on average, from {least} to {most}"
+
+
 def _is_short_and_flat(table: dict[str, Any]) -> bool:
-    return len(table) <= 3 and all(isinstance(item, int | float) for item in table.values())
+    numbers = [item for key, item in table.items() if key != "unit"]
+    return len(table) <= 3 and all(isinstance(item, int | float) for item in numbers)
 
 
 def _text(value: Any) -> str:

@@ -33,8 +33,10 @@ def result_report(output: Path, runs: Runs) -> Report:
     verdicts = {s.name.lower(): sum(row[s.name.lower()] for row in rows) for s in Status}
     summary = {"output": output, "realizations": runs.shape[1], **verdicts, "variations": rows}
     lines = [f"{output}: {runs.shape[0]} variations of {runs.shape[1]} realizations"]
-    lines += ["     median error  fits  poor  failed"]
-    lines += [_line(number, row) for number, row in enumerate(rows)]
+    count = max(len(row.get("median_errors", [None])) for row in rows)
+    deeper = "".join(f"  {f'interface {number}':>12}" for number in range(2, count + 1))
+    lines += [f"     median error{deeper}  fits  poor  failed"]
+    lines += [_line(number, row, count) for number, row in enumerate(rows)]
     all_fit = verdicts["fits"] == sum(verdicts.values())
     return Report(summary, text="\n".join(lines), exit_status=0 if all_fit else _DOES_NOT_FIT)
 
@@ -58,19 +60,23 @@ def _run_report(output: Path, run: Reconstruction) -> Report:
 
 
 def _variation(settings: dict[str, Any], scores: Scores) -> dict[str, Any]:
-    known = scores.error[np.isfinite(scores.error)]
+    known = [errors[np.isfinite(errors)] for errors in (scores.error, *scores.underside_errors)]
+    medians = [float(np.median(errors)) if errors.size else None for errors in known]
     return {
         "settings": json.loads(json.dumps(settings, default=str)),
-        "median_error": float(np.median(known)) if known.size else None,
+        "median_error": medians[0],
+        **({"median_errors": medians} if scores.underside_errors else {}),
         **{status.name.lower(): int(np.sum(scores.status == status)) for status in Status},
     }
 
 
-def _line(number: int, row: dict[str, Any]) -> str:
-    error = "-" if row["median_error"] is None else f"{row['median_error']:.3g}"
+def _line(number: int, row: dict[str, Any], interfaces: int) -> str:
+    medians = row.get("median_errors", [row["median_error"]])
+    cells = ["-" if median is None else f"{median:.3g}" for median in medians]
+    errors = "  ".join(f"{cell:>12}" for cell in cells + [""] * (interfaces - len(cells)))
     settings = ", ".join(f"{key} = {_brief(value)}" for key, value in row["settings"].items())
     counts = f"{row['fits']:4}  {row['poor_fit']:4}  {row['failed']:6}"
-    return f"{number:3}  {error:>12}  {counts}  {settings}".rstrip()
+    return f"{number:3}  {errors}  {counts}  {settings}".rstrip()
 
 
 def _brief(value: Any) -> str:

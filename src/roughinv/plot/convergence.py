@@ -14,6 +14,7 @@ from roughinv.plot.style import (
     BLUE,
     GREY,
     INK,
+    SERIES_STYLES,
     VERMILION,
     add_legend,
     finish,
@@ -30,12 +31,17 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
         x, x_label, misfits = frequencies / unit.size, f"Frequency ({unit.name})", _misfits(run)
         stages = run.stages.frequency / unit.size
         _draw(axes, stages, run.stage_errors, "o-", color=VERMILION, label="Error in the sweep")
+        # The misfit and the top have the first two colours.
+        for number, face in enumerate(run.interfaces[1 : len(SERIES_STYLES) - 1], 2):
+            color, label = SERIES_STYLES[number]["color"], f"That of interface {number}"
+            _draw(axes, stages, face.stage_errors, "^--", color=color, label=label)
     else:
         misfits = np.append(run.history.misfit, run.misfit)
         x, x_label = np.arange(len(misfits), dtype=np.float64), "Iteration"
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    label = f"Final error, {run.error:.2g}"
-    _draw(axes, x[-1:], np.array([run.error]), "*", color=INK, ms=8, zorder=3, label=label)
+    errors = np.array([face.error for face in run.interfaces])
+    label = "Final errors" if run.undersides else f"Final error, {run.error:.2g}"
+    _draw(axes, np.full(len(errors), x[-1]), errors, "*", color=INK, ms=8, zorder=3, label=label)
     _draw(axes, x, misfits, "s-", color=BLUE, label="Misfit")
     # A magnitude shows only one of the noise's two components.
     share, label = (0.5, "Est. noise / √2") if run.data.phaseless else (1.0, "Estimated noise")
@@ -44,7 +50,7 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
     if axes.lines:
         logarithmic_y([axes])
         add_legend(axes, headroom=0.25)
-    title = "(b) Error and misfit" if np.isfinite(run.error) else "(b) Misfit"
+    title = "(b) Error and misfit" if np.isfinite(errors).any() else "(b) Misfit"
     finish(axes, title, x_label, "Relative norm")
 
 

@@ -31,8 +31,11 @@ def draw_sections(panels: Sequence[Axes], run: Reconstruction) -> None:
         _signals(run, values, rows, time) for values in (run.data.values, run.fitted)
     )
     limit = float(np.quantile(np.abs(measured[shown]), _SATURATED)) or 1.0
-    sections = {"(c) Measured": measured, "(d) Fitted": fitted, "(e) Residual": measured - fitted}
-    for axes, (title, values) in zip(panels, sections.items(), strict=True):
+    sections = {"Measured": measured, "Fitted": fitted, "Residual": measured - fitted}
+    # With layers, all the panels along the ground are (a).
+    letters = "bcd" if run.undersides else "cde"
+    for axes, letter, (name, values) in zip(panels, letters, sections.items(), strict=True):
+        title = f"({letter}) {name}"
         axes.pcolormesh(
             position, time / up.size, values * shown, shading="nearest", cmap="gray",
             vmin=-limit, vmax=limit, rasterized=True,

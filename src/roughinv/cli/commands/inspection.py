@@ -41,12 +41,13 @@ _run_option = click.option(
 def export(result_path: Path, output: Path, index: _Index, force: bool) -> Report:
     """Write a result's surface as a table.
 
-    Its columns are x_m, height_m and, if it was computed, std_m. Where data.positions gave a map's
-    coordinates, those follow.
+    Its columns are x_m, height_m and, if it was computed, std_m. With layers, height_2_m and
+    std_2_m are the first one's underside, thickness_m and thickness_std_m its thickness, and so on.
+    Where data.positions gave a map's coordinates, those follow.
     """
     import numpy as np
 
-    from roughinv.io.formats.profile_table import write_profile
+    from roughinv.io.formats.profile_table import numbered, write_profile
 
     check_destination(output, [".csv"], force, result_path)
     result = _load(result_path, index)
@@ -55,7 +56,15 @@ def export(result_path: Path, output: Path, index: _Index, force: bool) -> Repor
     x = result.x
     std = result.std(x)
     band = std if np.isfinite(std).all() else None
-    write_profile(output, x, result.height(x), band, force, **result.coordinates(x))
+    layers, more = range(1, result.interface_count), {}
+    for layer in layers:
+        underside = result.interface(layer + 1)
+        more[numbered("height", layer + 1)] = underside.height(x)
+        more[numbered("std", layer + 1)] = underside.std(x)
+    for layer in layers:
+        more[numbered("thickness", layer)] = result.thickness(x, layer)
+        more[numbered("thickness_std", layer)] = result.thickness_std(x, layer)
+    write_profile(output, x, result.height(x), band, force, **more, **result.coordinates(x))
     return Report({"output": output, "points": len(x)})
 
 

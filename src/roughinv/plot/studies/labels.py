@@ -14,12 +14,17 @@ _NAMES = {"frequencies.step": "frequency step", "receivers.x.step": "receiver sp
 _UNITS = {
     r"frequencies(\..*)?": "Hz",
     r"receivers\..*|sources\.\d+\.(x|y|width)": "m",
-    r"surface\.(length|center|level|rms_height|correlation_length|x|height)(\..*)?": "m",
+    r"layers\.\d+\.thickness": "m",
+    r".*\.speed": "m/s",
+    r".*surface\.(length|center|level|rms_height|correlation_length|x|height)(\..*)?": "m",
     r".*\.conductivity": "S/m",
 }
 
 
 def key_name(key: str) -> str:
+    if found := re.fullmatch(r"layers\.(\d+)\.(.+)", key):
+        # Figures count layers from 1.
+        return f"{key_name(found[2])} of layer {int(found[1]) + 1}"
     return _NAMES.get(key) or re.sub(r"[._]", " ", key)
 
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from string import ascii_lowercase
 from typing import Literal
 
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from roughinv.model.arrays import Reals
 from roughinv.model.results.reconstruction import Status
 from roughinv.model.results.runs import Runs, Scores
 from roughinv.plot.figure import PAGE_WIDTH, NotebookFigure
@@ -29,6 +30,7 @@ from roughinv.plot.style import FONT_SIZE, GREY, logarithmic_y
 
 _PROFILE_INCHES, _ERROR_INCHES, _LEGEND_INCHES = 1.2, 2.3, 0.65
 _CAPTION_LETTERS = 125
+_MOST_COLUMNS = 3
 
 
 def study_figure(runs: Runs) -> Figure:
@@ -36,15 +38,18 @@ def study_figure(runs: Runs) -> Figure:
     scores = {v: runs.scores(v) for series in design.series for v in series.variations}
     # A flat truth has no relative error, which leaves the misfit.
     scored = any(np.isfinite(score.error).any() for score in scores.values())
+    deeper = _underside_errors(scores)
     profiles = profile_panels(runs, design)
     sweeps = sweep_panels(design, scores) if scored else {}
     rows, columns, cells = _error_grid(design, len(sweeps))
     heights = [len(profiles) * _PROFILE_INCHES, rows * _ERROR_INCHES]
     heights = [height + _LEGEND_INCHES for height in heights]
+    if deeper:
+        heights.append(math.ceil(len(deeper) / _MOST_COLUMNS) * _ERROR_INCHES)
     figure = NotebookFigure(figsize=(PAGE_WIDTH, sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(2, height_ratios=heights)
+    grid = figure.add_gridspec(len(heights), height_ratios=heights)
     top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    letters = (f"({letter})" for letter in ascii_lowercase)
+    letters = (f"({letter * times})" for times in (1, 2) for letter in ascii_lowercase)
 
     x = common_abscissa(runs, profiles)
     for row, (title, curves) in enumerate(profiles.items(), start=1):
@@ -59,7 +64,8 @@ def study_figure(runs: Runs) -> Figure:
         draw_sweeps(axes, f"{next(letters)} {title}", sweep)
     measure = "error" if scored else "misfit"
     values = {v: score.error if scored else score.misfit for v, score in scores.items()}
-    draw_final(panels[-1], f"{next(letters)} Final {measure}", design, values)
+    whose = " of interface 1" if scored and deeper else ""
+    draw_final(panels[-1], f"{next(letters)} Final {measure}{whose}", design, values)
     for axes, (first, _) in zip(panels, cells, strict=True):
         leftmost = (first - 1) % columns == 0
         axes.set_ylabel(f"Relative {measure}" if leftmost else "", fontsize=FONT_SIZE)
@@ -68,6 +74,8 @@ def study_figure(runs: Runs) -> Figure:
         say_empty(panels[-1], "No run gave a number")
     if design.main and sweeps:
         _add_value_legend(bottom, panels[0], capitalized(key_name(design.main.key)))
+    if deeper:
+        _draw_undersides(figure.add_subfigure(grid[2]), letters, design, deeper)
 
     caption = textwrap.fill(_caption(runs, design, scores), _CAPTION_LETTERS)
     figure.supxlabel(caption, x=0.01, ha="left", color=GREY, fontsize=FONT_SIZE - 1)
@@ -76,13 +84,31 @@ def study_figure(runs: Runs) -> Figure:
     return figure
 
 
+def _underside_errors(scores: Mapping[int, Scores]) -> dict[int, dict[int, Reals]]:
+    """By the number of each underside that is scored, and then by variation."""
+    layers = max(len(score.underside_errors) for score in scores.values())
+    errors = {n + 1: {v: s.error_of(n) for v, s in scores.items()} for n in range(1, layers + 1)}
+    return {n: rows for n, rows in errors.items() if np.isfinite(list(rows.values())).any()}
+
+
+def _draw_undersides(
+    part: SubFigure, letters: Iterator[str], design: Design, errors: Mapping[int, dict[int, Reals]]
+) -> None:
+    columns = min(len(errors), _MOST_COLUMNS)
+    for place, (number, values) in enumerate(errors.items()):
+        axes = part.add_subplot(math.ceil(len(errors) / columns), columns, place + 1)
+        draw_final(axes, f"{next(letters)} Final error of interface {number}", design, values)
+        axes.set_ylabel("" if place % columns else "Relative error", fontsize=FONT_SIZE)
+        logarithmic_y([axes])
+
+
 def _error_grid(design: Design, sweeps: int) -> tuple[int, int, list[tuple[int, int]]]:
     """Rows, columns, and each panel's first and last cell. The final errors take what is left."""
     main = design.main
     # Many worded values need the whole width of the page.
     own_row = main is not None and main.numbers is None and len(main.labels) > 3
     count = max(sweeps, 1) if own_row else sweeps + 1
-    columns = 2 if count == 4 else min(count, 3)
+    columns = 2 if count == 4 else min(count, _MOST_COLUMNS)
     first = (columns * math.ceil(sweeps / columns) if own_row else sweeps) + 1
     rows = math.ceil(first / columns)
     return (

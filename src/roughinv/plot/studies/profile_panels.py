@@ -24,7 +24,8 @@ _POINTS = 2001
 class Curve:
     series: Series
     run: Reconstruction
-    profile: Profile
+    profiles: list[Profile]
+    """Each interface, from the top down."""
 
 
 def profile_panels(runs: Runs, design: Design) -> dict[str, list[Curve]]:
@@ -45,19 +46,21 @@ def profile_panels(runs: Runs, design: Design) -> dict[str, list[Curve]]:
 def draw_profiles(axes: Axes, title: str, curves: list[Curve], x: Reals, last: bool) -> None:
     across = Unit.fitting(x, "m")
     truths: list[Reals] = []
-    for truth in (curve.run.data.truth.height(x) for curve in curves if curve.run.data.truth):
+    known = [curve.run.data.truth for curve in curves if curve.run.data.truth]
+    for truth in (face.height(x) for ground in known for face in ground.interfaces):
         if not any(
             np.allclose(truth, other, rtol=0, atol=1e-3 * np.ptp(truth)) for other in truths
         ):
             truths.append(truth)
-    found = [curve.profile.height(x) for curve in curves]
+    drawn = [(curve.series, face.height(x)) for curve in curves for face in curve.profiles]
+    found = [height for _, height in drawn]
     rough = bool(truths) and np.ptp(truths) > 0
     up = Unit.fitting(np.array(truths if rough else found), "m")
     for truth in truths:
         axes.plot(x / across.size, truth / up.size, **TRUE_STYLE)
-    for curve, height in zip(curves, found, strict=True):
-        style = {**curve.series.style, "marker": "none"}
-        axes.plot(x / across.size, height / up.size, lw=1.0, label=curve.series.label, **style)
+    for series, height in drawn:
+        style = {**series.style, "marker": "none"}
+        axes.plot(x / across.size, height / up.size, lw=1.0, label=series.label, **style)
     if rough:
         # A surface that ran away must not flatten the others.
         low, high, margin = np.min(truths), np.max(truths), np.ptp(truths)
@@ -85,9 +88,14 @@ def say_empty(axes: Axes, text: str) -> None:
 
 def _finals(runs: Runs, design: Design, index: int) -> list[Curve]:
     outcomes = [(series, runs.run(series.variations[index], 0)) for series in design.series]
-    return [Curve(s, run, run.profile) for s, run in outcomes if isinstance(run, Reconstruction)]
+    return [
+        Curve(s, run, [face.profile for face in run.interfaces])
+        for s, run in outcomes
+        if isinstance(run, Reconstruction)
+    ]
 
 
 def _after(curve: Curve, frequency: float) -> Curve:
     stage = np.flatnonzero(curve.run.stages.frequency == frequency)[-1]
-    return Curve(curve.series, curve.run, curve.run.stage_profiles[stage])
+    profiles = [face.stage_profiles[stage] for face in curve.run.interfaces]
+    return Curve(curve.series, curve.run, profiles)
