@@ -10,6 +10,7 @@ from helpers.physics import (
     small_case,
     taylor_orders,
 )
+from helpers.stacks import SNOW, stack_case
 
 from roughinv.forward_map import ForwardMap
 from roughinv.model.errors import InputError
@@ -45,3 +46,28 @@ def test_bad_coefficients_are_refused(spoil):
     forward = ForwardMap(small_case())
     with pytest.raises(InputError, match="finite real numbers"):
         forward.fields(spoil(hills(forward)))
+
+
+@pytest.mark.parametrize("surface", [{"length": 4.0}, {}], ids=["span", "open"])
+def test_each_interface_has_its_own_coefficients(surface):
+    case = stack_case("TM", 1e-5, surface=surface, receivers={"x": [-0.2, 0.5], "y": 0.9})
+    forward = ForwardMap(case)
+    both = np.append(hills(forward), -0.5 * hills(forward))
+    top, bottom = (forward.height(both, forward.x, interface) for interface in (1, 2))
+    np.testing.assert_allclose(bottom, -SNOW["thickness"] - 0.5 * top, atol=1e-12)
+    ripple = np.cos(2 * forward.x) * np.exp(-(forward.x**2))
+    for direction in np.kron(np.eye(2), ripple):
+        orders = taylor_orders(forward.fields, forward.jacobian, both, direction, [3e-3, 1e-3])
+        assert orders == pytest.approx(2, abs=0.1)
+
+
+def test_a_layered_map_refuses_what_it_cannot_solve():
+    forward = ForwardMap(stack_case("TE", 1e-3))
+    with pytest.raises(InputError, match="on each of 2 interfaces"):
+        forward.fields(hills(forward))
+    with pytest.raises(InputError, match="interfaces 1 and 2 cross"):
+        forward.fields(np.append(0 * forward.x, 0.6 * np.exp(-(forward.x**2))))
+    with pytest.raises(InputError, match="Give 1 to 2"):
+        forward.height(np.zeros(2 * len(forward.x)), 0.0, interface=3)
+    with pytest.raises(InputError, match=r"layers\.0\.thickness"):
+        ForwardMap(small_case(layers=[{"permittivity": 2.0}], surface={}))

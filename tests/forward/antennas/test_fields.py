@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers.physics import FLAT, FREQUENCY, K, distance, fields, first_scene, small_case
+from helpers.stacks import FERRITE, SNOW, SOIL, levels_of
 from scipy.constants import mu_0
 from scipy.special import hankel1, roots_legendre
 
@@ -16,6 +17,7 @@ from roughinv.model.profile import Profile
 os.environ.setdefault("NUMBA_DISABLE_JIT", "1")
 
 AIR = {"speed": FREQUENCY, "density": 1.0}
+METAL = {"permittivity": 1.0, "conductivity": 1e10}
 SOURCE = np.array([-0.4, 1.1, 0.0])
 RECEIVERS = np.array([[x, 0.9 + 0.1 * x, 0.0] for x in (-0.9, -0.1, 0.3, 1.2)])
 AXES = {"x": np.array([1.0, 0, 0]), "z": np.array([0, 0, 1.0])}
@@ -117,20 +119,21 @@ def test_a_strip_is_the_mean_of_its_lines(slope):
     assert distance(found, -0.25j * hankel1(0, K * r) @ weights / 2) < 1e-5
 
 
-def by_empymod(slope, axis, upper, lower):
+def by_empymod(slope, axis, *media):
     """In the plane's own frame, where its z points down, under exp(+iωt) and for unit current."""
     import empymod
 
     up = normal(slope)
     frame = np.array([[up[1], -up[0], 0], [0, 0, 1], -up])
-    moment, media = frame @ AXES[axis], (upper, lower)
+    moment = frame @ AXES[axis]
+    depths = np.cumsum([0, *(layer["thickness"] * up[1] for layer in media[1:-1])])
     field = np.zeros(len(RECEIVERS), dtype=complex)
     for row, receiver in enumerate(RECEIVERS):
         for sent, heard in np.argwhere(np.outer(moment, moment)):
             field[row] += (moment[sent] * moment[heard]) * empymod.dipole(
                 list(frame @ SOURCE),
                 list(frame @ receiver),
-                depth=[0],
+                depth=list(depths),
                 res=[1 / medium["conductivity"] for medium in media],
                 freqtime=FREQUENCY,
                 ab=10 * (heard + 1) + sent + 1,
@@ -154,6 +157,26 @@ def test_a_dipole_over_soil_agrees_with_empymod(slope, axis, permeability):
     lower = {"permittivity": 4.0, "conductivity": 0.01, "permeability": permeability}
     found = over(slope, 1e-4, upper=upper, lower=lower, antennas={"kind": "dipole", "axis": axis})
     assert distance(found, by_empymod(slope, axis, upper, lower)) < 1e-4
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("slope", "axis", "layers", "lower"),
+    [
+        (None, "z", [SNOW], SOIL),
+        (None, "x", [FERRITE], METAL),
+        (0.15, "x", [FERRITE, SNOW], SOIL),
+        (0.15, "z", [SNOW], METAL),
+    ],
+)
+def test_a_dipole_over_layers_agrees_with_empymod(slope, axis, layers, lower):
+    upper = {"permittivity": 1.0, "conductivity": 1e-3}
+    keys = {"upper": upper, "layers": layers, "antennas": {"kind": "dipole", "axis": axis}}
+    keys["lower"] = {"boundary": "conductor"} if lower is METAL else lower
+    case = survey(3e-4, **keys, surface={"length": 4.0} if slope is None else {})
+    face = FLAT if slope is None else plane(slope)
+    profile = Profile.stacked(replace(face, level=level) for level in levels_of(case))
+    assert distance(fields(case, profile), by_empymod(slope, axis, upper, *layers, lower)) < 3e-4
 
 
 @pytest.mark.parametrize("axis", "zx")

@@ -1,5 +1,6 @@
 """The choice of grid and window from the tolerance, the profile and the antennas."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
+from roughinv.model.arrays import Reals
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
@@ -112,13 +114,15 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     depth = _ECHO_DEPTH * scene.depths[-1]
     farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1) + 2 * depth
     start = np.linspace(0, farthest, 33) + min(relief, 1 / abs(k1))
-    ahead = outward[:, None] - start
-    cosine = (ahead / np.hypot(ahead, (y - scene.level)[:, None])).max(axis=0)
-    rate = least - abs(k1) * cosine
+    ahead, height = outward[:, None] - start, (y - scene.level)[:, None]
+    rate = least - abs(k1) * (ahead / np.hypot(ahead, height)).max(axis=0)
     if depth:
-        # From under a layer, a wave only gradually comes to run along the ground.
+        # Deep down an antenna's rays are steep, and a wave only gradually comes to run outward.
         inner = min(abs(layer.wavenumber) for layer in scene.layers)
+        steep = abs(k1) * ahead / np.hypot(ahead, height + scene.depths[-1] * abs(k1) / inner)
+        rate = np.minimum(rate, least - steep.max(axis=0))
         rate -= np.maximum(least - inner * start / np.hypot(start, depth), 0)
+        rate = np.minimum(rate, _crossing_rate(scene, side, start))
     rate = np.minimum(rate, max(_distant_rate(scene, side), _LEAST_PHASE_RATE * abs(k1)))
     fall = 2 * shape / np.clip(rate, 1e-9 * abs(k1), FASTEST_FALL * least)
     best = (start + fall).argmin()
@@ -133,8 +137,24 @@ def least_wavenumber(scene: Scene) -> float:
 def _distant_rate(scene: Scene, side: int) -> float:
     """The slowest beat, in rad/m, between a plane wave or beam and a wave along one wing."""
     k1, least = abs(scene.upper_wavenumber), least_wavenumber(scene)
-    sines = [wave.sine for _, wave in waves_of(scene.sources, k1) if wave.sine is not None]
-    return min((abs(k + side * sine * k1) for sine in sines for k in (k1, least)), default=math.inf)
+    beats = (abs(k + side * xi) for xi in _distant_waves(scene) for k in (k1, least))
+    return min(beats, default=math.inf)
+
+
+def _crossing_rate(scene: Scene, side: int, start: Reals) -> Reals:
+    """Likewise across a layer. It is negative until the ray to the span's end has been passed."""
+    rate = np.full_like(start, math.inf)
+    for xi, layer in itertools.product(_distant_waves(scene), scene.layers):
+        k = abs(layer.wavenumber)
+        if k + side * xi > _LEAST_PHASE_RATE * abs(scene.upper_wavenumber):
+            rate = np.minimum(rate, k * start / np.hypot(start, layer.thickness) + side * xi)
+    return rate
+
+
+def _distant_waves(scene: Scene) -> list[float]:
+    """The wavenumber along x of each plane wave or beam."""
+    k1 = abs(scene.upper_wavenumber)
+    return [k1 * wave.sine for _, wave in waves_of(scene.sources, k1) if wave.sine is not None]
 
 
 def grazes(scene: Scene) -> bool:

@@ -26,6 +26,10 @@ _GROUP_SHARE = 0.6
 _SLOWEST_FALL = 0.05
 # A fast layer bends rays outward, but carries little beyond this sine of their angle.
 _FLATTEST_SINE = 0.8
+# Over a perfect mirror, waves that roughness turns into a slow layer come back from as far as
+# antennas would see from this many thicknesses higher, up to so many wavelengths. Measured on
+# Gaussian surfaces over a conductor. With no gate to end their echoes they run twice as far.
+_TRAPPED_THICKNESSES, _TRAPPED_WAVELENGTHS = 3.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,19 @@ def refracted_reach(scene: Scene, profile: Profile, x: Reals, edges: tuple[float
         sines = np.sin(edges) * abs(scene.upper_wavenumber / layer.wavenumber)
         reach += np.outer(np.tan(np.arcsin(sines.clip(-_FLATTEST_SINE, _FLATTEST_SINE))), thickness)
     return reach
+
+
+def _trapped_height(scene: Scene) -> float:
+    """What slow layers add to the antennas' height, each by the power that its floor returns."""
+    k1, height = abs(scene.upper_wavenumber), 0.0
+    for layer, floor in zip(scene.layers, scene.faces[1:], strict=True):
+        k, thickness = layer.wavenumber, max(layer.thickness, 0.0)
+        if abs(k) > k1:
+            under = floor.lower_wavenumber / floor.ratio if floor.admittance is None else 0
+            power = abs((k - under) / (k + under)) ** 2 * math.exp(-4 * k.imag * thickness)
+            longest = _TRAPPED_WAVELENGTHS * 2 * math.pi / k1
+            height += power * min(_TRAPPED_THICKNESSES * thickness, longest)
+    return height if scene.rounds else 2 * height
 
 
 def _thicknesses(profile: Profile, x: Reals) -> list[Reals]:
@@ -91,7 +108,7 @@ def _cores(
     """The first and last x that each measurement needs."""
     radius = max(aperture.radius for aperture in scene.apertures)
     edges, middle = beam_edges(scene, tolerance), ends.mean(axis=0)
-    reach = depth * np.tan(edges)[:, None] + [[-radius], [radius]]
+    reach = (depth + _trapped_height(scene)) * np.tan(edges)[:, None] + [[-radius], [radius]]
     reach += refracted_reach(scene, profile, middle, edges)
     left, right = np.clip(ends + reach, *scene.span)
     # Wherever the ground ends or the beam points, the mirror echo needs its Fresnel zones.
