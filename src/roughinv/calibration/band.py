@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from roughinv.calibration.gating import Gate
+from roughinv.calibration.later_echoes import repeat_time
 from roughinv.calibration.signals.recording import Recording
 from roughinv.calibration.signals.spectra import fade, padded_frequencies, rms, spectra, spectra_for
 from roughinv.model.arrays import Reals
@@ -16,6 +18,7 @@ from roughinv.model.prefixes import quantity
 # How many frequencies a chosen band has: from a whole record, and from a gate.
 _MOST_FREQUENCIES = 40
 _FEWEST_GATED, _MOST_GATED = 8, 20
+_MOST_LAYERED = 100
 # A gap in the spectrum ends a band if it is wider than this share of its frequency.
 _GAP = 0.2
 # A band ends by this multiple of its strongest frequency, short of a clipped pulse's harmonic.
@@ -34,23 +37,26 @@ _SHORT = "the record is too short or too noisy"
 
 
 def choose_band(
-    echoes: Recording, shot: Recording, path: float, case: Case, gate: float | None = None
+    echoes: Recording, shot: Recording, path: float, case: Case, gate: Gate | None = None
 ) -> tuple[Reals, list[str]]:
     """The case's frequencies or else the usable ones, with notes.
 
-    ``shot`` shows the pulse, ``path`` is an echo's length, and ``gate`` the duration of any gate.
+    ``shot`` shows the pulse, and ``path`` is an echo's length.
     """
-    grid = padded_frequencies(echoes)[1:]
-    strength = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
-    strength /= strength.max()
+    grid, strength = _spectrum(echoes, shot)
     if case.frequencies is not None:
         frequencies = np.unique(case.frequencies)
+    elif gate and case.layers:
+        frequencies = _unaliased(grid[main_band(strength, _WEAK)], grid[strength.argmax()], gate)
     elif gate:
-        frequencies = _within(grid[main_band(strength, _WEAK)], gate)
+        frequencies = _within(grid[main_band(strength, _WEAK)], gate.length)
     else:
         frequencies = _candidates(float(grid[strength >= _WEAK].max()), echoes.duration)
     level = np.interp(frequencies, grid, strength, right=0)
-    faults = {"the source is weak": level < _WEAK, **_faults(echoes, frequencies, path, case, gate)}
+    faults = {
+        "the source is weak": level < _WEAK,
+        **_faults(echoes, frequencies, path, case, gate.length if gate else None),
+    }
     usable, reasons = np.ones(len(frequencies), dtype=np.bool_), []
     for why, bad in faults.items():
         if (bad & usable).any():
@@ -74,6 +80,17 @@ def choose_band(
     return band, [f"The traces were transformed at {_span(band)}.{left_out}"]
 
 
+def _spectrum(echoes: Recording, shot: Recording) -> tuple[Reals, Reals]:
+    """Frequencies, and the pulse's amplitude at each relative to its peak."""
+    strength = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
+    return padded_frequencies(echoes)[1:], strength / strength.max()
+
+
+def bandwidth(echoes: Recording, shot: Recording) -> float:
+    grid, strength = _spectrum(echoes, shot)
+    return float(np.ptp(grid[main_band(strength, _WEAK)]))
+
+
 def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:
     """The run of frequencies about the strongest that keep this share of its amplitude.
 
@@ -95,6 +112,15 @@ def _within(band: Reals, gate: float) -> Reals:
     return step * np.arange(first, max(band[-1] // step, first) + 1, dtype=np.float64)
 
 
+def _unaliased(band: Reals, strongest: float, gate: Gate) -> Reals:
+    """Frequencies so close that no layer's echo can pass for another's, if need be on less band."""
+    width = max(float(np.ptp(band)), 1 / gate.length)
+    step = float(f"{1 / repeat_time(gate.length, gate.lulls, _FEWEST_GATED / width):.4g}")
+    first = math.ceil(band[0] / step)
+    every = step * np.arange(first, max(band[-1] // step, first) + 1, dtype=np.float64)
+    return np.sort(every[np.argsort(np.abs(every - strongest))[:_MOST_LAYERED]])
+
+
 def _candidates(top: float, duration: float) -> Reals:
     """Round frequencies, no closer than the record can tell apart."""
     step = float(f"{max(1 / duration, top / _MOST_FREQUENCIES):.2g}")
@@ -113,7 +139,8 @@ def _faults(
         faults = {_SHORT: (frequencies * echoes.duration < _FEWEST_PERIODS) | (tail > _TAIL * kept)}
     if cell := echoes.origin.cell:
         size = max(cell)
-        k, lower = _wavenumbers(case.upper, frequencies), _wavenumbers(case.lower, frequencies)
+        k = _wavenumbers(case.upper, frequencies)
+        lower = np.max([_wavenumbers(m, frequencies) for m in (*case.layers, case.lower)], axis=0)
         # Yee's scheme along an axis: δk/k = ((kΔ)² − (ωΔt)²) / 24.
         lag = k * path * ((k * size) ** 2 - (2 * math.pi * frequencies * echoes.step) ** 2) / 24
         unresolved = np.maximum(k, lower) * size > 2 * math.pi / _CELLS_A_WAVELENGTH

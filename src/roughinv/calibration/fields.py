@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roughinv.calibration import pulses
-from roughinv.calibration.band import choose_band
+from roughinv.calibration.band import bandwidth, choose_band
 from roughinv.calibration.checks import (
     check_direct_wave,
     check_ending,
@@ -21,6 +21,7 @@ from roughinv.calibration.coupling import check_clearance
 from roughinv.calibration.direct_wave import shared_arrival
 from roughinv.calibration.free_space import Background
 from roughinv.calibration.gating import Gate, find_gate, ground_heights
+from roughinv.calibration.later_echoes import lulls_in
 from roughinv.calibration.placement.first_shot import positioned
 from roughinv.calibration.placement.shots import placed_background, placed_plate
 from roughinv.calibration.pulses import Pulse
@@ -94,15 +95,17 @@ def _fields(
     echoes, shares = _unclipped(echoes, clipped[:, kept], weights, notes)
     if pulse is None:
         assert gate is not None
-        pulse = pulses.from_echoes(echoes, gate)
+        pulse = pulses.from_echoes(echoes, gate.of_top(period(echoes) / 2))
         timing = "the pulse starting at time zero" if parted.emitted is None else "the direct wave"
         notes.append(_ESTIMATED.format(timing))
 
+    if gate and case.layers and case.frequencies is None:
+        lulls = lulls_in(echoes, gate.start, gate.length, bandwidth(echoes, pulse.shown))
+        gate = replace(gate, lulls=lulls, lull_fade=period(echoes))
+        weights = gate.weights(echoes.time)
     speed = speed_in(case.upper)
     paths = echo_path(echoes, case) if gate is None else speed * (gate.fronts - gate.emitted)
-    frequencies, remarks = choose_band(
-        echoes, pulse.shown, float(np.median(paths)), case, gate.length if gate else None
-    )
+    frequencies, remarks = choose_band(echoes, pulse.shown, float(np.median(paths)), case, gate)
     divisor = pulse.spectra(frequencies)
     divisor = divisor if divisor.shape[1] == 1 else divisor[:, kept]
     values = spectra(echoes, frequencies, weights) / divisor
@@ -117,7 +120,14 @@ def _fields(
     source, sources = line_sources(source_x, source_y)
     divisor, start, stop, shares = (column.ravel() for column in columns)
     remembered = Echoes(
-        divisor, start, stop, shares, pulse.calibrated, antennas, traces.origin.track
+        divisor,
+        start,
+        stop,
+        shares,
+        pulse.calibrated,
+        antennas,
+        traces.origin.track,
+        gate.lulls if gate else (),
     )
     rows = frequencies[:, None], source, x, y
     return Measurements(
@@ -163,8 +173,9 @@ def _shot_pulse(parted: _Parted, notes: list[str]) -> Pulse | None:
 
 def _plate_pulse(plate: Recording, survey: _Parted, case: Case, notes: list[str]) -> Pulse:
     check_plate(plate, survey.echoes)
-    # The survey's gate is not the plate's.
-    case = case.model_copy(update={"data": case.data.model_copy(update={"gate": None})})
+    # The survey's gate and layers are not the plate's.
+    options = case.data.model_copy(update={"gate": None})
+    case = case.model_copy(update={"data": options, "layers": ()})
     parted = _parted(plate, survey.background.shot if survey.background else None, case)
     if parted.direct.any() and survey.direct.any() and not survey.background:
         # The ground's echo is the weaker, so the survey may show more of the direct wave.

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
+from roughinv.calibration.later_echoes import end_of_echoes, first_echoes
 from roughinv.calibration.signals.envelopes import envelope, fronts, period, ramp, speed_in
 from roughinv.calibration.signals.recording import Recording
 from roughinv.model.arrays import Reals
@@ -42,10 +43,24 @@ class Gate:
     fade: float
     emitted: float
     """When the pulse's front left the source."""
+    top: tuple[float, float] | None = None
+    """Under layers, where the first echo alone begins and ends, from its front."""
+    lulls: tuple[tuple[float, float], ...] = ()
+    """Times that are shut out, from the start."""
+    lull_fade: float = 0.0
 
     def weights(self, time: Reals) -> Reals:
         rise = ramp(time, self.start + self.fade / 2, self.fade)
+        for first, last in self.lulls:
+            ends = self.start + first - self.lull_fade / 2, self.start + last + self.lull_fade / 2
+            rise *= 1 - ramp(time, ends[0], self.lull_fade) + ramp(time, ends[1], self.lull_fade)
         return rise * (1 - ramp(time, self.stop - self.fade / 2, self.fade))
+
+    def of_top(self, fade: float) -> "Gate":
+        if self.top is None:
+            return self
+        start, stop = (self.fronts + lag for lag in self.top)
+        return Gate(start - fade, stop + fade, self.fronts, fade, self.emitted)
 
     @property
     def length(self) -> float:
@@ -62,7 +77,10 @@ def find_gate(echoes: Recording, case: Case, emitted: float | None, earliest: Re
     first, last = max(first, time[0]), min(last, time[-1])
     after = time[:, None] >= earliest
     gated = whole * after * ((time >= first) & (time <= last))[:, None]
-    _require_echo(echoes, case, gated, whole * after, float(np.quantile(whole, _QUIET)))
+    noise = float(np.quantile(whole, _QUIET))
+    _require_echo(echoes, case, gated, whole * after, noise)
+    if case.layers:
+        gated = first_echoes(gated, echoes, case, _ABOVE_NOISE * noise)
     picked, size = fronts(time, gated), gated.max(axis=0)
     strong = size >= _STRONG * np.quantile(size, _STRONG_PEAK)
     lag, shape = _mean_shape(time, whole[:, strong], picked[strong])
@@ -73,12 +91,16 @@ def find_gate(echoes: Recording, case: Case, emitted: float | None, earliest: Re
     speed = speed_in(case.upper)
     expected = emitted + _smooth_paths(echoes, (picked - emitted) * speed, strong) / speed
     timed = np.where(strong, picked, expected)
+    top = (float(lag[before]), float(lag[beyond])) if case.layers else None
     if case.data.gate:
         every = np.ones(len(echoes))
-        return Gate(first * every, last * every, timed, _FADED * (last - first), emitted)
+        return Gate(first * every, last * every, timed, _FADED * (last - first), emitted, top)
     fade = period(echoes) / 2
     start = np.maximum(expected + lag[before] - fade, np.maximum(earliest - fade, first))
-    return Gate(start, np.minimum(expected + lag[beyond] + fade, last), timed, fade, emitted)
+    end = float(lag[beyond])
+    if case.layers:
+        end = max(end, end_of_echoes(echoes, case, expected, _ABOVE_NOISE * noise))
+    return Gate(start, np.minimum(expected + end + fade, last), timed, fade, emitted, top)
 
 
 def _require_echo(echoes: Recording, case: Case, gated: Reals, every: Reals, noise: float) -> None:

@@ -44,7 +44,7 @@ def over_plate(case: Case, pairs: Reals, frequencies: Reals) -> Complexes:
     surface = Surface(length=1.0, center=float(pairs[::2].mean()))
     return modelled(
         flat_reflection,
-        case.model_copy(update={"lower": plate, "surface": surface}),
+        case.model_copy(update={"layers": (), "lower": plate, "surface": surface}),
         pairs,
         frequencies,
     )

@@ -21,6 +21,8 @@ from roughinv.model.prefixes import quantity
 _FEW = 100
 # The window's widening, for multiple scattering and waves that run in the lower medium.
 _LATE_ECHOES = 0.4
+# The round trips through any layers that it holds.
+_TRIPS = 3
 # Degrees of freedom beyond bandwidth × window, for the edges of both.
 _EDGE_TERMS = 10
 # What a gate removes is echoes if neighbouring frequencies share this much of its power, and of
@@ -100,7 +102,11 @@ def _delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
     ((_, wave),) = waves_of((source,), k)
     paths = np.append(wave.travel(points) + np.abs(points - at), wave.travel(np.array(ends)))
     slowness = k.real / (2 * math.pi * frequency)
-    return slowness * float(paths.min()), slowness * float(paths.max())
+    depths = (layer.thickness or 0.0 for layer in case.layers)
+    trip = sum(
+        2 * m.wavenumber(frequency).real * d for m, d in zip(case.layers, depths, strict=True)
+    )
+    return slowness * float(paths.min()), slowness * (float(paths.max()) + _TRIPS * trip / k.real)
 
 
 def _gated(

@@ -102,6 +102,13 @@ def normal_reflection(scene: Scene) -> float:
     return float(_reflected(scene, np.zeros(1))[0])
 
 
+def echo_strengths(scene: Scene) -> Reals:
+    """Likewise for each interface, through those above it, without loss or spreading."""
+    reflected = np.array([normal_reflection(face) for face in scene.faces])
+    passed = np.cumprod(np.append(1, 1 - reflected[:-1] ** 2))
+    return np.asarray(reflected * passed, np.float64)
+
+
 def _antennas(scenes: list[Scene]) -> tuple[Reals, Reals]:
     """Their x, and their height above the level."""
     x, y = np.hstack([scene.antennas for scene in scenes])

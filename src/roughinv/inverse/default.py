@@ -2,16 +2,18 @@
 
 import cmath
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
-from roughinv.inverse.checks.error_bars import error_bars
+from roughinv.inverse.checks.error_bars import ErrorBars, error_bars
 from roughinv.inverse.checks.inquiry import Inquiry
 from roughinv.inverse.checks.outliers import predicted
 from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.checks.wording import findings_of
 from roughinv.inverse.fit.corrections import log_gain
+from roughinv.inverse.fit.media import name_of
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.method import Fit
 from roughinv.inverse.posing import Mends, pose
@@ -26,7 +28,7 @@ from roughinv.model.data.measurements import Measurements
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
-from roughinv.model.results.reconstruction import Estimate, Progress, Reconstruction
+from roughinv.model.results.reconstruction import Estimate, Progress, Reconstruction, Underside
 
 # The share of the lit ground past the last antenna that a result covers.
 _BEYOND = 0.2
@@ -58,13 +60,14 @@ def default_method(
     trial, findings = conclusion.trial, findings_of(conclusion, case, data)
     posed, attempt, unknowns, vector = trial.posed, trial.attempt, trial.unknowns, trial.vector
     fit, complaint, bars = attempt.fit, attempt.verdict.complaint, error_bars(conclusion)
-    failure = complaint and f"{complaint} {conclusion.advice or _ADVICE}"
-    remarks = [failure, *(finding.message for finding in findings), bars.note]
+    advice = "" if attempt.verdict.of_layers else conclusion.advice or _ADVICE
+    failure = complaint and f"{complaint} {advice}".rstrip()
+    remarks = [failure, *attempt.verdict.remarks, *(found.message for found in findings), bars.note]
     remarks += caveats(unknowns, posed.stages, vector, bars.of_vector, attempt.verdict.left_out)
     estimates = medium_estimates(unknowns, vector, bars.of_vector) | {
         finding.cause: Estimate(finding.value, finding.std)
         for finding in findings
-        if finding.cause in ("permittivity", "conductivity")
+        if name_of(finding.cause) in ("permittivity", "conductivity")
     }
     plain = Fit(
         unknowns, vector, posed.stages, fit.predictions, attempt.log, fit.noise_level, failure
@@ -73,18 +76,12 @@ def default_method(
         _of_all_data(plain.reconstruction(case, posed.data), trial, data),
         message=" ".join(filter(None, remarks)),
         estimates=estimates,
-        covariance_factor=bars.of_surface,
         seen=_seen(unknowns),
         model_error=fit.model_error,
         findings=findings,
         longer_span=posed.mends.span,
-        illumination=illumination(unknowns, attempt.likelihood),
-        prior_share=prior_share(unknowns, attempt.likelihood, trial.factor),
     )
-    if "level" in unknowns.corrections.causes:
-        run = _on_level(run, trial.profile.level, bars.of_level)
-    assert run.covariance_factor is not None
-    return replace(run, covariance_factor=_as_stored(run.covariance_factor))
+    return _with_interfaces(run, trial, bars)
 
 
 def _of_all_data(run: Reconstruction, trial: Trial, data: Measurements) -> Reconstruction:
@@ -101,31 +98,55 @@ def _of_all_data(run: Reconstruction, trial: Trial, data: Measurements) -> Recon
     )
 
 
-def _on_level(run: Reconstruction, level: float, of_level: Reals) -> Reconstruction:
-    """Coefficients count from the case's level. More splines carry the true one past the span."""
-    assert run.covariance_factor is not None
-    assert run.illumination is not None
-    assert run.prior_share is not None
-    basis, more, rise = run.basis, run.basis.degree, level - run.case.surface.level
-    above_level = np.pad(run.covariance_factor - of_level, ((more, more), (0, 0)))
-    by_stage = np.pad(run.stages.coefficients, ((0, 0), (more, more))) + rise
+def _with_interfaces(run: Reconstruction, trial: Trial, bars: ErrorBars) -> Reconstruction:
+    """Coefficients count from the stated levels. More splines carry the true ones past the span."""
+    unknowns, attempt, basis = trial.unknowns, trial.attempt, run.basis
+    moved = {
+        cause for cause in unknowns.corrections.causes if name_of(cause) in ("level", "thickness")
+    }
+    more = basis.degree if moved else 0
+    ends = ((0, 0), (more, more), (0, 0))
+    of_level = bars.of_level[:, None] if moved else 0.0
+    factors = _as_stored(np.pad(bars.of_surface - of_level, ends) + of_level)
+    faces = []
+    for n, (profile, factor) in enumerate(zip(trial.profile.interfaces, factors, strict=True)):
+        rise = float(unknowns.rises(trial.vector, n))
+        by_stage = attempt.log.by_stage(partial(unknowns.coefficients, face=n)).coefficients
+        share = prior_share(unknowns, attempt.likelihood, trial.factor, n)
+        face = Underside(
+            coefficients=np.pad(unknowns.coefficients(trial.vector, n), more) + rise,
+            stage_coefficients=np.pad(by_stage, ends[:2]) + rise,
+            covariance_factor=factor,
+            level=profile.level if rise else None,
+            illumination=np.pad(illumination(unknowns, attempt.likelihood, n), more, mode="edge"),
+            prior_share=np.pad(share, more, mode="edge"),
+        )
+        faces.append(face)
+    top, *undersides = faces
     return replace(
         run,
-        level=level,
+        level=top.level,
         basis=replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more),
-        coefficients=np.pad(run.coefficients, more) + rise,
-        stages=replace(run.stages, coefficients=by_stage),
-        covariance_factor=above_level + of_level,
-        illumination=np.pad(run.illumination, more, mode="edge"),
-        prior_share=np.pad(run.prior_share, more, mode="edge"),
+        coefficients=top.coefficients,
+        stages=replace(run.stages, coefficients=top.stage_coefficients),
+        covariance_factor=top.covariance_factor,
+        illumination=top.illumination,
+        prior_share=top.prior_share,
+        undersides=tuple(undersides),
     )
 
 
-def _as_stored(factor: Reals) -> Reals:
-    """Square at most, and rounded as files store it, so that a loaded result is the same."""
-    if factor.shape[1] > len(factor):
-        factor = np.transpose(np.linalg.qr(factor.T, mode="r"))
-    return factor.astype(np.float32).astype(np.float64)
+def _as_stored(factors: Reals) -> list[Reals]:
+    """Triangular, and rounded as files store them, so that a loaded result is the same.
+
+    Each interface then has only its own modes and those of the interfaces above it.
+    """
+    faces, size, modes = factors.shape
+    whole = factors.reshape(faces * size, modes)
+    if modes > size:
+        whole = np.transpose(np.linalg.qr(whole.T, mode="r"))
+    whole = whole.astype(np.float32).astype(np.float64)
+    return [whole[n * size : (n + 1) * size, : (n + 1) * size] for n in range(faces)]
 
 
 def _seen(unknowns: Unknowns) -> tuple[float, float] | None:

@@ -17,6 +17,7 @@ from roughinv.inverse.trust.estimates import check_estimates
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.stack import stated_levels
 from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory
 from roughinv.model.parallel_map import ParallelMap
@@ -64,7 +65,8 @@ Method = Callable[[Case, Measurements, Profile | None, Progress, ParallelMap], R
 def invertible_scenes(case: Case, data: Measurements, plane: Profile | None = None) -> list[Scene]:
     """Open ends need the ``plane`` that the ground is thought to follow."""
     check_scale(case, data)
-    ground = plane or Profile.flat(*case.surface.span, case.surface.level)
+    flat = (Profile.flat(*case.surface.span, level) for level in stated_levels(case))
+    ground = plane or Profile.stacked(flat)
     scenes = checked_scenes(case, data, ground)
     for scene in scenes:
         if not data.values[scene.rows].any():

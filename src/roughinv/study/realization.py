@@ -2,14 +2,15 @@
 
 import warnings
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from roughinv.calibration.thinning import is_dense, thinned, without_spikes
 from roughinv.inverse.default import migration_image
+from roughinv.inverse.descent import first_soundings
 from roughinv.inverse.pipeline import reconstruct
 from roughinv.inverse.starts.given_profile import Points, starting_profile
-from roughinv.inverse.starts.sounding import soundings
 from roughinv.io.first_guess import read_start, start_notes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile, with_flat_undersides, with_truth
@@ -23,6 +24,7 @@ from roughinv.model.data.interpretation import (
 )
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import surveyed_span
+from roughinv.model.editing.stack import with_media
 from roughinv.model.errors import InputError
 from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.profile import Profile
@@ -59,7 +61,9 @@ def chosen(case: Case, data: Measurements) -> Measurements:
     wanted = without_spikes(at_frequencies(described, case.frequencies))
     if case.surface.length is None and is_dense(wanted):
         # The window of delays needs to know about where open ground lies.
-        plane = soundings(case, wanted).plane(*surveyed_span(case, wanted))
+        plane = first_soundings(case, wanted).plane(*surveyed_span(case, wanted))
+        depths = (top.level - bottom.level for top, bottom in pairwise(plane.interfaces))
+        case = with_media(case, {f"layers.{n}.thickness": depth for n, depth in enumerate(depths)})
         surface = spanning(Surface(), plane.start, plane.stop, level=plane.level)
         case = case.model_copy(update={"surface": surface})
     return thinned(case, wanted)

@@ -4,6 +4,7 @@ Near a fit the data are linear in the corrections. So every small set of causes 
 closed form, which rewards a better fit and charges for each freedom.
 """
 
+import math
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -24,6 +25,8 @@ _EVERYDAY = 1 / 4
 # that the data fix adds nothing to the band.
 _FALL = 0.7
 _MOST_AT_ONCE = 4
+# Many layers bring many suspects, of which fewer at once can be afforded.
+_MOST_SETS = 5000
 # A set at least this likely, beside the best, is its rival.
 _RIVAL = 0.03
 # The weight that puts a rival's surface within the 95 % band: 1/1.96², with room for the noise.
@@ -105,7 +108,8 @@ def explain(
     evidence = replace(
         evidence, information=scaled.T @ evidence.information @ scaled, pull=evidence.pull @ scaled
     )
-    sets = [s for n in range(_MOST_AT_ONCE + 1) for s in combinations(causes, n)]
+    sizes = [n for n in range(_MOST_AT_ONCE + 1) if n < 2 or math.comb(len(causes), n) < _MOST_SETS]
+    sets = [s for n in sizes for s in combinations(causes, n)]
     free = np.array([[cause in one for cause in causes] for one in sets], dtype=np.bool_)
     both = free[:, :, None] & free[:, None, :]
     precision = evidence.information * both + np.eye(len(causes))

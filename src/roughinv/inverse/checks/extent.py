@@ -54,21 +54,25 @@ def needs_length(longer: Trial, shorter: Trial) -> bool:
 
 def is_cut_off(trial: Trial) -> bool:
     """Whether the surface is still far from the flat level as it reaches an end of its span."""
-    coefficients = trial.vector[: trial.unknowns.basis.size]
-    ends = np.abs(np.append(coefficients[:_END_SPLINES], coefficients[-_END_SPLINES:]))
+    coefficients = trial.vector[: trial.unknowns.medium.start].reshape(
+        -1, trial.unknowns.basis.size
+    )
+    ends = np.abs(np.append(coefficients[:, :_END_SPLINES], coefficients[:, -_END_SPLINES:]))
     is_open, rms = trial.unknowns.trend is not None, math.sqrt(np.mean(coefficients**2))
     return not is_open and bool(ends.max() > _CUT_OFF * rms)
 
 
 def _heights(trial: Trial, x: Reals) -> Reals:
-    """Above the flat level, at each x: the fitted one, and then the modes of its error."""
-    basis = trial.unknowns.basis
-    return basis.combine(np.column_stack([trial.vector, trial.factor])[: basis.size], x)
+    """Above the flat level, as (interface, x, the fitted one and then the modes of its error)."""
+    unknowns, columns = trial.unknowns, np.column_stack([trial.vector, trial.factor])
+    return np.array(
+        [unknowns.basis.combine(columns[unknowns.splines(n)], x) for n in unknowns.faces]
+    )
 
 
 def _extent(x: Reals, values: Reals, least: Span, gap: float = math.inf) -> Span:
     """Outward from ``least``, while the values that are clearly not 0 lie within a gap."""
-    clear = x[np.abs(values[:, 0]) > _SIGMAS * np.linalg.norm(values[:, 1:], axis=1)]
+    clear = x[(np.abs(values[..., 0]) > _SIGMAS * np.linalg.norm(values[..., 1:], axis=2)).any(0)]
     start, stop = least
     for point in clear.tolist():
         stop = point if 0 < point - stop < gap else stop

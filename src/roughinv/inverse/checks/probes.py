@@ -11,7 +11,8 @@ import numpy as np
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber
-from roughinv.inverse.fit.corrections import OF_MEDIUM, Corrections, corrected_media
+from roughinv.inverse.fit.corrections import Corrections, corrected_media
+from roughinv.inverse.fit.media import is_of_medium
 from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.case.sources import LineSource
 from roughinv.model.splines import SplineBasis
@@ -56,7 +57,7 @@ def cause_probes(
         "gain": whole,
         "phase": 1j * whole,
     }
-    for cause in set(causes) & set(OF_MEDIUM):
+    for cause in filter(is_of_medium, causes):
         other = corrected_media(corrections.case, {cause: _NUDGE * corrections.unit(cause)})
         here, there = (_reflection(one, echo.real) for one in (scene, scene.between(other)))
         ratio = (there - here) * here.conj() / (np.abs(here) ** 2 + _LEAST_REFLECTION**2)

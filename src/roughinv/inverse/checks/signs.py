@@ -10,6 +10,7 @@ from roughinv.inverse.checks.probes import SPLINES_BEYOND, cause_probes, span_pr
 from roughinv.inverse.checks.scatter import sign_of_scatter
 from roughinv.inverse.checks.suspects import suspects
 from roughinv.inverse.checks.trial import Doubt, Trial
+from roughinv.inverse.fit.media import is_of_medium
 from roughinv.inverse.fit.normal import NormalEquations
 
 # In radians of the middle frequency: the heights that are tried past the ends of the span.
@@ -39,7 +40,8 @@ def signs_of(trial: Trial) -> Signs:
     unknowns, corrections = trial.unknowns, trial.unknowns.corrections
     causes = tuple(cause for cause in suspects(trial.posed) if cause not in corrections.causes)
     deviations = {cause: corrections.deviation(cause) for cause in causes}
-    beyond = np.full(0 if unknowns.trend else 2 * SPLINES_BEYOND, corrections.unit("source_height"))
+    count = 0 if unknowns.trend else 2 * SPLINES_BEYOND * len(unknowns.faces)
+    beyond = np.full(count, corrections.unit("source_height"))
     spread = np.append(list(deviations.values()), _HEIGHTS_BEYOND[0] * beyond)
     if not spread.size:
         return Signs(None, False, False, sign_of_scatter(trial))
@@ -70,15 +72,23 @@ def signs_of(trial: Trial) -> Signs:
 def _probed(trial: Trial, causes: tuple[str, ...]) -> list[NormalEquations]:
     """Each stage's, with the probes as further unknowns."""
     unknowns, likelihood, parts = trial.unknowns, trial.attempt.likelihood, []
+    # Rays cannot say what the media do to the echoes of rough layers. Such causes come last.
+    buried = tuple(c for c in causes if unknowns.case.layers and (is_of_medium(c) or "." in c))
+    by_rays, problem = causes[: len(causes) - len(buried)], trial.posed.problem
     for stage, kept in zip(likelihood.stages, trial.attempt.tangents, strict=True):
-        tangent = kept or trial.posed.problem.tangent(stage, trial.vector)
+        tangent = kept or problem.tangent(stage, trial.vector)
         probes = []
         for scene, seen, fields, jacobian in zip(
             stage.scenes, stage.observations, tangent.fields, tangent.jacobians, strict=True
         ):
-            columns = [cause_probes(unknowns.corrections, causes, scene, fields, seen.incident)]
-            if not unknowns.trend:
-                columns.append(span_probes(scene, unknowns.basis, jacobian))
+            columns = [cause_probes(unknowns.corrections, by_rays, scene, fields, seen.incident)]
+            if buried:
+                iterative = tangent.inexactness > 0
+                columns.append(problem.media_probes(scene, trial.vector, buried, iterative))
+            for face in () if unknowns.trend else unknowns.faces:
+                columns.append(
+                    span_probes(scene, unknowns.basis, jacobian[:, unknowns.splines(face)])
+                )
             probes.append(np.hstack(columns))
         parts.append(tangent.linearize(stage, trial.vector, likelihood.share, probes).equations)
     return parts

@@ -1,6 +1,7 @@
 """Which mistakes a survey's description can hold."""
 
 from roughinv.inverse.posing import Posed
+from roughinv.model.case.layers import OF_LIGHT, OF_SOUND
 from roughinv.model.case.sources import LineSource
 
 # Beyond so many receivers, their own offsets would be dearer to fit than the surface.
@@ -10,9 +11,7 @@ _MOST_RECEIVERS = 500
 def suspects(posed: Posed) -> tuple[str, ...]:
     """Not the sources' offsets, which a fit could not tell from those of all the rest."""
     case, data = posed.problem.unknowns.case, posed.data
-    estimated, lower = set(case.inversion.estimate), case.lower
-    has_gain = bool(estimated & {"gain", "channels"})
-    is_light = not (lower.boundary or lower.speed)
+    has_gain = bool({"gain", "channels"} & set(case.inversion.estimate))
     possible = {
         "level": case.surface.length is not None,
         "receiver_height": True,
@@ -21,12 +20,14 @@ def suspects(posed: Posed) -> tuple[str, ...]:
         "delay": not (has_gain or data.phaseless),
         "gain": not has_gain,
         "phase": not (has_gain or data.phaseless),
-        "permittivity": is_light and "permittivity" not in estimated,
-        "conductivity": is_light and "conductivity" not in estimated,
-        "speed": lower.speed is not None,
-        "density": lower.speed is not None,
     }
-    return tuple(cause for cause, can in possible.items() if can)
+    of_media = [*(OF_SOUND if case.upper.speed else OF_LIGHT)]
+    of_layers = [*of_media, "thickness"] if case.surface.length else of_media
+    # An echo says next to nothing of the sound that the ground under it absorbs.
+    buried = [] if case.lower.boundary else [name for name in of_media if name != "attenuation"]
+    buried += [f"layers.{n}.{name}" for n in range(len(case.layers)) for name in of_layers]
+    fitted = posed.problem.unknowns.properties
+    return (*(c for c, can in possible.items() if can), *(c for c in buried if c not in fitted))
 
 
 def sources_may_be_off(posed: Posed) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from roughinv.inverse.checks.explanations import Evidence, Explanation
-from roughinv.inverse.fit.corrections import OF_MEDIUM
+from roughinv.inverse.fit.media import is_of_medium
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.posing import Posed
 from roughinv.inverse.starts.search import Attempt
@@ -75,7 +75,7 @@ class Trial:
         return evidence.blurred(1 + count * alike**2 / variance, biases)
 
     def _solver_error(self, causes: tuple[str, ...]) -> Reals:
-        shares = [_IN_AMPLITUDE if cause in (*OF_MEDIUM, "gain") else 1.0 for cause in causes]
+        shares = [_IN_AMPLITUDE if is_of_medium(c) or c == "gain" else 1.0 for c in causes]
         return np.array(shares, np.float64) * self.attempt.fit.tolerance
 
 
@@ -95,16 +95,17 @@ class Doubt:
         regression = np.linalg.solve(of_causes @ of_causes.T, of_causes @ whole.T).T
         return cls(explanation, trial.unknowns, trial.vector, regression @ explanation.design)
 
-    def heights(self, x: Reals) -> Reals:
-        """How the surface follows each cause, as (x, cause)."""
+    def heights(self, x: Reals, face: int = 0) -> Reals:
+        """How an interface follows each cause, as (x, cause)."""
         unknowns, causes = self.unknowns, self.explanation.causes
         basis, unit = unknowns.basis, unknowns.corrections.unit("source_height")
-        heights = basis.combine(self.response[: basis.size], x) + unknowns.rises(self.response)
+        heights = basis.combine(self.response[unknowns.splines(face)], x)
+        heights += unknowns.rises(self.response, face)
         if unknowns.trend:
-            heights += unknowns.plane_shapes(x) @ self.response[-2:]
+            heights += unknowns.plane_shapes(x) @ self.response[unknowns.plane(face)]
         if "source_height" in causes:
             # The fit took the sources to be right, and so moved the ground with them.
-            profile, run = unknowns.profile(self.vector), basis.spacing / 4
+            profile, run = unknowns.profile(self.vector).interfaces[face], basis.spacing / 4
             slope = (profile.height(x + run) - profile.height(x - run)) / (2 * run)
             heights[:, causes.index("source_height")] += unit
             heights[:, causes.index("source_along")] -= unit * slope

@@ -9,11 +9,12 @@ from roughinv.inverse.checks.extent import rough_span
 from roughinv.inverse.checks.inquiry import Conclusion
 from roughinv.inverse.checks.outliers import Outliers
 from roughinv.inverse.checks.trial import Trial
-from roughinv.inverse.fit.corrections import OF_MEDIUM
+from roughinv.inverse.fit.media import FACTORS, is_of_medium, key_of, layer_of, name_of
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.editing.stack import media_value
 from roughinv.model.prefixes import quantity, with_error
 from roughinv.model.results.findings import Finding
 
@@ -70,11 +71,20 @@ WORDS = {
     "conductivity": Words("the conductivity", "lower.conductivity", "S/m"),
     "speed": Words("the speed of sound", "lower.speed", "m/s"),
     "density": Words("the density", "lower.density", "kg/m³"),
+    "attenuation": Words("the attenuation", "lower.attenuation", "Np/m"),
+    "thickness": Words("the thickness", "", "m"),
 }
 
 
+def _words(cause: str) -> Words:
+    words = WORDS[name_of(cause)]
+    if (layer := layer_of(cause)) is None:
+        return words
+    return words._replace(subject=f"{words.subject} of layer {layer + 1}", key=cause)
+
+
 def subjects(causes: list[str]) -> str:
-    return " or ".join(WORDS[cause].subject for cause in causes)
+    return " or ".join(_words(cause).subject for cause in causes)
 
 
 def findings_of(conclusion: Conclusion, case: Case, data: Measurements) -> tuple[Finding, ...]:
@@ -92,18 +102,18 @@ def _standing_out(trial: Trial) -> list[str]:
 
 
 def _of_cause(conclusion: Conclusion, cause: str) -> Finding:
-    trial, words = conclusion.trial, WORDS[cause]
+    trial, words = conclusion.trial, _words(cause)
     unknowns, corrections = trial.unknowns, trial.unknowns.corrections
     row = unknowns.corrected.start + corrections.causes.index(cause)
     value = unknowns.amounts(trial.vector)[cause] * words.per_unit
     std = float(np.linalg.norm(trial.factor[row])) * corrections.unit(cause) * words.per_unit
-    if cause in OF_MEDIUM:
-        value = getattr(unknowns.media(trial.vector).lower, cause)
-        std *= 1 if cause == "conductivity" else value
+    if is_of_medium(cause) or layer_of(cause) is not None:
+        value = media_value(unknowns.media(trial.vector), key_of(cause))
+        std *= value if name_of(cause) in FACTORS else 1
         amount = with_error(value, std, words.unit, prefixed=False)
         message = (
             f"{words.subject.capitalize()} seems to be {amount}, not "
-            f"{getattr(unknowns.case.lower, cause):g}. Set {words.key} = {_rounded(value, std)}."
+            f"{media_value(unknowns.case, words.key):g}. Set {words.key} = {_rounded(value, std)}."
         )
     else:
         amount = with_error(abs(value), std, words.unit, prefixed=words.unit in ("m", "s"))

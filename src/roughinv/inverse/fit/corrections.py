@@ -7,15 +7,26 @@ its own size in the middle of the band.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.constants import epsilon_0
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import incident_at_receivers
+from roughinv.inverse.fit.media import (
+    FACTORS,
+    LOSSES,
+    Scales,
+    is_of_medium,
+    key_of,
+    layer_of,
+    medium_of,
+    name_of,
+)
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
+from roughinv.model.editing.stack import media_value, with_media
 
 # The prior's standard deviation of each: a mistake that is large, but that someone could make.
 DEVIATIONS = {
@@ -32,10 +43,16 @@ DEVIATIONS = {
     "speed": 0.2,
     "density": 0.3,
 }
+# Those of a layer, whose speed sets the depth of all under it and so is stated with more care.
+_OF_LAYERS = {
+    "permittivity": 0.2,
+    "conductivity": 1.0,
+    "speed": 0.05,
+    "density": 0.3,
+    "attenuation": 1.0,
+    "thickness": 1.0,
+}
 OF_INSTRUMENT = ("delay", "gain", "phase")
-# These multiply the lower medium's key of the same name by their exponential.
-FACTORS = ("permittivity", "speed", "density")
-OF_MEDIUM = (*FACTORS, "conductivity")
 
 Amounts = Mapping[str, float]
 
@@ -54,6 +71,12 @@ class Corrections:
     """The prior's standard deviation of each receiver's own "receiver_height" or "..._along"."""
     places: Complexes = field(default_factory=lambda: np.zeros(0, np.complex128))
     """The stated x + iy of every receiver, sorted."""
+    thicknesses: tuple[float, ...] = ()
+    """Each layer's, as first thought."""
+
+    @cached_property
+    def scales(self) -> Scales:
+        return Scales(self.case, self.frequency, self.thicknesses)
 
     @property
     def size(self) -> int:
@@ -65,20 +88,23 @@ class Corrections:
         return np.append([self.deviation(cause) for cause in self.causes], of_receivers)
 
     def deviation(self, cause: str) -> float:
-        if cause == "conductivity":
-            # Loss is often known only to its order of magnitude.
-            return max(DEVIATIONS[cause], self.case.lower.conductivity / self.unit(cause))
-        return DEVIATIONS[cause]
+        usual = DEVIATIONS[cause] if layer_of(cause) is None else _OF_LAYERS[name_of(cause)]
+        # Loss is often known only to its order of magnitude.
+        return max(usual, self._stated(cause)) if name_of(cause) in LOSSES else usual
+
+    def _stated(self, cause: str) -> float:
+        return media_value(self.case, key_of(cause)) / self.unit(cause)
 
     def unit(self, cause: str) -> float:
-        """In metres, seconds or S/m; 1 for a logarithm or a phase."""
+        """In metres, seconds, S/m or Np/m; 1 for a logarithm or a phase."""
         omega, k = 2 * math.pi * self.frequency, self.case.upper.wavenumber(self.frequency).real
         if cause.endswith(("_height", "_along")):
             return 1 / k
-        conductivity = omega * epsilon_0 * self.case.lower.permittivity
-        return {"level": 1 / (2 * k), "delay": 1 / omega, "conductivity": conductivity}.get(
-            cause, 1.0
-        )
+        if name_of(cause) in LOSSES:
+            return self.scales.loss_unit(cause)
+        if name_of(cause) == "thickness":
+            return 1 / (2 * medium_of(self.case, cause).wavenumber(self.frequency).real)
+        return {"level": 1 / (2 * k), "delay": 1 / omega}.get(cause, 1.0)
 
     def amounts(self, values: Reals) -> dict[str, float]:
         """Each cause's, in the SI units of ``unit``."""
@@ -86,11 +112,11 @@ class Corrections:
 
     @property
     def least(self) -> Reals:
-        """Of each unknown: no ground has less than no loss."""
+        """Of each unknown: no medium has less than no loss, and no layer loses half its depth."""
         least = np.full(self.size, -np.inf)
-        if "conductivity" in self.causes:
-            lossless = -self.case.lower.conductivity / self.unit("conductivity")
-            least[self.causes.index("conductivity")] = lossless
+        for number, cause in enumerate(self.causes):
+            if share := {**dict.fromkeys(LOSSES, 1.0), "thickness": 0.5}.get(name_of(cause)):
+                least[number] = -share * self._stated(cause)
         return least
 
     def own_offsets(self, values: Reals) -> dict[str, Reals]:
@@ -136,11 +162,14 @@ class Corrections:
 
 
 def corrected_media(case: Case, amounts: Amounts) -> Case:
-    lower = case.lower
-    keys = {n: getattr(lower, n) * math.exp(amounts[n]) for n in FACTORS if n in amounts}
-    if "conductivity" in amounts:
-        keys["conductivity"] = max(0.0, lower.conductivity + amounts["conductivity"])
-    return case.model_copy(update={"lower": lower.model_copy(update=keys)}) if keys else case
+    values = {}
+    for cause, amount in amounts.items():
+        if is_of_medium(cause) or layer_of(cause) is not None:
+            stated, is_factor = media_value(case, key_of(cause)), name_of(cause) in FACTORS
+            values[key_of(cause)] = (
+                stated * math.exp(amount) if is_factor else max(0.0, stated + amount)
+            )
+    return with_media(case, values)
 
 
 def log_gain(amounts: Amounts, frequency: float) -> complex:

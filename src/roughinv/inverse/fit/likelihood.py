@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from roughinv.inverse.fit.gains.model_error import (
     excess_variance,
     whitened_residual,
 )
+from roughinv.inverse.fit.gains.pulse import first_pulse, pulse_term
 from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.left_out import LeftOut, predict_left_out
 from roughinv.inverse.fit.noise import (
@@ -72,19 +74,26 @@ class Likelihood:
         self.gains = Gains(
             pair, channel_term(self._pairs, self._sources, stages) if wanted else None
         )
+        if "gain" in case.inversion.estimate and not stages[0].observations[0].unknown_gain:
+            self.gains = replace(self.gains, pulse=pulse_term(len(first), stages))
         self._amounts = np.zeros(self.gains.size)
 
-    def balance_channels(self, scattered: Callable[[Scene], Complexes]) -> None:
-        """Start any channels from their power beside a first model's."""
+    def balance(self, scattered: Callable[[Scene], Complexes]) -> None:
+        """Start any channels and any smooth gain from a first model's fields."""
         if channels := self.gains.channels:
             middle = self._bare[len(self._bare) // 2]
             modelled = _predicted([middle], [list(map(scattered, middle.scenes))])[0].values
             pair = self.gains.pair[middle.rows]
-            self._amounts = first_amounts(channels, pair, middle.measured, modelled)
+            amounts = first_amounts(channels, pair, middle.measured, modelled)
+            self._amounts[: len(amounts)] = amounts
+        if pulse := self.gains.pulse:
+            every = self.predicted([list(map(scattered, stage.scenes)) for stage in self._bare])
+            amounts = first_pulse(pulse, self._bare, [part.values for part in every])
+            self._amounts[-len(amounts) :] = amounts
 
     def begin_with(self, prior: Prior) -> None:
         """The sweep's prior of the surface."""
-        self.prior = prior.with_term(self.gains.channels) if self.gains.channels else prior
+        self.prior = reduce(Prior.with_term, self.gains.terms, prior)
 
     @property
     def swept_stages(self) -> list[Stage]:
@@ -144,6 +153,15 @@ class Likelihood:
         self._lower_half = gains.weighted_sum(parts, lower / (self.excess * variances)).moved(step)
         self._posterior = posterior
         return posterior, noise, float(step @ total.matrix @ step)
+
+    def step_from(self, parts: list[NormalEquations], vector: Reals) -> Reals:
+        """Under the present prior, from the first few stages, whose whole residual is noise."""
+        variance = max(
+            sum(p.square for p in parts) / sum(p.count for p in parts), self._least_noise**2
+        )
+        missing = [NormalEquations.empty(len(parts[0].gradient))] * (len(self._bare) - len(parts))
+        total = self.gains.weighted_sum(parts + missing, np.full(len(self._bare), 1 / variance))
+        return self.prior.posterior(total, np.append(vector, self._amounts)).step
 
     @property
     def information(self) -> Reals:

@@ -1,4 +1,4 @@
-"""A Gaussian prior on the surface, whose strength and smoothness the data choose.
+"""A Gaussian prior on each interface, whose strength and smoothness the data choose.
 
 The sine modes of the span are independent, with Matérn variances
 
@@ -29,9 +29,10 @@ _LEAST_SHARE = 1e-9
 _LOWEST, _TALLEST, _SHORTEST, _ROUGHEST = 1e-5, 1e3, 0.3, 0.5
 
 
-def _modes(values: Reals, splines: int) -> Reals:
-    """The surface's rows to sine modes, or back: the transform is its own inverse."""
-    return np.concatenate([fft.dst(values[:splines], 1, axis=0, norm="ortho"), values[splines:]])
+def _modes(values: Reals, splines: int, faces: int) -> Reals:
+    """Each interface's rows to sine modes, or back: the transform is its own inverse."""
+    *parts, rest = np.split(values, splines * np.arange(1, faces + 1))
+    return np.concatenate([*(fft.dst(part, 1, axis=0, norm="ortho") for part in parts), rest])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +40,15 @@ class Posterior:
     """The most probable surface under linearized data and a prior, and the spread about it."""
 
     step: Reals
-    _splines: int
+    _splines: tuple[int, int]
+    """How many an interface has, and how many interfaces there are."""
     _deviation: Reals
     _factor: Reals
 
     @cached_property
     def factor(self) -> Reals:
         """Times its transpose, the covariance of the unknowns."""
-        return _modes(self._deviation[:, None] * _inverse(self._factor).T, self._splines)
+        return _modes(self._deviation[:, None] * _inverse(self._factor).T, *self._splines)
 
     @cached_property
     def freedom(self) -> float:
@@ -62,26 +64,28 @@ class Prior:
     parameters: Reals
     """The logarithms of the rms height and of ℓ, both in spline spacings, and of ν.
 
-    Those of each of the terms follow.
+    Each interface has these three, and those of each of the terms follow.
     """
     stated: SurfacePrior | None = None
+    """Of the top interface."""
     terms: tuple[Term, ...] = ()
     """The gains whose amounts come after all the other unknowns."""
+    faces: int = 1
 
     @classmethod
     def guess(cls, unknowns: Unknowns, wavenumber: float) -> "Prior":
-        """A surface that a wave of this wavenumber finds moderately rough."""
-        length = 1 / (wavenumber * unknowns.basis.spacing)
-        parameters = np.log([0.5 * length, 3 * length, 1.5])
-        prior = cls(unknowns.basis, unknowns.prior_std, parameters, unknowns.case.inversion.prior)
-        least, greatest = prior._as_stated(np.array([[-np.inf] * 3, [np.inf] * 3]))
+        """Interfaces that a wave of this wavenumber finds moderately rough."""
+        length, faces = 1 / (wavenumber * unknowns.basis.spacing), len(unknowns.faces)
+        parameters = np.log([0.5 * length, 3 * length, 1.5] * faces)
+        stated = unknowns.case.inversion.prior
+        prior = cls(unknowns.basis, unknowns.prior_std, parameters, stated, faces=faces)
+        least, greatest = prior._as_stated(np.outer([-np.inf, np.inf], np.ones(3 * faces)))
         return replace(prior, parameters=np.clip(parameters, least, greatest))
 
-    @property
-    def factor(self) -> Reals:
-        """Times its transpose, the covariance of the surface's coefficients."""
-        size = self.basis.size
-        return _modes(np.diag(self._deviation(self.parameters)[0][:size]), size)
+    def factor(self, face: int) -> Reals:
+        """Times its transpose, the covariance of an interface's coefficients."""
+        deviation, _ = self._of_face(self.parameters[3 * face : 3 * face + 3])
+        return _modes(np.diag(deviation), self.basis.size, 1)
 
     def with_term(self, term: Term) -> "Prior":
         parameters = np.append(self.parameters, term.start)
@@ -91,7 +95,8 @@ class Prior:
         """``data`` are in units of their noise, and linearized about ``vector``."""
         deviation, _ = self._deviation(self.parameters)
         factor, step = _solve(*self._in_modes(data, vector), deviation)
-        return Posterior(_modes(step, self.basis.size), self.basis.size, deviation, factor)
+        splines = self.basis.size, self.faces
+        return Posterior(_modes(step, *splines), splines, deviation, factor)
 
     def fitted(self, data: NormalEquations, vector: Reals, smoothest: float) -> "Prior":
         """The prior of greatest evidence, with ν at most ``smoothest``."""
@@ -108,7 +113,9 @@ class Prior:
             return cost, slopes @ (decided - whitened**2), information
 
         bounds = np.log([(_LOWEST, _SHORTEST, _ROUGHEST), (_TALLEST, self.basis.size, smoothest)])
-        bounds = np.hstack([self._as_stated(bounds), *(term.bounds for term in self.terms)])
+        bounds = np.hstack(
+            [self._as_stated(np.tile(bounds, self.faces)), *(term.bounds for term in self.terms)]
+        )
         return replace(self, parameters=minimize_by_scoring(assess, self.parameters, bounds))
 
     def _as_stated(self, bounds: Reals) -> Reals:
@@ -121,13 +128,25 @@ class Prior:
         return bounds
 
     def _in_modes(self, data: NormalEquations, vector: Reals) -> tuple[Reals, Reals, Reals]:
-        size = self.basis.size
-        matrix = _modes(_modes(data.matrix, size).T, size)
-        return matrix, _modes(data.gradient, size), _modes(vector, size)
+        size = self.basis.size, self.faces
+        matrix = _modes(_modes(data.matrix, *size).T, *size)
+        return matrix, _modes(data.gradient, *size), _modes(vector, *size)
 
     def _deviation(self, parameters: Reals) -> tuple[Reals, Reals]:
         """Each mode's standard deviation, and its logarithm's slopes in the parameters."""
-        height, length, nu = np.exp(parameters[:3])
+        of_faces = [self._of_face(own) for own in parameters[: 3 * self.faces].reshape(-1, 3)]
+        deviations = [*(deviation for deviation, _ in of_faces), self.others]
+        slopes = linalg.block_diag(*(own for _, own in of_faces))
+        blocks = [np.pad(slopes, ((0, 0), (0, len(self.others))))]
+        for term in self.terms:
+            used = sum(map(len, blocks))
+            logarithms, own = term.spectrum(parameters[used : used + len(term.start)])
+            deviations.append(np.exp(logarithms).repeat(2))
+            blocks.append(own.repeat(2, axis=1))
+        return np.concatenate(deviations), linalg.block_diag(*blocks)
+
+    def _of_face(self, parameters: Reals) -> tuple[Reals, Reals]:
+        height, length, nu = np.exp(parameters)
         size = self.basis.size
         phase = np.linspace(0, math.pi, size + 2)[1:-1]
         z = (phase * length) ** 2 / (2 * nu)
@@ -139,14 +158,7 @@ class Prior:
         slopes = slopes / shape - slopes.sum(axis=1, keepdims=True) / shape.sum()
         damping = self.basis.damping(phase / self.basis.spacing)
         deviation = height * self.basis.spacing * np.sqrt(shape / shape.mean()) / damping
-        slopes = np.pad(np.vstack([np.ones(size), slopes / 2]), ((0, 0), (0, len(self.others))))
-        deviations, blocks = [deviation, self.others], [slopes]
-        for term in self.terms:
-            used = sum(map(len, blocks))
-            logarithms, own = term.spectrum(parameters[used : used + len(term.start)])
-            deviations.append(np.exp(logarithms).repeat(2))
-            blocks.append(own.repeat(2, axis=1))
-        return np.concatenate(deviations), linalg.block_diag(*blocks)
+        return deviation, np.vstack([np.ones(size), slopes / 2])
 
 
 def _decay_lag(nu: float) -> float:

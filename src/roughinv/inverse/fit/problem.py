@@ -12,12 +12,14 @@ from roughinv.forward.protocol import Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
+from roughinv.inverse.fit.media import FACTORS, key_of, name_of, nudged_key
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction, scattered_size
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Fields, Reals
+from roughinv.model.editing.stack import media_value, with_media
 
 # The relative step of a finite difference, well above single precision.
 _NUDGE = 2e-3
@@ -96,7 +98,7 @@ class Problem:
         return self.unknowns.corrections.recorded(stated, solver.scene, solution.fields, gain)
 
     def over_flat_ground(self, scene: Scene) -> Complexes:
-        """With open ends that is the first plane."""
+        """With open ends that is the first planes."""
         if scene.open_ends:
             return self.scattered(scene, np.zeros(self.unknowns.size))
         return flat_reflection(scene)
@@ -142,11 +144,12 @@ class Problem:
         solver = self.plans.solver(unknowns.scene(scene, vector), profile)
         solution = solver.solve(profile)
         by_splines, by_plane, error = self._surface_jacobian(solver, solution)
-        if unknowns.size == unknowns.basis.size:
+        if unknowns.size == by_splines.shape[1]:
             return solution.fields, by_splines, error
         by_medium = by_splines[:, :0]
         if unknowns.properties:
-            by_medium = self._medium_jacobian(solver, solution, vector, iterative=error > 0)
+            values = unknowns.estimates(vector)
+            by_medium = self._media_slopes(solver, solution.fields, vector, values, error > 0)
         amounts = unknowns.amounts(vector)
         gain = cmath.exp(log_gain(amounts, scene.frequency))
         by_causes = self._correction_jacobian(scene, solver, solution, vector, iterative=error > 0)
@@ -161,8 +164,9 @@ class Problem:
         unknowns, corrections = self.unknowns, self.unknowns.corrections
         profile, amounts = unknowns.profile(vector), unknowns.amounts(vector)
         here = self._recorded(stated, solver, solution, amounts)
-        nudge, slopes = _NUDGE * (_ITERATIVE_NUDGES if iterative else 1), {}
+        usual, slopes = _NUDGE * (_ITERATIVE_NUDGES if iterative else 1), {}
         for cause in dict.fromkeys([*corrections.causes, *corrections.scatter]):
+            nudge = usual * corrections.scales.nudge(cause)
             nudged = amounts | {cause: amounts.get(cause, 0.0) + nudge * corrections.unit(cause)}
             if cause in OF_INSTRUMENT:
                 there = self._recorded(stated, solver, solution, nudged)
@@ -188,20 +192,44 @@ class Problem:
         more = math.ceil((beyond + basis.reach) / basis.spacing)
         wide = replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more)
         jacobian, error = solution.quick_jacobian(wide)
-        return jacobian[:, more:-more], jacobian @ self.unknowns.plane_shapes(wide.centers), error
+        rows, by_face = len(jacobian), jacobian.reshape(len(jacobian), -1, wide.size)
+        by_plane = by_face @ self.unknowns.plane_shapes(wide.centers)
+        return by_face[..., more:-more].reshape(rows, -1), by_plane.reshape(rows, -1), error
 
-    def _medium_jacobian(
-        self, solver: Solver, solution: Solution, vector: Reals, iterative: bool
-    ) -> Fields:
-        unknowns, scene = self.unknowns, solver.scene
+    def media_probes(
+        self, stated: Scene, vector: Reals, causes: tuple[str, ...], iterative: bool
+    ) -> Complexes:
+        """What one unit of each of these causes would do, all of them keys of the media."""
+        unknowns, media = self.unknowns, self.unknowns.media(vector)
+        profile = unknowns.profile(vector)
+        solver = self.plans.solver(unknowns.scene(stated, vector), profile)
+        units = {
+            cause: media_value(media, key_of(cause))
+            if name_of(cause) in FACTORS
+            else unknowns.corrections.unit(cause)
+            for cause in causes
+        }
+        slopes = self._media_slopes(solver, solver.solve(profile).fields, vector, units, iterative)
+        return slopes * cmath.exp(log_gain(unknowns.amounts(vector), stated.frequency))
+
+    def _media_slopes(
+        self, solver: Solver, fields: Complexes, vector: Reals, units: Amounts, iterative: bool
+    ) -> Complexes:
+        """The fields' derivative in each key, times its unit, by finite differences."""
+        unknowns, scene, corrections = self.unknowns, solver.scene, self.unknowns.corrections
         profile, media = unknowns.profile(vector), unknowns.media(vector)
-        # Fields are analytic in the complex permittivity, so one difference serves both parts.
-        nudge = _NUDGE * abs(media.lower.complex_permittivity(scene.frequency))
-        if iterative:
-            nudge *= _ITERATIVE_NUDGES
-        nudged = solver.retuned(scene.between(unknowns.media(vector, nudge))).solve(profile)
-        slopes = unknowns.permittivity_slopes(vector, scene.frequency)
-        return np.outer((nudged.fields - solution.fields) / nudge, slopes)
+        usual, found, columns = _NUDGE * (_ITERATIVE_NUDGES if iterative else 1), {}, []
+        for name, unit in units.items():
+            key, size, rate = nudged_key(media, name, scene.frequency)
+            if key not in found:
+                is_depth = name_of(key) == "thickness"
+                nudge = usual * (corrections.unit(key) if is_depth else size)
+                nudge *= corrections.scales.nudge(key)
+                other = with_media(media, {key: media_value(media, key) + nudge})
+                there = solver.retuned(scene.between(other)).solve(profile).fields
+                found[key] = (there - fields) / nudge
+            columns.append(found[key] * rate * unit)
+        return np.stack(columns, axis=1)
 
 
 def _weights(stage: Stage, predictions: list[Prediction], share: float) -> list[Reals]:

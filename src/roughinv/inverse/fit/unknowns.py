@@ -1,7 +1,8 @@
-"""The vector that an inversion solves for: spline coefficients, then any of the lower medium.
+"""The vector that an inversion solves for.
 
-Any corrections to the description follow. With open ends two more come last: how far a plane under
-the splines rises, and how far it tilts.
+First come the spline coefficients of each interface, from the top down. Any properties of the
+media follow, and then any corrections to the description. With open ends two more for each
+interface come last: how far a plane under its splines rises, and how far it tilts.
 """
 
 import math
@@ -12,62 +13,85 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.corrections import Amounts, Corrections, corrected_media
-from roughinv.model.arrays import Complexes, Reals
+from roughinv.inverse.fit.media import LOSSES, key_of, layer_of, name_of
+from roughinv.model.arrays import Mask, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.editing.stack import estimated_keys, media_value, stated_levels, with_media
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
 # For the logarithm of each property: the prior's standard deviation, and the radians of a
 # surface's step that one unit of it counts as.
-_PROPERTIES = {"permittivity": (1.0, 1.5), "conductivity": (2.5, 0.5)}
-# A logarithm cannot start from no loss at all.
-_LEAST_LOSS_TANGENT = 0.02
-
-
+_PROPERTIES = {
+    "permittivity": (1.0, 1.5),
+    "conductivity": (2.5, 0.5),
+    "speed": (0.5, 3.0),
+    "density": (0.7, 1.5),
+    "attenuation": (2.5, 0.5),
+}
+# A logarithm cannot start from no loss at all. This is in the unit of a correction.
+_LEAST_LOSS = 0.02
 # The prior's standard deviation of the plane's slope.
 _TILT = 0.2
 # What a step counts for in open ground past the antennas, and in its level under an unknown gain.
 _OUTLYING, _SLIGHT = 0.25, 0.1
+# Past the last spline, planes that would cross keep this share of the least gap.
+_GAP_BEYOND = 0.8
 
 
 @dataclass(frozen=True)
 class Trend:
-    """The plane that open ground is first thought to follow."""
+    """The planes that open ground's interfaces are first thought to follow."""
 
-    level: float
-    """Its y at the middle of the basis."""
-    slope: float
+    levels: tuple[float, ...]
+    """Their y at the middle of the basis."""
+    slopes: tuple[float, ...]
     doubt: float
-    """The prior's standard deviation of that level."""
+    """The prior's standard deviation of those levels."""
     under: tuple[float, float]
     """The x of the first antenna and of the last."""
 
 
 @dataclass(frozen=True, eq=False)
 class Unknowns:
-    """A property of the medium enters as the logarithm of its ratio to the starting value."""
+    """A property of a medium enters as the logarithm of its ratio to the starting value.
+
+    A ``face`` is an interface, counted from 0 for the top.
+    """
 
     case: Case
     basis: SplineBasis
     corrections: Corrections
     trend: Trend | None = None
+    least_gaps: tuple[float, ...] = ()
+    """No step makes a layer thinner than this."""
 
     @cached_property
     def properties(self) -> list[str]:
-        return [name for name in _PROPERTIES if name in self.case.inversion.estimate]
+        return [key.removeprefix("lower.") for key in estimated_keys(self.case)]
+
+    @property
+    def faces(self) -> range:
+        return range(len(self.case.layers) + 1)
 
     @property
     def size(self) -> int:
-        others = len(self.properties) + self.corrections.size + (2 if self.trend else 0)
-        return self.basis.size + others
+        return int(self.corrected.stop) + (2 * len(self.faces) if self.trend else 0)
+
+    def splines(self, face: int) -> slice:
+        return slice(face * self.basis.size, (face + 1) * self.basis.size)
 
     @property
     def medium(self) -> slice:
-        return slice(self.basis.size, self.basis.size + len(self.properties))
+        first = len(self.faces) * self.basis.size
+        return slice(first, first + len(self.properties))
 
     @property
     def corrected(self) -> slice:
         return slice(self.medium.stop, self.medium.stop + self.corrections.size)
+
+    def plane(self, face: int) -> slice:
+        return slice(self.corrected.stop + 2 * face, self.corrected.stop + 2 * face + 2)
 
     def amounts(self, vector: Reals) -> dict[str, float]:
         return self.corrections.amounts(vector[self.corrected])
@@ -75,116 +99,136 @@ class Unknowns:
     @property
     def prior_std(self) -> Reals:
         of_plane = [self.trend.doubt, _TILT * self._half_length] if self.trend else []
-        of_medium = [_PROPERTIES[name][0] for name in self.properties]
-        return np.array([*of_medium, *self.corrections.prior_std, *of_plane])
+        of_medium = [_PROPERTIES[name_of(name)][0] for name in self.properties]
+        return np.array([*of_medium, *self.corrections.prior_std, *of_plane * len(self.faces)])
+
+    @property
+    def surveyed(self) -> Mask:
+        """Which splines lie in the span, or under the antennas."""
+        x = self.basis.centers
+        start, stop = self.trend.under if self.trend else (x[0], x[-1])
+        surveyed: Mask = np.abs(x - x.clip(start, stop)) < self.basis.spacing
+        return surveyed
 
     @property
     def _half_length(self) -> float:
         return self.basis.spacing * (self.basis.size - 1) / 2
 
     def plane_shapes(self, x: Reals) -> Reals:
-        """What the plane's two unknowns add to the height, as (x, 2)."""
+        """What a plane's two unknowns add to the height, as (x, 2)."""
         along = (x - self.basis.first) / self._half_length - 1
         return np.stack([np.ones_like(along), along], axis=-1)
 
-    def moves(self, steps: Reals) -> Reals:
-        """The change of the surface's coefficients, plane included, for a step or each column."""
-        splines = steps[: self.basis.size]
-        return (
-            splines + self.plane_shapes(self.basis.centers) @ steps[-2:] if self.trend else splines
-        )
-
-    def rises(self, steps: Reals) -> Reals:
-        """Likewise, that of the flat level."""
-        causes = self.corrections.causes
-        if "level" not in causes:
-            return np.zeros(steps.shape[1:])
-        rise: Reals = steps[self.corrected.start + causes.index("level")]
-        return rise * self.corrections.unit("level")
-
-    def coefficients(self, vector: Reals) -> Reals:
-        """Those of the surface above its flat level. Splines hold a plane, but for their ends."""
-        if self.trend is None:
-            return vector[: self.basis.size]
-        return vector[: self.basis.size] + self.plane_shapes(self.basis.centers) @ self._plane(
-            vector
-        )
-
-    def _plane(self, vector: Reals) -> Reals:
-        assert self.trend is not None
-        start = [self.trend.level - self.case.surface.level, self.trend.slope * self._half_length]
-        return vector[-2:] + start
-
-    def profile(self, vector: Reals) -> Profile:
-        level = self.case.surface.level + self.amounts(vector).get("level", 0.0)
-        splines = self.basis.profile(vector[: self.basis.size], level)
+    def moves(self, steps: Reals, face: int = 0) -> Reals:
+        """The change of a face's coefficients, plane included, for a step or each column."""
+        splines = steps[self.splines(face)]
         if self.trend is None:
             return splines
-        rise, tilt = self._plane(vector).tolist()
+        return splines + self.plane_shapes(self.basis.centers) @ steps[self.plane(face)]
+
+    def rises(self, steps: Reals, face: int = 0) -> Reals:
+        """Likewise, that of its flat level."""
+        signs = {"level": 1} | {f"layers.{above}.thickness": -1 for above in range(face)}
+        rise = np.zeros(steps.shape[1:])
+        for row, cause in enumerate(self.corrections.causes, self.corrected.start):
+            rise += signs.get(cause, 0) * self.corrections.unit(cause) * steps[row]
+        return rise
+
+    def coefficients(self, vector: Reals, face: int = 0) -> Reals:
+        """Those of a face above its flat level. Splines hold a plane, but for their ends."""
+        splines = vector[self.splines(face)]
+        if self.trend is None:
+            return splines
+        return splines + self.plane_shapes(self.basis.centers) @ self._plane(vector, face)
+
+    def _plane(self, vector: Reals, face: int) -> Reals:
+        assert self.trend is not None
+        rise = self.trend.levels[face] - stated_levels(self.case)[face]
+        return vector[self.plane(face)] + [rise, self.trend.slopes[face] * self._half_length]
+
+    def profile(self, vector: Reals) -> Profile:
+        faces = [self._face(vector, face) for face in self.faces]
+        for n, gap in enumerate(self.least_gaps if self.trend else ()):
+            faces[n + 1] = _held_under(faces[n], faces[n + 1], _GAP_BEYOND * gap)
+        return Profile.stacked(faces)
+
+    def _face(self, vector: Reals, face: int) -> Profile:
+        level = stated_levels(self.case)[face] + float(self.rises(vector, face))
+        splines = self.basis.profile(vector[self.splines(face)], level)
+        if self.trend is None:
+            return splines
+        rise, tilt = self._plane(vector, face).tolist()
         plane = Profile.plane(*self.basis.support, splines.level + rise, tilt / self._half_length)
         return replace(plane, shape=partial(_summed, plane, splines), detail=splines.detail)
 
+    def gaps(self, vector: Reals) -> Reals:
+        """Each layer's thickness in coefficients, as (layer, spline). It is nowhere less."""
+        levels = stated_levels(self.case)
+        heights = [
+            self.coefficients(vector, face) + levels[face] + self.rises(vector, face)
+            for face in self.faces
+        ]
+        return -np.diff(heights, axis=0)
+
     def estimates(self, vector: Reals) -> dict[str, float]:
-        lower = self.case.lower
-        least = _LEAST_LOSS_TANGENT * self.corrections.unit("conductivity")
-        start = {"permittivity": lower.permittivity, "conductivity": max(lower.conductivity, least)}
-        logarithms = zip(self.properties, vector[self.medium], strict=True)
-        return {name: start[name] * math.exp(value) for name, value in logarithms}
+        found = {}
+        for name, logarithm in zip(self.properties, vector[self.medium], strict=True):
+            least = _LEAST_LOSS * self.corrections.unit(name) if name_of(name) in LOSSES else 0.0
+            found[name] = max(media_value(self.case, key_of(name)), least) * math.exp(logarithm)
+        return found
 
-    def media(self, vector: Reals, nudge: float = 0.0, amounts: Amounts | None = None) -> Case:
-        """The case with the present lower medium, and ``nudge`` added to its permittivity.
-
-        ``amounts`` stand in for the vector's own.
-        """
+    def media(self, vector: Reals, amounts: Amounts | None = None) -> Case:
+        """The case with the present media. ``amounts`` stand in for the vector's own."""
         case = corrected_media(self.case, amounts or self.amounts(vector))
-        if not self.properties:
-            return case
-        values = {"permittivity": case.lower.permittivity, **self.estimates(vector)}
-        values["permittivity"] += nudge
-        return case.model_copy(update={"lower": case.lower.model_copy(update=values)})
+        return with_media(case, {key_of(n): value for n, value in self.estimates(vector).items()})
 
     def scene(self, stated: Scene, vector: Reals, amounts: Amounts | None = None) -> Scene:
         """As it really is, by this vector."""
         amounts = amounts or self.amounts(vector)
         moved = self.corrections.moved(stated, amounts, vector[self.corrected])
-        return moved.between(self.media(vector, amounts=amounts))
-
-    def permittivity_slopes(self, vector: Reals, frequency: float) -> Complexes:
-        """∂(complex permittivity) / ∂(each property's logarithm)."""
-        epsilon = self.media(vector).lower.complex_permittivity(frequency)
-        slopes = {"permittivity": complex(epsilon.real), "conductivity": 1j * epsilon.imag}
-        return np.array([slopes[name] for name in self.properties])
+        return moved.between(self.media(vector, amounts))
 
     def bounded(self, vector: Reals, step: Reals) -> Reals:
         """A step, cut where it would leave what is possible. It may go on past the vector."""
         step, rows = step.copy(), self.corrected
         step[rows] = np.maximum(step[rows], self.corrections.least - vector[rows])
+        for layer, least in enumerate(self.least_gaps):
+            gap = self.gaps(vector + step[: len(vector)])[layer]
+            step[self.splines(layer + 1)] -= np.maximum(least - gap, 0)
         return step
 
     def phase(self, step: Reals, wavenumber: float) -> float:
         """How nonlinear a step is: k₁ max|δs|, or its like for the other unknowns."""
-        rise = self._rise(step)
+        rise = self._apparent_rises(step)
         if self.trend:
-            x, (start, stop) = self.basis.centers, self.trend.under
-            under = np.abs(x - x.clip(start, stop)) < self.basis.spacing
             if "gain" in self.case.inversion.estimate:
                 # The gain follows most of what a change of level does.
-                rise -= (1 - _SLIGHT) * rise[under].mean()
-            rise *= np.where(under, 1, _OUTLYING)
+                rise -= (1 - _SLIGHT) * rise[0, self.surveyed].mean()
+            rise *= np.where(self.surveyed, 1, _OUTLYING)
         return max(wavenumber * float(np.abs(rise).max()), self._other_phase(step, wavenumber))
 
     def typical_phase(self, step: Reals, wavenumber: float) -> float:
         """Likewise, with the norm of δs in which second-order terms add up."""
-        rise = float(np.mean(self._rise(step) ** 4) ** 0.25)
+        rise = float(np.mean(self._apparent_rises(step) ** 4, axis=1).max() ** 0.25)
         return wavenumber * rise + self._other_phase(step, wavenumber)
 
-    def _rise(self, step: Reals) -> Reals:
-        centers = self.basis.centers
-        rise = self.basis.profile(step[: self.basis.size], 0.0).elevation(centers)
-        return rise + self.plane_shapes(centers) @ step[-2:] if self.trend else rise
+    def _apparent_rises(self, step: Reals) -> Reals:
+        """How far each face's echo moves, in metres of the upper medium, as (face, spline)."""
+        centers, scales = self.basis.centers, self.corrections.scales
+        rises = np.array(
+            [self.basis.profile(step[self.splines(n)], 0.0).elevation(centers) for n in self.faces]
+        )
+        if self.trend:
+            rises += [self.plane_shapes(centers) @ step[self.plane(n)] for n in self.faces]
+        legs = np.diff(rises, axis=0, prepend=0) * np.array(scales.indices)[:, None]
+        names = *self.properties, *self.corrections.causes
+        for name, change in zip(names, step[self.medium.start :], strict=False):
+            if (layer := layer_of(name)) is not None:
+                legs[layer + 1] -= scales.stretch(name) * change
+        return np.cumsum(legs, axis=0)
 
     def _other_phase(self, step: Reals, wavenumber: float) -> float:
-        phases = np.abs(step[self.medium]) * [_PROPERTIES[n][1] for n in self.properties]
+        phases = np.abs(step[self.medium]) * [_PROPERTIES[name_of(n)][1] for n in self.properties]
         # A correction's unit turns an echo of the middle frequency by 1, and k₁δs turns it by 2.
         turns = np.abs(step[self.corrected]) * wavenumber * self.corrections.unit("level")
         return float(np.append(phases, turns).max(initial=0))
@@ -192,3 +236,15 @@ class Unknowns:
 
 def _summed(one: Profile, other: Profile, x: Reals) -> Reals:
     return one.elevation(x) + other.elevation(x)
+
+
+def _held_under(top: Profile, face: Profile, gap: float) -> Profile:
+    """An open interface whose tails never close in on those of the one above."""
+    assert top.tails is not None
+    assert face.tails is not None
+    tails = max(face.tails[0], top.tails[0]), min(face.tails[1], top.tails[1])
+    return replace(face, shape=partial(_lower_of, top, face, gap), tails=tails)
+
+
+def _lower_of(top: Profile, face: Profile, gap: float, x: Reals) -> Reals:
+    return np.minimum(face.elevation(x), top.height(x) - gap - face.level)

@@ -37,20 +37,44 @@ class Arrivals:
     """From traces, the shortest and the longest path of each pair."""
     cell: tuple[Indices, Indices]
     """Where each row of the data is among the values."""
+    layered: bool = False
+    """If so, a faint echo must show beside a strong one."""
+    lulls: tuple[tuple[float, float], ...] = ()
+    """The paths, counted from the shortest, that the gates shut out."""
 
     @classmethod
-    def of(cls, data: Measurements, upper: Medium, values: Complexes) -> "Arrivals":
-        """``values`` has one entry for each row of the data."""
+    def of(
+        cls, data: Measurements, upper: Medium, values: Complexes, layered: bool = False
+    ) -> "Arrivals":
+        """``values`` has one entry for each row of the data, which set the scale if layered."""
         frequencies, row = np.unique(data.frequency, return_inverse=True)
         first, column = trace_numbers(data)
         k = np.array([upper.wavenumber(frequency).real for frequency in frequencies.tolist()])
         table = np.zeros((len(k), len(first)), dtype=np.complex128)
         table[row, column] = values
         size = np.sqrt(np.mean(np.abs(table) ** 2, axis=1, keepdims=True))
+        if layered:
+            # Echoes beat against each other, and dividing by that would make ghosts of them.
+            level = np.bincount(row, np.abs(data.values) ** 2) / len(first) + 1e-300
+            line = np.polynomial.Polynomial.fit(k, np.log(level) / 2, min(2, (len(k) - 1) // 4))
+            size = np.exp(line(k))[:, None]
         speed, echoes = 2 * math.pi * frequencies[-1] / k[-1], data._echoes
         gates = speed * np.stack([echoes.start, echoes.stop])[:, first] if echoes else None
         pairs = antenna_pairs(data)[:, first]
-        return cls(k, pairs, table / np.where(size > 0, size, 1), gates, (row, column))
+        lulls = tuple((speed * a, speed * b) for a, b in echoes.lulls) if echoes else ()
+        table /= np.where(size > 0, size, 1)
+        return cls(k, pairs, table, gates, (row, column), layered, lulls)
+
+    @property
+    def resolution(self) -> float:
+        """The least difference of path at which a layered survey shows two echoes."""
+        return 3 * math.pi / float(np.ptp(self.wavenumbers))
+
+    def columns(self) -> tuple[Reals, Indices]:
+        """Midpoints within a quarter wavelength share a column: the x of each, and each pair's."""
+        middles, k = self.pairs[::2].mean(axis=0), self.wavenumbers.mean()
+        _, column = np.unique(np.round(middles * k * 2 / math.pi), return_inverse=True)
+        return np.bincount(column, middles) / np.bincount(column), column
 
     def mirror_paths(self, level: Reals | float, pair: int | slice = slice(None)) -> Reals:
         """By way of level ground."""
@@ -60,11 +84,15 @@ class Arrivals:
 
     def compressed(self, paths: Reals) -> Complexes:
         """Each pair's echo at these path lengths, as (pair, path). The band's edges are faded."""
-        fade = np.sin(np.pi * np.arange(1, len(self.values) + 1) / (len(self.values) + 1)) ** 0.5
+        fade = np.sin(np.pi * np.arange(1, len(self.values) + 1) / (len(self.values) + 1))
+        fade **= 2 if self.layered else 0.5
         waves = np.exp(-1j * np.outer(self.wavenumbers, paths)) * (fade / fade.sum())[:, None]
         echoes: Complexes = self.values.T @ waves
         if self.gates is not None:
             echoes *= (paths >= self.gates[0, :, None]) & (paths <= self.gates[1, :, None])
+            late = paths - self.gates[0, :, None]
+            for first, last in self.lulls:
+                echoes *= (late < first) | (late > last)
         return echoes
 
 

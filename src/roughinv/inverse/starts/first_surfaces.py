@@ -22,6 +22,9 @@ _SMOOTHEST = 20.0
 # The quantile of the columns' peaks that counts as the typical ridge.
 _TYPICAL = 0.7
 
+Guess = tuple[Reals, Reals]
+"""An interface's y at the splines' centres, and their weights as 1/deviation."""
+
 
 @dataclass(frozen=True, eq=False)
 class Start:
@@ -36,36 +39,47 @@ class Start:
         return cls(np.zeros(size), Prior.guess(unknowns, wavenumber), NormalEquations.empty(size))
 
     @classmethod
-    def through(cls, unknowns: Unknowns, heights: Reals, weights: Reals) -> "Start":
-        """The smooth surface through each y at the splines' centres, weighted as 1/deviation."""
+    def through(cls, unknowns: Unknowns, guesses: list[Guess]) -> "Start":
+        """The smooth interfaces through these points. Any further ones are flat."""
         basis, zero = unknowns.basis, np.zeros(unknowns.size)
-        heights = heights - unknowns.profile(zero).height(basis.centers)
-        design = np.zeros((basis.size, unknowns.size))
-        design[:, : basis.size] = weights[:, None] * basis.combine(
-            np.eye(basis.size), basis.centers
-        )
-        if unknowns.trend:
-            design[:, -2:] = weights[:, None] * unknowns.plane_shapes(basis.centers)
-            heights = heights * (weights > 0)
-        known = NormalEquations.of(design, weights * heights, basis.size)
-        scale = float(np.sqrt(np.mean(heights**2))) + 1 / max(weights.max(), 1 / basis.spacing)
+        known, scale = NormalEquations.empty(unknowns.size), 0.0
+        splines = basis.combine(np.eye(basis.size), basis.centers)
+        for face, (heights, weights) in enumerate(guesses):
+            heights = heights - unknowns.profile(zero).interfaces[face].height(basis.centers)
+            design = np.zeros((basis.size, unknowns.size))
+            design[:, unknowns.splines(face)] = weights[:, None] * splines
+            if unknowns.trend:
+                shapes = unknowns.plane_shapes(basis.centers)
+                design[:, unknowns.plane(face)] = weights[:, None] * shapes
+                heights = heights * (weights > 0)
+            known += NormalEquations.of(design, weights * heights, basis.size)
+            least = 1 / max(weights.max(), 1 / basis.spacing)
+            scale = max(scale, float(np.sqrt(np.mean(heights**2))) + least)
         prior = Prior.guess(unknowns, 0.5 / scale).fitted(known, zero, _SMOOTHEST)
-        vector = prior.posterior(known, zero).step
+        vector = unknowns.bounded(zero, prior.posterior(known, zero).step)
         return cls(vector, prior, known.moved(vector))
 
 
 def start_from_profile(unknowns: Unknowns, profile: Profile, wavenumber: float) -> Start:
     """Trusted only to about a radian at this wavenumber, so that the data can correct it."""
-    x = unknowns.basis.centers
-    given = (x >= profile.start) & (x <= profile.stop) if unknowns.trend else np.ones(len(x))
-    return Start.through(unknowns, profile.height(x), np.where(given, wavenumber, 0.0))
+    x, guesses = unknowns.basis.centers, []
+    for face, index in zip(profile.interfaces, unknowns.corrections.scales.indices, strict=False):
+        given = (x >= face.start) & (x <= face.stop) if unknowns.trend else np.ones(len(x))
+        guesses.append((face.height(x), np.where(given, index * wavenumber, 0.0)))
+    return Start.through(unknowns, guesses)
 
 
 def start_from_soundings(unknowns: Unknowns, found: Soundings, wavenumber: float) -> Start:
     """Likewise, and only under the midpoints of the antennas."""
-    x = unknowns.basis.centers
-    weights = wavenumber * np.sqrt(np.interp(x, found.x, found.weight, left=0, right=0))
-    return Start.through(unknowns, np.interp(x, found.x, found.height), weights)
+    return Start.through(unknowns, _sounded(unknowns, found, wavenumber))
+
+
+def _sounded(unknowns: Unknowns, found: Soundings, wavenumber: float) -> list[Guess]:
+    x, guesses = unknowns.basis.centers, []
+    for face, index in zip(found.interfaces, unknowns.corrections.scales.indices, strict=True):
+        believed = np.interp(x, face.x, face.weight, left=0, right=0)
+        guesses.append((np.interp(x, face.x, face.height), index * wavenumber * np.sqrt(believed)))
+    return guesses
 
 
 def start_from_image(
@@ -81,6 +95,5 @@ def start_from_image(
         aspect = unknowns.basis.spacing / dy
         rows = brightest_ridge(score, aspect, stiffness * (wavenumber * dy) ** 2)
     heights = image.y[rows]
-    return Start.through(
-        unknowns, heights, score[np.arange(len(rows)), rows] * wavenumber / _PICK_ERROR
-    )
+    weights = score[np.arange(len(rows)), rows] * wavenumber / _PICK_ERROR
+    return Start.through(unknowns, [(heights, weights)])

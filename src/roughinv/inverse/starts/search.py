@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,6 +24,7 @@ from roughinv.inverse.steps.guarded import GuardedStepper
 from roughinv.inverse.steps.joint import JointFit, joint_fit, rms_misfit
 from roughinv.inverse.steps.sweep import Log, sweep
 from roughinv.inverse.trust.diagnosis import likely_mistake
+from roughinv.inverse.trust.layering import judge_layers, layer_echoes
 from roughinv.inverse.trust.misplaced import misses_span
 from roughinv.inverse.trust.verdict import Statistics, Verdict, judge
 from roughinv.model.arrays import Reals
@@ -113,6 +114,8 @@ class Search:
             if checked or verdict.settled(self.gentle) or not left:
                 break
             fitted = self._best.fit.predictions
+            if verdict.of_layers:
+                break
             if verdict.complaint and (self.mistake or misses_span(self._stages, fitted)):
                 break
         return self._best
@@ -123,8 +126,8 @@ class Search:
             problem = problem.afresh()
         unknowns = problem.unknowns
         likelihood = Likelihood(unknowns, self._data, stages, self._inexact)
-        log = Log(unknowns.basis.size)
-        likelihood.balance_channels(partial(problem.scattered, vector=start.vector))
+        log = Log(unknowns.medium.start)
+        likelihood.balance(partial(problem.scattered, vector=start.vector))
         stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
         vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
         likelihood.begin_with(stepper.prior)
@@ -148,6 +151,9 @@ class Search:
             Statistics(typical, fit.whole, None if self._uncalibrated else likelihood.left_out()),
             self._uncalibrated,
         )
+        if unknowns.case.layers:
+            echoes = layer_echoes(problem, likelihood, stepper.tangents, fit.vector)
+            verdict = judge_layers(verdict, unknowns, self._data, fit, likelihood, echoes)
         misfit = rms_misfit(stages, [part.values for part in fit.predictions])
         return Attempt(fit, log, verdict, misfit, likelihood, stepper.tangents)
 
@@ -156,7 +162,9 @@ class Search:
         unknowns, lowest = self._problem.unknowns, self._stages[0].wavenumber
         flat = Start.flat(unknowns, lowest)
         if given:
-            yield start_from_profile(unknowns, given, lowest)
+            # Open ground's soundings have filled in the undersides that were not given.
+            is_whole = len(given.interfaces) == len(unknowns.faces) or not self._found
+            yield from [start_from_profile(unknowns, given, lowest)] if is_whole else ()
         if self.scarce:
             # So few data make no image, and a smaller misfit would only show a wilder surface.
             yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat
@@ -164,12 +172,17 @@ class Search:
         if self._found:
             sounded = start_from_soundings(unknowns, self._found, lowest)
             yield sounded
+            if unknowns.case.layers:
+                yield from self._with_other_undersides()
+                return
             image = open_image(self._problem, self._stages, self._data, sounded.vector)
             yield start_from_image(unknowns, image, self._stages[-1].wavenumber, _STIFFNESSES[0])
             yield flat
             return
         if self.gentle:
             yield flat
+        if unknowns.case.layers and self._best_yet:
+            yield from self._with_other_undersides()
         image, highest = self._imaging.of_data(), self._stages[-1].wavenumber
         yield start_from_image(unknowns, image, highest, _STIFFNESSES[0])
         for stiffness in _STIFFNESSES[1:]:
@@ -178,6 +191,16 @@ class Search:
             if self._best.verdict.complaint:
                 yield start_from_image(unknowns, image, highest, stiffness)
             yield flat
+
+    def _with_other_undersides(self) -> Iterator[Start]:
+        """The best fit's top is as a rule right. Under it, flat faces and ones that follow it."""
+        unknowns, lowest = self._problem.unknowns, self._stages[0].wavenumber
+        flat = unknowns.profile(np.zeros(unknowns.size))
+        for follows in (False, True):
+            top = unknowns.profile(self._best.fit.vector).interfaces[0]
+            parallel = [replace(top, level=top.level + f.level - flat.level) for f in flat.below]
+            guess = Profile.stacked([top, *(parallel if follows else flat.below)])
+            yield start_from_profile(unknowns, guess, lowest)
 
     def _tallest_phase(self) -> float:
         """About 2k₁ max|s| at the lowest frequency, from the echo's likeness to flat ground's.

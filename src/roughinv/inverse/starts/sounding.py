@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -27,6 +28,12 @@ _ALIKE = 0.7
 _NARROW = 1.05
 # A column fainter than this share of the usual one is not brightened further, for it is noise.
 _FAINT = 0.2
+# An echo that should be so many times any later one is simply taken to be the strongest.
+_DOMINANT = 3.0
+# Otherwise it is the first to reach this share of its expected strength, and stand over sidelobes.
+_OF_EXPECTED, _SIDELOBES = 0.4, 0.07
+# Later echoes keep this share of its power, in case it was noise.
+_DIMMED = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +43,24 @@ class Soundings:
     x: Reals
     height: Reals
     weight: Reals
+    below: tuple["Soundings", ...] = ()
+    """Those of each layer's underside."""
+
+    @property
+    def interfaces(self) -> tuple["Soundings", ...]:
+        return (replace(self, below=()), *self.below)
 
     def plane(self, start: float, stop: float) -> Profile:
+        """Each interface's. That of an underside is parallel to the top's, so that none cross."""
+        top, levels = self._plane(start, stop), []
+        for over, under in pairwise(self.interfaces):
+            gaps = np.interp(under.x, over.x, over.height) - under.height
+            levels.append(float(np.average(gaps, weights=under.weight)))
+        return Profile.stacked(
+            replace(top, level=top.level - depth) for depth in accumulate(levels, initial=0.0)
+        )
+
+    def _plane(self, start: float, stop: float) -> Profile:
         """The one that fits best, or a level one if the midpoints hardly spread."""
         middle, slope = np.average(self.x, weights=self.weight), 0.0
         level = np.average(self.height, weights=self.weight)
@@ -48,21 +71,26 @@ class Soundings:
         )
 
 
-def soundings(case: Case, data: Measurements) -> Soundings:
+def soundings(case: Case, data: Measurements, share: float = math.inf) -> Soundings:
+    """Of the top interface, whose echo is expected to be this ``share`` of any later one."""
     pairs = antenna_pairs(data)
     if np.isnan(pairs).any() or not np.ptp(pairs[::2]):
         raise InputError(
             "surface.length: open ends need sources that have a position, and antennas at more "
             "than one x. Give the length of the rough span."
         )
-    frequencies = data.frequencies
-    if data.phaseless or data.total or frequencies[-1] < _NARROW * frequencies[0]:
+    if not holds_times(data):
         return _at_hint(case, pairs)
-    arrivals = Arrivals.of(data, case.upper, data.values)
+    arrivals = Arrivals.of(data, case.upper, data.values, layered=math.isfinite(share))
     if "gain" in case.inversion.estimate and arrivals.gates is None:
         # Cables delay every echo alike, so only the hint can say how far away the ground is.
         arrivals = _referred(arrivals, float(_at_hint(case, pairs).height[0]))
-    return _traced(arrivals, case, data)
+    return _traced(arrivals, case, data, share)
+
+
+def holds_times(data: Measurements) -> bool:
+    frequencies = data.frequencies
+    return not (data.phaseless or data.total or frequencies[-1] < _NARROW * frequencies[0])
 
 
 def _at_hint(case: Case, pairs: Reals) -> Soundings:
@@ -82,16 +110,15 @@ def _referred(arrivals: Arrivals, level: float) -> Arrivals:
     return replace(arrivals, values=arrivals.values * turn[:, None])
 
 
-def _traced(arrivals: Arrivals, case: Case, data: Measurements) -> Soundings:
-    k, middles = arrivals.wavenumbers, arrivals.pairs[::2].mean(axis=0)
+def _traced(arrivals: Arrivals, case: Case, data: Measurements, share: float) -> Soundings:
+    k = arrivals.wavenumbers
     period = math.pi / float(np.median(np.diff(k)))
     y = _heights(arrivals, period, case.surface.level)
     paths = np.linspace(
         arrivals.mirror_paths(y[-1]).min(), arrivals.mirror_paths(y[0]).max(), 2 * len(y)
     )
-    # Midpoints within a quarter wavelength share a column.
-    _, column = np.unique(np.round(middles * k.mean() * 2 / math.pi), return_inverse=True)
-    power, counts = np.zeros((column.max() + 1, len(y))), np.bincount(column)
+    x, column = arrivals.columns()
+    power = np.zeros((len(x), len(y)))
     for pair, echo in enumerate(np.abs(arrivals.compressed(paths)) ** 2):
         # A grazing echo says little about the height.
         source_y, receiver_y = arrivals.pairs[1::2, pair]
@@ -100,12 +127,32 @@ def _traced(arrivals: Arrivals, case: Case, data: Measurements) -> Soundings:
         power[column[pair]] += (
             steepness**2 * np.interp(lengths, paths, echo) * (y < min(source_y, receiver_y))
         )
+    ceiling = math.inf
     if arrivals.gates is None:
         level = _likeliest_level(power.sum(axis=0), y, case, data)
         power *= np.exp(-(((y - level) / (2 * period)) ** 2))
-    x, peak = np.bincount(column, middles) / counts, power.max(axis=1)
+        ceiling = level + period / 2
+    if share < _DOMINANT:
+        power = _first_echoes(power, y, share, arrivals.resolution / 2, ceiling)
+    return along_ridge(x, y, power, float(k.mean()))
+
+
+def _first_echoes(power: Reals, y: Reals, share: float, width: float, ceiling: float) -> Reals:
+    """With all that lies under each column's first echo dimmed, however strong."""
+    typical = float(np.median(power.max(axis=1)))
+    least = max(_OF_EXPECTED * min(share, 1.0), _SIDELOBES) ** 2 * typical
+    loud = (power >= least) & (y <= ceiling)
+    first = np.where(loud.any(axis=1), y[::-1][loud[:, ::-1].argmax(axis=1)], y[0])[:, None]
+    own = np.where((y > first - 2 * width) & (y <= ceiling), power, 0).max(axis=1, keepdims=True)
+    others = _DIMMED * own * power / np.maximum(power.max(axis=1, keepdims=True), 1e-300)
+    return np.where((y > first - 2 * width) & (y <= ceiling), power, others)
+
+
+def along_ridge(x: Reals, y: Reals, power: Reals, k: float) -> Soundings:
+    """The brightest smooth path through an echo's power, as (x, y), for waves of about k."""
+    peak = power.max(axis=1)
     score = power / np.maximum(peak, _FAINT * np.median(peak) or 1.0)[:, None]
-    rows = open_ridge(score, x * k.mean(), y * k.mean())
+    rows = open_ridge(score, x * k, y * k)
     weight = power[np.arange(len(x)), rows] / (np.quantile(peak, 0.75) or 1.0)
     return Soundings(x, y[rows], np.clip(weight, 1e-3, 1))
 

@@ -29,7 +29,7 @@ class Imaging:
 
     @cached_property
     def _flat(self) -> list[Complexes]:
-        return [flat_reflection(scene) for scene in self._scenes]
+        return [flat_reflection(scene.faces[0]) for scene in self._scenes]
 
     @cached_property
     def _migration(self) -> Migration:

@@ -7,6 +7,7 @@ import numpy as np
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.gains.model_error import USUAL_ERROR, assumed_error
 from roughinv.inverse.fit.left_out import LeftOut
+from roughinv.inverse.fit.media import layer_of, name_of
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
@@ -15,7 +16,16 @@ from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Estimate
 
 # Beyond these standard deviations of its logarithm, a property is not determined.
-_VAGUE = {"permittivity": 0.1, "conductivity": 0.5}
+_VAGUE = {
+    "permittivity": 0.1,
+    "conductivity": 0.5,
+    "speed": 0.05,
+    "density": 0.1,
+    "attenuation": 0.5,
+}
+# A layer's speed and its thickness are one unknown if they correlate this well, and leave the
+# thickness uncertain by this share.
+_ALIKE, _VAGUE_THICKNESS = 0.9, 0.01
 # Likewise for the surface, relative to its rms height.
 _VAGUE_SURFACE = 0.2
 # With fewer independent tests than this, a prediction must be very bad to fail.
@@ -60,8 +70,11 @@ def caveats(
             "frequencies."
         )
     for name, estimate in medium_estimates(unknowns, vector, factor).items():
-        if estimate.std > _VAGUE[name] * estimate.value:
-            others = " and the ".join(["surface", *(n for n in wanted if n != name)])
+        if remark := _speed_or_thickness(unknowns, vector, factor, name):
+            remarks.append(remark)
+        elif estimate.std > _VAGUE[name_of(name)] * estimate.value:
+            fitted = [n for n in wanted if n in ("gain", "channels")] + unknowns.properties
+            others = " and the ".join(["surface", *(n for n in fitted if n != name)])
             others += "" if "gain" in wanted else " and the calibration"
             remarks.append(
                 f"The data cannot separate the {name} from the {others}: it is known only to a "
@@ -81,3 +94,25 @@ def caveats(
             f"by {shift:.2g} m. {mend}."
         )
     return remarks
+
+
+def _speed_or_thickness(unknowns: Unknowns, vector: Reals, factor: Reals, name: str) -> str:
+    """An echo's delay gives only their ratio. Offsets, or its strength, must give the rest."""
+    if (layer := layer_of(name)) is None or not unknowns.corrections.scales.stretch(name):
+        return ""
+    top, bottom = (
+        unknowns.moves(factor, layer + n) + unknowns.rises(factor, layer + n) for n in (0, 1)
+    )
+    modes, own = (
+        (top - bottom)[unknowns.surveyed].mean(axis=0),
+        factor[unknowns.medium][unknowns.properties.index(name)],
+    )
+    share = float(np.linalg.norm(modes) / unknowns.gaps(vector)[layer, unknowns.surveyed].mean())
+    alike = abs(modes @ own) > _ALIKE * np.linalg.norm(modes) * np.linalg.norm(own)
+    if not alike or share < _VAGUE_THICKNESS:
+        return ""
+    return (
+        f"The data cannot tell the speed in layer {layer + 1} from its thickness: they give the "
+        f"echo's delay, and leave both uncertain by {share:.0%}. State {name} if you know it, "
+        "calibrate the data, or measure at wider offsets."
+    )

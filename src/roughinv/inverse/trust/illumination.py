@@ -7,19 +7,20 @@ from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals
 
 
-def illumination(unknowns: Unknowns, likelihood: Likelihood) -> Reals:
-    """How strongly the data respond to each spline, relative to the most."""
-    strength: Reals = np.sqrt(likelihood.information[: unknowns.basis.size].clip(0))
+def illumination(unknowns: Unknowns, likelihood: Likelihood, face: int) -> Reals:
+    """How strongly the data respond to each spline of an interface, relative to the most."""
+    strength: Reals = np.sqrt(likelihood.information[unknowns.splines(face)].clip(0))
     return strength / (float(strength.max()) or 1.0)
 
 
-def prior_share(unknowns: Unknowns, likelihood: Likelihood, factor: Reals) -> Reals:
+def prior_share(unknowns: Unknowns, likelihood: Likelihood, factor: Reals, face: int) -> Reals:
     """The error bar at each spline's centre, relative to the prior's; at most 1."""
     x = unknowns.basis.centers
-    heights = unknowns.basis.combine(unknowns.moves(factor), x)
+    heights = unknowns.basis.combine(unknowns.moves(factor, face), x)
     if unknowns.trend:
         # A loose level says nothing of how well the shape is seen.
-        heights -= np.average(heights, axis=0, weights=illumination(unknowns, likelihood) + 1e-9)
-    before = unknowns.basis.combine(likelihood.prior.factor, x)
+        lit = illumination(unknowns, likelihood, face)
+        heights -= np.average(heights, axis=0, weights=lit + 1e-9)
+    before = unknowns.basis.combine(likelihood.prior.factor(face), x)
     share: Reals = np.linalg.norm(heights, axis=1) / np.linalg.norm(before, axis=1)
     return share.clip(max=1)

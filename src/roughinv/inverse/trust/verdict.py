@@ -63,6 +63,9 @@ class Verdict:
     hidden: float
     """The coherent part that chance could hide. All are rms, relative to the scattered field."""
     left_out: LeftOut | None
+    of_layers: bool = False
+    """Whether the complaint is of the layers themselves, which no other start or mend can help."""
+    remarks: tuple[str, ...] = ()
 
     def settled(self, gentle: bool) -> bool:
         """Whether no other start is worth trying. Only a tall surface has other cycles."""

@@ -30,6 +30,8 @@ class Echoes:
     """Those that the file itself describes."""
     track: Track | None = None
     """Where x lies on the map, if the positions said."""
+    lulls: tuple[tuple[float, float], ...] = ()
+    """Quiet times between the echoes of layers, which were left out: seconds from ``start``."""
 
     def select(self, rows: NDArray[Any]) -> "Echoes":
         return replace(self, **{name: getattr(self, name)[rows] for name in ECHO_COLUMNS})
@@ -39,4 +41,6 @@ class Echoes:
         columns: dict[str, Any] = {
             name: np.concatenate([getattr(part, name) for part in parts]) for name in ECHO_COLUMNS
         }
-        return replace(parts[0], **columns, calibrated=all(part.calibrated for part in parts))
+        lulls = parts[0].lulls if len({part.lulls for part in parts}) == 1 else ()
+        calibrated = all(part.calibrated for part in parts)
+        return replace(parts[0], **columns, calibrated=calibrated, lulls=lulls)

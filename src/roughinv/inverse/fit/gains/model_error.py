@@ -39,8 +39,8 @@ def assumed_error(unknowns: Unknowns, stages: list[Stage]) -> float:
     With fewer numbers than splines, some surface fits any error at all.
     """
     seen = stages[0].observations[0]
-    ideal = are_lines(unknowns.case.antennas) and not seen.unknown_gain
-    if ideal or sum(stage.count for stage in stages) >= unknowns.basis.size:
+    ideal = are_lines(unknowns.case.antennas) and "gain" not in unknowns.case.inversion.estimate
+    if ideal or sum(stage.count for stage in stages) >= unknowns.medium.start:
         return 0.0
     # A magnitude shows only one of the noise's two components.
     return USUAL_ERROR * math.sqrt(2 if seen.phaseless else 1)

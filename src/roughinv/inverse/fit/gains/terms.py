@@ -42,10 +42,11 @@ class Gains:
     """The pair of antennas of each row of the data."""
     channels: Term | None = None
     error: Term | None = None
+    pulse: Term | None = None
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        return tuple(term for term in (self.channels, self.error) if term)
+        return tuple(term for term in (self.channels, self.pulse, self.error) if term)
 
     @property
     def size(self) -> int:

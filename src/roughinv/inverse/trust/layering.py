@@ -1,0 +1,174 @@
+"""Whether each layer's underside is seen, resolved, and on the right cycle.
+
+Its echo may be a small part of the field, so a fit can pass as a whole and yet have it wrong.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from roughinv.inverse.fit.likelihood import Likelihood
+from roughinv.inverse.fit.problem import Problem, Tangent
+from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.fit.unknowns import Unknowns
+from roughinv.inverse.steps.joint import JointFit
+from roughinv.inverse.trust.verdict import Verdict
+from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import trace_numbers
+from roughinv.model.prefixes import quantity
+
+# Within this factor of the least gap, it is the fit's bound that holds two interfaces apart.
+_HELD = 1.05
+# In its shortest wavelength: under this, a layer's two echoes are one.
+_THIN = 0.25
+# An underside is hidden if noise alone would move a spline by this many radians, or if its echo
+# is under this share of the field, which the solver's own error then rivals.
+_UNSEEN, _FAINTEST = 1.0, 3e-3
+# In decibels, down and back: so much loss is what hides an echo.
+_LOSSY = 12.0
+# The neighbouring pairs of antennas, and the parts of the band, in which an echo is checked.
+_NEIGHBOURS, _BANDS = 5, 5
+# The data must hold this share of the modelled echo, in phase. One cycle off leaves about 0.4.
+_IN_PHASE, _LEAST_SHARE = 0.75, 0.3
+# By so many deviations of noise, a shortfall is not chance.
+_SIGMAS = 4.0
+# A residual that is no noise must stay under this share of an underside's echo, over a span.
+_UNEXPLAINED = 0.3
+
+
+def layer_echoes(
+    problem: Problem, likelihood: Likelihood, tangents: list[Tangent | None], vector: Reals
+) -> list[Complexes]:
+    """Each stage's echo of each underside, as (underside, measurement), before any gain.
+
+    Raising an interface and all under it turns their echoes by 2kδs, and leaves the others.
+    """
+    unknowns, found = problem.unknowns, []
+    for stage, kept in zip(likelihood.stages, tangents, strict=True):
+        parts = []
+        for scene, jacobian in zip(
+            stage.scenes, (kept or problem.tangent(stage, vector)).jacobians, strict=True
+        ):
+            raised = [
+                jacobian[:, unknowns.plane(n).start]
+                if unknowns.trend
+                else jacobian[:, unknowns.splines(n)].sum(axis=1)
+                for n in unknowns.faces[1:]
+            ]
+            k = np.array(scene.wavenumbers[1:-1])[:, None]
+            deeper = np.cumsum(raised[::-1], axis=0)[::-1] / (-2j * k)
+            parts.append(-np.diff(deeper, axis=0, append=0))
+        found.append(np.hstack(parts))
+    return found
+
+
+def judge_layers(
+    verdict: Verdict,
+    unknowns: Unknowns,
+    data: Measurements,
+    fit: JointFit,
+    likelihood: Likelihood,
+    echoes: list[Complexes],
+) -> Verdict:
+    stages, faults, doubts, remarks = likelihood.stages, [], [], []
+    gaps = unknowns.gaps(fit.vector)[:, unknowns.surveyed]
+    x = unknowns.basis.centers[unknowns.surveyed]
+    for layer, gap in enumerate(gaps):
+        own = [part[layer] * whole.gain for part, whole in zip(echoes, fit.whole, strict=True)]
+        pairs = zip(own, fit.whole, strict=True)
+        share = float(
+            np.median([np.linalg.norm(u) / np.linalg.norm(w.scattered) for u, w in pairs])
+        )
+        medium = unknowns.media(fit.vector).layers[layer]
+        wavelength = 2 * math.pi / medium.wavenumber(stages[-1].frequency).real
+        if hidden := _hidden(unknowns, fit, likelihood, layer, share):
+            faults.append(hidden)
+            continue
+        held = gap <= _HELD * unknowns.least_gaps[layer]
+        if held.mean() > 0.5:
+            faults.append(_too_thin(layer, float(np.median(gap)), wavelength, x))
+        elif held.any():
+            doubts.append(
+                f"Interfaces {layer + 1} and {layer + 2} meet or cross near x = "
+                f"{quantity(float(x[gap.argmin()]), 'm')}, where the fit held them "
+                f"{quantity(unknowns.least_gaps[layer], 'm')} apart. A layer must have some "
+                "thickness everywhere: invert the stretches on either side by themselves."
+            )
+        elif (thin := gap < _THIN * wavelength).sum() > 1:
+            remarks.append(_too_thin(layer, float(gap.min()), wavelength, x[thin]))
+        if unknowns.trend:
+            doubts.append(_out_of_phase(data, stages, fit, own, layer))
+        elif verdict.coherent > _UNEXPLAINED * share:
+            doubts.append(
+                f"Interface {layer + 2} does not fit the data: a residual that is not noise is "
+                f"{verdict.coherent / share:.0%} of its echo."
+            )
+    complaint = " ".join(filter(None, [*faults, verdict.complaint, *doubts]))
+    is_final = bool(faults) and not verdict.complaint
+    return replace(verdict, complaint=complaint, of_layers=is_final, remarks=tuple(remarks))
+
+
+def _hidden(
+    unknowns: Unknowns, fit: JointFit, likelihood: Likelihood, layer: int, share: float
+) -> str:
+    media = unknowns.media(fit.vector).layers[: layer + 1]
+    k = np.array([medium.wavenumber(unknowns.corrections.frequency) for medium in media])
+    information = likelihood.information[unknowns.splines(layer + 1)][unknowns.surveyed]
+    if share > _FAINTEST and math.sqrt(max(np.median(information), 0)) * _UNSEEN > k[-1].real:
+        return ""
+    depths = np.median(unknowns.gaps(fit.vector)[: layer + 1, unknowns.surveyed], axis=1)
+    losses = 40 / math.log(10) * k.imag * depths
+    found = f"The echo of interface {layer + 2} is hidden"
+    rest = "so its shape and the layer's thickness are only guesses"
+    if losses.sum() < _LOSSY:
+        return (
+            f"{found} in the noise, {rest}. Check the media on its two sides, which differ too "
+            "little to show it."
+        )
+    key = f"layers.{losses.argmax()}.{'attenuation' if media[0].speed else 'conductivity'}"
+    return (
+        f"{found} by loss, which takes {losses.sum():.0f} dB from it at "
+        f"{quantity(unknowns.corrections.frequency, 'Hz')}, {rest}. Check {key}, use lower "
+        f"frequencies, or make layers.{layer} the lower medium."
+    )
+
+
+def _too_thin(layer: int, thickness: float, wavelength: float, x: Reals) -> str:
+    first, last, found, needed = (
+        quantity(float(f"{length:.3g}"), "m")
+        for length in (*x[[0, -1]], thickness, _THIN * wavelength)
+    )
+    return (
+        f"Layer {layer + 1} is too thin to resolve between x = {first} and {last}: about {found}, "
+        f"where a quarter of the shortest wavelength in it is {needed}. Its two echoes merge, so "
+        "its thickness rests on their strength and on the stated media. Use higher frequencies."
+    )
+
+
+def _out_of_phase(
+    data: Measurements, stages: list[Stage], fit: JointFit, echoes: list[Complexes], layer: int
+) -> str:
+    """What the other interfaces leave of the data must be this one's echo, stretch by stretch."""
+    first, pair = trace_numbers(data)
+    blocks = max(1, len(first) // _NEIGHBOURS)
+    block = pair * blocks // len(first)
+    products, power, noise = np.zeros((3, _BANDS, blocks), dtype=np.complex128)
+    for number, (stage, whole, echo) in enumerate(zip(stages, fit.whole, echoes, strict=True)):
+        band, scale = number * _BANDS // len(stages), np.mean(np.abs(whole.scattered) ** 2)
+        left = (stage.measured - whole.values) * echo.conj() / scale
+        np.add.at(products[band], block[stage.rows], left + np.abs(echo) ** 2 / scale)
+        np.add.at(power[band], block[stage.rows], np.abs(echo) ** 2 / scale)
+        np.add.at(noise[band], block[stage.rows], np.abs(left) ** 2 / 2)
+    found, expected = products.real.sum(axis=0), power.real.sum(axis=0)
+    least = np.maximum(_IN_PHASE * np.abs(products).sum(axis=0), _LEAST_SHARE * expected)
+    spread = np.sqrt(noise.real.sum(axis=0))
+    wrong = (found < least) & (expected - found > _SIGMAS * spread)
+    if not wrong.any():
+        return ""
+    at = np.where(wrong, found / (expected + 1e-300), np.inf).argmin()
+    return (
+        f"Interface {layer + 2} does not fit the data: it is out of phase with the echoes near "
+        f"x = {quantity(float(data.receiver_x[block == at].mean()), 'm')}."
+    )
