@@ -103,8 +103,11 @@ class Result(Interface):
             That ``Interface``. Of a study it gives only ``errors``.
 
         Example:
-            >>> bool(result.interface(1).height(0.0) == result.height(0.0))
-            True
+            >>> snow = roughinv.Layer(permittivity=2, thickness=0.4)
+            >>> changes = {"layers": [snow], "noise": {"level": 0.01}}
+            >>> layered = roughinv.run(roughinv.Case(**{**dict(case), **changes}))
+            >>> round(float(layered.interface(2).height(0.0)), 2)
+            -0.4
         """
         return Interface(self._runs, _index_of("interface", number, self.interface_count))
 
@@ -119,9 +122,8 @@ class Result(Interface):
             The thickness at each, in metres. With open ends, NaN beyond the ground that was seen.
 
         Example:
-            >>> result.thickness(0.0)  # doctest: +ELLIPSIS
-            Traceback (most recent call last):
-            roughinv.model.errors.InputError: This result has one interface, ...
+            >>> round(float(layered.thickness(layered.x).mean()), 1)
+            0.4
         """
         index = _index_of("layer", layer, len(self._run.undersides))
         return self._run.thickness(np.asarray(x, dtype=np.float64), index)
@@ -137,9 +139,8 @@ class Result(Interface):
             The posterior standard deviation at each, in metres.
 
         Example:
-            >>> result.thickness_std(0.0)  # doctest: +ELLIPSIS
-            Traceback (most recent call last):
-            roughinv.model.errors.InputError: This result has one interface, ...
+            >>> bool(layered.thickness_std(0.0) < 0.005)
+            True
         """
         index = _index_of("layer", layer, len(self._run.undersides))
         return self._run.thickness_uncertainty(index).std(np.asarray(x, dtype=np.float64))
