@@ -1,7 +1,10 @@
 """Made-up results with layers, close to their truth. Nothing is solved."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from roughinv.model.data.echoes import Echoes
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import planned_survey
 from roughinv.model.editing.keys import parse_case, with_keys
@@ -71,6 +74,13 @@ def layered_run(case, realization=0):
         prior_share=top.prior_share,
         undersides=tuple(undersides),
     )
+
+
+def with_lulls(data):
+    """As if from traces that were gated from 10 to 50 ns, but for 14 to 30 and 34 to 46 ns."""
+    ones, lulls = np.ones(len(data)), ((4e-9, 20e-9), (24e-9, 36e-9))
+    gate = {"start": 10e-9 * ones, "stop": 50e-9 * ones, "lulls": lulls}
+    return replace(data, _echoes=Echoes(ones + 0j, restored=0 * ones, calibrated=True, **gate))
 
 
 def result_of(run):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers.layered_runs import layered_case, layered_run, result_of
+from helpers.layered_runs import layered_case, layered_run, result_of, with_lulls
 
 import roughinv
 from roughinv.model.editing.variations import variations
@@ -29,6 +29,15 @@ def test_a_run_shows_every_interface_and_thickness_with_any_truth():
     upper = found + 1.96e3 * run.thickness_uncertainty(1).std(x)
     assert band[:, 1].max() == pytest.approx(upper.max())
     assert f"{run.interfaces[1].error:.2g}" in titled(figure, "Interface 2").get_title("left")
+
+
+def test_a_section_shows_the_late_echoes_and_nothing_in_the_lulls():
+    run = layered_run(layered_case(layers=[]))
+    figure = result_of(replace(run, data=with_lulls(run.data))).plot()
+    section = np.asarray(titled(figure, "Measured").collections[0].get_array())
+    nanoseconds = np.linspace(10, 50, len(section))[section.any(axis=1)]
+    counts, _ = np.histogram(nanoseconds, [10, 14, 30, 34, 46, 50])
+    assert np.flatnonzero(counts).tolist() == [0, 2, 4]
 
 
 def test_a_study_shows_each_interfaces_error():

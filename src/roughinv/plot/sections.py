@@ -13,7 +13,7 @@ from roughinv.model.prefixes import Unit
 from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.plot.style import finish
 
-_TIMES = 700
+_TIMES, _MOST_TIMES, _TIMES_A_PERIOD = 700, 4000, 4
 _MOST_TRACES = 1200
 _COLUMNS = 500
 # The strongest samples saturate, so that weak echoes show.
@@ -67,7 +67,8 @@ def _times(run: Reconstruction, rows: Indices) -> tuple[Reals, NDArray[np.bool_]
     data, echoes = run.data, run.data._echoes
     assert echoes is not None
     start, stop, frequencies = echoes.start[rows], echoes.stop[rows], data.frequencies
-    if len(frequencies) > 1:
+    # Around lulls, the frequencies were chosen so that no echo repeats in the rest of the gate.
+    if len(frequencies) > 1 and not echoes.lulls:
         # Even frequencies repeat every echo, so a trace shows one period about its own.
         period = 1 / float(np.median(np.diff(frequencies)))
         source_x, source_y, x, y = antenna_pairs(data)[:, rows]
@@ -76,8 +77,13 @@ def _times(run: Reconstruction, rows: Indices) -> tuple[Reals, NDArray[np.bool_]
         mirror = slowness * np.hypot(x - source_x, source_y + y - 2 * level)
         start = np.clip(mirror - _LEAD * period, start, np.maximum(stop - period, start))
         stop = np.minimum(stop, start + period)
-    time = np.linspace(start.min(), stop.max(), _TIMES)
-    return time, (time[:, None] >= start) & (time[:, None] <= stop)
+    periods = (stop.max() - start.min()) * frequencies[-1] if echoes.lulls else 0
+    count = int(np.clip(_TIMES_A_PERIOD * periods, _TIMES, _MOST_TIMES))
+    time = np.linspace(start.min(), stop.max(), count)
+    late, shown = time[:, None] - start, (time[:, None] >= start) & (time[:, None] <= stop)
+    for first, last in echoes.lulls:
+        shown &= (late < first) | (late > last)
+    return time, shown
 
 
 def _signals(run: Reconstruction, values: Complexes, rows: Indices, time: Reals) -> Reals:

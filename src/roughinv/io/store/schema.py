@@ -89,6 +89,7 @@ AXES = (
             _axis("profile/undersides/column", "Number of the column of an underside's factor"),
         ],
     ),
+    *_only_with("lull", [_axis("data/lull", "Number of the quiet time in the gate", in_data=True)]),
     *_only_with("estimate", [_axis("estimates/estimate", "Number of the further fitted property")]),
 )
 
@@ -107,6 +108,7 @@ COUNTS = {
     "layer": "layer_count",
     "point": "truth/undersides/point_count",
     "column": "profile/undersides/column_count",
+    "lull": "data/lull_count",
     "estimate": "estimates/estimate_count",
 }
 # The lower medium's properties that have datasets of their own. The estimate axis lists the others.
@@ -159,6 +161,12 @@ _OF_LAYERS = (
             ("underside_error", "stage", "f8", "1", "Relative error after the stage"),
         ),
     ),
+)
+_LULLS = _per_run(
+    True,
+    ("data/lull_start", "lull", "f8", "s", "First time that was left out, from gate_start"),
+    ("data/lull_stop", "lull", "f8", "s", "Last time that was left out, likewise"),
+    ("data/lull_count", "", "i4", "1", "Lulls in this run"),
 )
 _FURTHER_ESTIMATES = _per_run(
     False,
@@ -270,6 +278,7 @@ VARIABLES = (
         ("history/iteration_count", "", "i4", "1", "Iterations in this run"),
     ),
     *_only_with("layer", _OF_LAYERS),
+    *_only_with("lull", _LULLS),
     *_only_with("estimate", _FURTHER_ESTIMATES),
 )
 

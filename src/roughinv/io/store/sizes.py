@@ -43,6 +43,7 @@ def data_sizes(data: Measurements, case: Case) -> Sizes:
     counts = {
         "measurement": len(data),
         "echo": len(data) if data._echoes else 0,
+        "lull": len(data._echoes.lulls) if data._echoes else 0,
         "fix": len(data._echoes.track.x) if data._echoes and data._echoes.track else 0,
         "source": len(data.sources),
         "sample": len(truth_points(data.truth, scored_span(case, data))) if data.truth else 0,

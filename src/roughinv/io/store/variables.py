@@ -9,15 +9,15 @@ import h5py
 import numpy as np
 from pydantic import TypeAdapter
 
-from roughinv.io.store.layout import get_run
-from roughinv.io.store.schema import COUNTS, NAMED_ESTIMATES
-from roughinv.io.store.sizes import Sizes, data_sizes, run_sizes, truth_points
-from roughinv.io.store.undersides import (
+from roughinv.io.store.layer_variables import (
     read_true_undersides,
     read_undersides,
     true_underside_values,
     underside_values,
 )
+from roughinv.io.store.layout import get_run
+from roughinv.io.store.schema import COUNTS, NAMED_ESTIMATES
+from roughinv.io.store.sizes import Sizes, data_sizes, run_sizes, truth_points
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import Source, SourceEntry
@@ -54,6 +54,7 @@ _TRACK = {
     "track/easting": EASTING,
     "track/northing": NORTHING,
 }
+_LULLS = ("data/lull_start", "data/lull_stop")
 _SEEN = ("profile/seen_start", "profile/seen_stop")
 _SPAN = ("profile/span_start", "profile/span_stop")
 # These are absent from some files, and unwritten for the paper's method.
@@ -83,6 +84,7 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
         values[f"sources/{name}"] = [getattr(source, name, np.nan) for source in data.sources]
     if data._echoes:
         values |= _attributes(data._echoes, _ECHOES)
+        values |= dict(zip(_LULLS, np.transpose(data._echoes.lulls), strict=False))
         if track := data._echoes.track:
             values["track/x"] = track.x
             values |= {path: track.coordinates.get(name, []) for path, name in _TRACK.items()}
@@ -153,6 +155,9 @@ def _read_echoes(file: h5py.File, index: tuple[int, int]) -> Echoes | None:
         return None
     stored = _arguments(file, index, _ECHOES)
     stored["calibrated"] = bool(stored["calibrated"])
+    if _optional(file, index, COUNTS["lull"]) > 0:
+        ends = (get_run(file, index, path).tolist() for path in _LULLS)
+        stored["lulls"] = tuple(zip(*ends, strict=True))
     if _optional(file, index, COUNTS["fix"]) > 0:
         held = _arguments(file, index, _TRACK)
         known = {name: values for name, values in held.items() if np.isfinite(values).all()}

@@ -9,11 +9,11 @@ import h5py
 import numpy as np
 
 from roughinv.io.paths import AnyPath
+from roughinv.io.store.layer_variables import read_underside_errors
 from roughinv.io.store.layout import create_layout, put_run
 from roughinv.io.store.opening import create_file, open_file, text_attribute
 from roughinv.io.store.schema import CASE, RUN_AXES, STATUS
 from roughinv.io.store.sizes import data_sizes, largest, run_sizes
-from roughinv.io.store.undersides import read_underside_errors
 from roughinv.io.store.variables import measurement_values, read_measurements, read_run, run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case

@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from helpers.layered_runs import layered_case, layered_run, result_of
+from helpers.layered_runs import layered_case, layered_run, result_of, with_lulls
 
 import roughinv
 from roughinv.io.data_files import write_data
@@ -30,6 +30,7 @@ def run():
         undersides=(first, replace(second, level=-0.61)),
         estimates={"layers.1.conductivity": Estimate(0.1, 0.01), "permittivity": Estimate(9, 1)},
         findings=(finding,),
+        data=with_lulls(made.data),
         message="é" * 3000 + " The verdict.",
     )
 
@@ -44,6 +45,7 @@ def test_a_layered_run_comes_back_whole(run, saved):
     found = read_result(saved).run(0, 0)
     for name in ("case", "estimates", "findings", "message"):
         assert getattr(found, name) == getattr(run, name)
+    assert found.data._echoes.lulls == run.data._echoes.lulls
     np.testing.assert_equal(list(map(vars, found.undersides)), list(map(vars, run.undersides)))
     for loaded, made in zip(found.interfaces, run.interfaces, strict=True):
         assert loaded.error == pytest.approx(made.error, rel=1e-9)
