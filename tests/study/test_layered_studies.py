@@ -66,6 +66,7 @@ def study(tiny_case_path):
     return roughinv.run(roughinv.load_case("study.toml"), "serial.h5")
 
 
+@pytest.mark.thorough
 def test_a_study_recovers_each_thickness(study):
     assert study.interface(2).errors.max() < 0.3
     for variation, thickness in enumerate((0.4, 0.5)):
