@@ -18,7 +18,7 @@ from roughinv.model.case.definition import Case
 from roughinv.model.data.interpretation import completed_case, with_sources
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import planned_survey, surveyed_span
-from roughinv.model.editing.stack import stated_levels
+from roughinv.model.editing.strata import stated_levels
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 

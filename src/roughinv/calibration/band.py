@@ -1,7 +1,7 @@
 """Which frequencies of a set of traces can be trusted."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ _GAP = 0.2
 _WIDEST = 2.5
 # The source's amplitude against its peak: where the band ends, and where nothing is left.
 _WEAK, _ABSENT = 0.1, 1e-3
+# A clipped pulse's band ends at this multiple of its harmonics, but keeps what is this strong.
+_OVER_HARMONICS, _STRONG = 1.2, 0.5
 # That a gate or a record must hold of a frequency.
 _FEWEST_PERIODS = 2
 # The usual rule for Yee's scheme, and the radians that its dispersion may add to an echo.
@@ -36,20 +38,43 @@ _TAIL = 0.05
 _SHORT = "the record is too short or too noisy"
 
 
+@dataclass(frozen=True, eq=False)
+class Strength:
+    """A pulse's amplitude at some frequencies, relative to its peak."""
+
+    grid: Reals
+    relative: Reals
+    least: float = _WEAK
+
+    @classmethod
+    def of(cls, shot: Recording, echoes: Recording, clipped: bool = False) -> "Strength":
+        """``shot`` shows the pulse."""
+        grid = padded_frequencies(echoes)[1:]
+        relative = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
+        relative /= relative.max()
+        # What could not be restored has spread over all frequencies, and shows where none is sent.
+        spread = relative[grid > _WIDEST * grid[relative.argmax()]].max(initial=0) if clipped else 0
+        return cls(grid, relative, float(np.clip(_OVER_HARMONICS * spread, _WEAK, _STRONG)))
+
+    @property
+    def band(self) -> Reals:
+        return self.grid[main_band(self.relative, self.least)]
+
+
 def choose_band(
-    echoes: Recording, shot: Recording, path: float, case: Case, gate: Gate | None = None
+    echoes: Recording, pulse: Strength, path: float, case: Case, gate: Gate | None = None
 ) -> tuple[Reals, list[str]]:
     """The case's frequencies or else the usable ones, with notes.
 
-    ``shot`` shows the pulse, and ``path`` is an echo's length.
+    ``path`` is an echo's length.
     """
-    grid, strength = _spectrum(echoes, shot)
+    grid, strength = pulse.grid, pulse.relative
     if case.frequencies is not None:
         frequencies = np.unique(case.frequencies)
     elif gate and case.layers:
-        frequencies = _unaliased(grid[main_band(strength, _WEAK)], grid[strength.argmax()], gate)
+        frequencies = _unaliased(pulse.band, grid[strength.argmax()], gate)
     elif gate:
-        frequencies = _within(grid[main_band(strength, _WEAK)], gate.length)
+        frequencies = _within(pulse.band, gate.length)
     else:
         frequencies = _candidates(float(grid[strength >= _WEAK].max()), echoes.duration)
     level = np.interp(frequencies, grid, strength, right=0)
@@ -78,17 +103,6 @@ def choose_band(
     left_out = f" Left out: {'; '.join(reasons)}." if reasons else ""
     band = frequencies[usable]
     return band, [f"The traces were transformed at {_span(band)}.{left_out}"]
-
-
-def _spectrum(echoes: Recording, shot: Recording) -> tuple[Reals, Reals]:
-    """Frequencies, and the pulse's amplitude at each relative to its peak."""
-    strength = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
-    return padded_frequencies(echoes)[1:], strength / strength.max()
-
-
-def bandwidth(echoes: Recording, shot: Recording) -> float:
-    grid, strength = _spectrum(echoes, shot)
-    return float(np.ptp(grid[main_band(strength, _WEAK)]))
 
 
 def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:

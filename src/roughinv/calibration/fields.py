@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roughinv.calibration import pulses
-from roughinv.calibration.band import bandwidth, choose_band
+from roughinv.calibration.band import Strength, choose_band
 from roughinv.calibration.checks import (
     check_direct_wave,
     check_ending,
@@ -99,13 +99,16 @@ def _fields(
         timing = "the pulse starting at time zero" if parted.emitted is None else "the direct wave"
         notes.append(_ESTIMATED.format(timing))
 
+    strength = Strength.of(
+        pulse.shown, echoes, clipped=not pulse.calibrated and bool(clipped.any())
+    )
     if gate and case.layers and case.frequencies is None:
-        lulls = lulls_in(echoes, gate.start, gate.length, bandwidth(echoes, pulse.shown))
+        lulls = lulls_in(echoes, gate.start, gate.length, float(np.ptp(strength.band)))
         gate = replace(gate, lulls=lulls, lull_fade=period(echoes))
         weights = gate.weights(echoes.time)
     speed = speed_in(case.upper)
     paths = echo_path(echoes, case) if gate is None else speed * (gate.fronts - gate.emitted)
-    frequencies, remarks = choose_band(echoes, pulse.shown, float(np.median(paths)), case, gate)
+    frequencies, remarks = choose_band(echoes, strength, float(np.median(paths)), case, gate)
     divisor = pulse.spectra(frequencies)
     divisor = divisor if divisor.shape[1] == 1 else divisor[:, kept]
     values = spectra(echoes, frequencies, weights) / divisor

@@ -82,14 +82,11 @@ def lulls_in(echoes: Recording, start: Reals, length: float, bandwidth: float) -
         _loudest(echoes, start, lags), 2 * round(period(echoes) / echoes.step) + 1
     )
     for share in _QUIET:
-        runs = [
-            (a, b)
-            for a, b in _runs(loud < share * loud.max())
-            if (b - a) * echoes.step * bandwidth > 1
-        ]
-        if (length - echoes.step * sum(b - a for a, b in runs)) * bandwidth <= _FEW:
+        quiet = echoes.step * np.array(_runs(loud < share * loud.max())).reshape(-1, 2)
+        lulls = tuple((a, b) for a, b in quiet.tolist() if (b - a) * bandwidth > 1)
+        if repeat_time(length, lulls, 0.0) * bandwidth <= _FEW:
             break
-    return tuple((a * echoes.step, b * echoes.step) for a, b in runs)
+    return lulls
 
 
 def repeat_time(length: float, lulls: Lulls, least: float) -> float:

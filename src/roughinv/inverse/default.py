@@ -13,7 +13,7 @@ from roughinv.inverse.checks.outliers import predicted
 from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.checks.wording import findings_of
 from roughinv.inverse.fit.corrections import log_gain
-from roughinv.inverse.fit.media import name_of
+from roughinv.inverse.fit.properties import name_of
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.method import Fit
 from roughinv.inverse.posing import Mends, pose

@@ -17,7 +17,7 @@ from roughinv.inverse.trust.estimates import check_estimates
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.editing.stack import stated_levels
+from roughinv.model.editing.strata import stated_levels
 from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory
 from roughinv.model.parallel_map import ParallelMap

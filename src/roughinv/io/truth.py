@@ -12,7 +12,7 @@ from roughinv.model.case.surfaces import Surface, is_random
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs, surveyed_span
-from roughinv.model.editing.stack import interface_tables
+from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.profile import ERROR_SAMPLES, Profile
 from roughinv.model.randomness import surface_stream

@@ -21,7 +21,7 @@ from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
 from roughinv.model.editing.keys import parse_case
-from roughinv.model.editing.stack import interface_tables
+from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.claim import Claim

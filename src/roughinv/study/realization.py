@@ -24,7 +24,7 @@ from roughinv.model.data.interpretation import (
 )
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import surveyed_span
-from roughinv.model.editing.stack import with_media
+from roughinv.model.editing.strata import with_media
 from roughinv.model.errors import InputError
 from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.profile import Profile

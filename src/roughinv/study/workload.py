@@ -21,7 +21,7 @@ from roughinv.model.case.surfaces import is_random
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements, combine
 from roughinv.model.data.survey import planned_count, planned_survey
-from roughinv.model.editing.stack import interface_tables
+from roughinv.model.editing.strata import interface_tables
 from roughinv.model.editing.variations import Variation, variations
 from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory

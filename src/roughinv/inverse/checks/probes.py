@@ -12,7 +12,7 @@ from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.inverse.fit.corrections import Corrections, corrected_media
-from roughinv.inverse.fit.media import is_of_medium
+from roughinv.inverse.fit.properties import is_of_medium
 from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.case.sources import LineSource
 from roughinv.model.splines import SplineBasis

@@ -10,8 +10,8 @@ from roughinv.inverse.checks.probes import SPLINES_BEYOND, cause_probes, span_pr
 from roughinv.inverse.checks.scatter import sign_of_scatter
 from roughinv.inverse.checks.suspects import suspects
 from roughinv.inverse.checks.trial import Doubt, Trial
-from roughinv.inverse.fit.media import is_of_medium
 from roughinv.inverse.fit.normal import NormalEquations
+from roughinv.inverse.fit.properties import is_of_medium
 
 # In radians of the middle frequency: the heights that are tried past the ends of the span.
 _HEIGHTS_BEYOND = (0.3, 0.03)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from roughinv.inverse.checks.explanations import Evidence, Explanation
-from roughinv.inverse.fit.media import is_of_medium
+from roughinv.inverse.fit.properties import is_of_medium
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.posing import Posed
 from roughinv.inverse.starts.search import Attempt

@@ -9,12 +9,12 @@ from roughinv.inverse.checks.extent import rough_span
 from roughinv.inverse.checks.inquiry import Conclusion
 from roughinv.inverse.checks.outliers import Outliers
 from roughinv.inverse.checks.trial import Trial
-from roughinv.inverse.fit.media import FACTORS, is_of_medium, key_of, layer_of, name_of
+from roughinv.inverse.fit.properties import FACTORS, is_of_medium, key_of, layer_of, name_of
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.editing.stack import media_value
+from roughinv.model.editing.strata import media_value
 from roughinv.model.prefixes import quantity, with_error
 from roughinv.model.results.findings import Finding
 

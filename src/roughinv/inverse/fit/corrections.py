@@ -13,7 +13,7 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import incident_at_receivers
-from roughinv.inverse.fit.media import (
+from roughinv.inverse.fit.properties import (
     FACTORS,
     LOSSES,
     Scales,
@@ -26,7 +26,7 @@ from roughinv.inverse.fit.media import (
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
-from roughinv.model.editing.stack import media_value, with_media
+from roughinv.model.editing.strata import media_value, with_media
 
 # The prior's standard deviation of each: a mistake that is large, but that someone could make.
 DEVIATIONS = {

@@ -16,7 +16,7 @@ from roughinv.inverse.fit.gains.model_error import (
     excess_variance,
     whitened_residual,
 )
-from roughinv.inverse.fit.gains.pulse import first_pulse, pulse_term
+from roughinv.inverse.fit.gains.smooth import first_pulse, pulse_term
 from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.left_out import LeftOut, predict_left_out
 from roughinv.inverse.fit.noise import (
@@ -86,7 +86,7 @@ class Likelihood:
             pair = self.gains.pair[middle.rows]
             amounts = first_amounts(channels, pair, middle.measured, modelled)
             self._amounts[: len(amounts)] = amounts
-        if pulse := self.gains.pulse:
+        if pulse := self.gains.smooth:
             every = self.predicted([list(map(scattered, stage.scenes)) for stage in self._bare])
             amounts = first_pulse(pulse, self._bare, [part.values for part in every])
             self._amounts[-len(amounts) :] = amounts

@@ -12,14 +12,14 @@ from roughinv.forward.protocol import Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
-from roughinv.inverse.fit.media import FACTORS, key_of, name_of, nudged_key
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.properties import FACTORS, key_of, name_of, nudged_key
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Fields, Reals
-from roughinv.model.editing.stack import media_value, with_media
+from roughinv.model.editing.strata import media_value, with_media
 
 # The relative step of a finite difference, well above single precision.
 _NUDGE = 2e-3

@@ -13,10 +13,10 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.corrections import Amounts, Corrections, corrected_media
-from roughinv.inverse.fit.media import LOSSES, key_of, layer_of, name_of
+from roughinv.inverse.fit.properties import LOSSES, key_of, layer_of, name_of
 from roughinv.model.arrays import Mask, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.editing.stack import estimated_keys, media_value, stated_levels, with_media
+from roughinv.model.editing.strata import estimated_keys, media_value, stated_levels, with_media
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 

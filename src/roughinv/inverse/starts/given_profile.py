@@ -12,7 +12,7 @@ from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 from roughinv.model.case.surfaces import Surface
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.editing.stack import interface_tables
+from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.true_profiles import Scan

@@ -23,8 +23,8 @@ from roughinv.inverse.starts.views import Imaging, open_image
 from roughinv.inverse.steps.guarded import GuardedStepper
 from roughinv.inverse.steps.joint import JointFit, joint_fit, rms_misfit
 from roughinv.inverse.steps.sweep import Log, sweep
+from roughinv.inverse.trust.buried import judge_layers, layer_echoes
 from roughinv.inverse.trust.diagnosis import likely_mistake
-from roughinv.inverse.trust.layering import judge_layers, layer_echoes
 from roughinv.inverse.trust.misplaced import misses_span
 from roughinv.inverse.trust.verdict import Statistics, Verdict, judge
 from roughinv.model.arrays import Reals

@@ -118,4 +118,5 @@ def _first_echoes(score: Reals, more: Reals, expected: Reals, width: float) -> R
     loud = score >= (2 * _PLAUSIBLE * expected) ** 2
     first = np.where(loud.any(axis=1), more[loud.argmax(axis=1)], more[-1])[:, None]
     early = np.where(more < first + 2 * width, score, 0)
-    return np.maximum(early, np.minimum(score, early.max(axis=1, keepdims=True) / 4))
+    dimmed: Reals = np.minimum(score, early.max(axis=1, keepdims=True) / 4)
+    return np.maximum(early, dimmed)

@@ -7,7 +7,7 @@ import numpy as np
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.gains.model_error import USUAL_ERROR, assumed_error
 from roughinv.inverse.fit.left_out import LeftOut
-from roughinv.inverse.fit.media import layer_of, name_of
+from roughinv.inverse.fit.properties import layer_of, name_of
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Reals

@@ -12,7 +12,7 @@ from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
-from roughinv.model.editing.stack import stated_levels
+from roughinv.model.editing.strata import stated_levels
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.findings import Finding
 from roughinv.model.results.roughness import ROUGHNESS, roughness_of

@@ -3,7 +3,7 @@ import pytest
 from helpers.layered_runs import ROUGH, layered_case
 
 from roughinv.io.truth import true_profile
-from roughinv.model.editing.stack import (
+from roughinv.model.editing.strata import (
     estimated_keys,
     interface_tables,
     media_value,
