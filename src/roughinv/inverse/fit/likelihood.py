@@ -86,7 +86,7 @@ class Likelihood:
             pair = self.gains.pair[middle.rows]
             amounts = first_amounts(channels, pair, middle.measured, modelled)
             self._amounts[: len(amounts)] = amounts
-        if pulse := self.gains.smooth:
+        if pulse := self.gains.pulse:
             every = self.predicted([list(map(scattered, stage.scenes)) for stage in self._bare])
             amounts = first_pulse(pulse, self._bare, [part.values for part in every])
             self._amounts[-len(amounts) :] = amounts
