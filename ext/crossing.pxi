@@ -1,25 +1,27 @@
 # The entries between the two faces of a layer. The formulas are in
-# roughinv.forward.nystrom.crossing, and the blocks are those of nystrom.pxi.
+# roughinv.forward.nystrom.crossing, and the blocks and the storage are those of nystrom.pxi.
 
 
 def crossing(
-    real[::1] rising, real[::1] falling,
+    real[::1] rising, real[::1] falling, Py_ssize_t stride, Py_ssize_t reach,
     const double[::1] x, const double[::1] weight,
     const double[::1] upper, const double[::1] upper_slope,
     const double[::1] lower, const double[::1] lower_slope, kernels,
 ):
-    """Fill both matrices, column by column: from the lower face to the upper, and back."""
+    """Fill both matrices, for nodes within reach: from the lower face to the upper, and back."""
     cdef Table table = unpack(kernels, 8)
-    cdef Py_ssize_t n = x.shape[0], stride = 4 * n, i, j, ti, tj, first, last
-    cdef Py_ssize_t tiles = (n + TILE - 1) // TILE
+    cdef Py_ssize_t n = x.shape[0], i, j, ti, tj, first, last
+    cdef Py_ssize_t tiles = (n + TILE - 1) // TILE, apart = reach // TILE + 1
     cdef double dx, dy, at_i, at_j, normals
     cdef double tile[8 * TILE]
     cdef double* f
     with nogil:
         for tj in range(tiles):
-            for ti in range(tiles):
-                first, last = ti * TILE, min((ti + 1) * TILE, n)
+            for ti in range(max(0, tj - apart), min(tiles, tj + apart + 1)):
                 for j in range(tj * TILE, min((tj + 1) * TILE, n)):
+                    first, last = max(ti * TILE, j - reach), min((ti + 1) * TILE, n, j + reach + 1)
+                    if first >= last:
+                        continue
                     look_up_tile(
                         &table, last - first, &x[first], &upper[first], x[j], lower[j], 8, tile
                     )

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from helpers.physics import FREQUENCY, fields, small_case
+from helpers.stacks import SNOW, ground
 
 import roughinv
 from roughinv import InputError
@@ -60,15 +61,15 @@ def test_in_a_study(tiny_case):
 @pytest.mark.parametrize(("permittivity", "is_named"), [(3, False), (9, True)])
 def test_ordinary_ground_comes_after_the_units(tiny_case, permittivity, is_named):
     case = with_keys(tiny_case, {"frequencies": 1e12, "lower.permittivity": permittivity})
-    units, _, ground = refusal(roughinv.simulate, case).partition("Also, ")
+    units, _, medium = refusal(roughinv.simulate, case).partition("Also, ")
     assert "in Hz" in units
-    assert ("lower.permittivity = 9 makes waves in the ground 3.0 times" in ground) == is_named
+    assert ("lower.permittivity = 9 makes waves in the ground 3.0 times" in medium) == is_named
 
 
 @pytest.mark.parametrize("polarization", ["TE", "TM"])
 def test_the_offered_impedance_reflects_as_the_ground_does(polarization):
-    ground = {"conductivity": 10.0}
-    case = small_case(lower=ground, polarization=polarization)
+    soil = {"conductivity": 10.0}
+    case = small_case(lower=soil, polarization=polarization)
     message = refusal(fields, with_keys(case, {"surface.length": 1e4}))
     offered = re.search(r"impedance = \[(.+?), (.+?)\]", message).groups()
     boundary = {"boundary": "impedance", "impedance": list(map(float, offered))}
@@ -78,5 +79,17 @@ def test_the_offered_impedance_reflects_as_the_ground_does(polarization):
         return flat_reflection(*split_by_frequency(varied, planned_survey(varied)))
 
     # A perfect conductor is tens of times further off.
-    error = np.linalg.norm(echo(boundary) - echo(ground))
-    assert error < 0.03 * np.linalg.norm(echo({"boundary": "conductor"}) - echo(ground))
+    error = np.linalg.norm(echo(boundary) - echo(soil))
+    assert error < 0.03 * np.linalg.norm(echo({"boundary": "conductor"}) - echo(soil))
+
+
+@pytest.mark.parametrize(
+    ("layer", "words"),
+    [
+        ({**SNOW, "conductivity": 5.8e7}, "layers.1.conductivity = 5.8e+07 makes waves"),
+        ({**SNOW, "thickness": 1e-8}, "layers.1.thickness: the layer is too thin to resolve"),
+    ],
+)
+def test_a_layer_that_sets_the_grid_is_named(layer, words):
+    case = small_case(layers=[SNOW, layer])
+    assert words in refusal(fields, case, ground(case, 0.0))

@@ -50,6 +50,8 @@ def nystrom(
 def crossing(
     rising: _Pairs,
     falling: _Pairs,
+    stride: int,
+    reach: int,
     x: Reals,
     weight: Reals,
     upper: Reals,

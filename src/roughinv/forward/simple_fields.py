@@ -11,7 +11,7 @@ from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.relief import Relief
-from roughinv.forward.nystrom.stack import Stack
+from roughinv.forward.nystrom.tridiagonal import Stack
 from roughinv.forward.scene import Scene
 from roughinv.forward.sums.across import IN_PLANE, across_rule, fine_rule
 from roughinv.forward.sums.slices import paths_over, slices_of

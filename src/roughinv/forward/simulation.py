@@ -10,11 +10,15 @@ from roughinv.forward.nystrom.resolution import grazes
 from roughinv.forward.scene import Scene, split_by_frequency
 from roughinv.forward.selection import forward_model
 from roughinv.forward.sight import is_remote, misplacement
+from roughinv.forward.trapping import guiding_layers, ringing_layers
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import TaperedWave
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
+
+# In its own wavelengths. A thinner layer of high contrast converges slowly.
+_THIN = 0.02
 
 
 def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[Scene]:
@@ -42,11 +46,7 @@ def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> l
     missed = sum(error > tolerance for error in errors)
     if missed:
         worst = scenes[int(np.argmax(errors))]
-        cause = (
-            "a wave arrives near grazing or critical incidence"
-            if grazes(worst)
-            else "the profile has corners or very fine detail"
-        )
+        cause = _cause(worst)
         messages.append(
             f"forward.tolerance = {tolerance:g} is not kept at {missed} of {len(scenes)} "
             f"frequencies, because {cause}. The error is up to about {max(errors):.1e}, at "
@@ -60,6 +60,20 @@ def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> l
             f"{defect:.0e}. Widen it, or use a plane wave or a line source."
         )
     return messages
+
+
+def _cause(scene: Scene) -> str:
+    """The likeliest reason for which refinement has not settled."""
+    if grazes(scene):
+        return "a wave arrives near grazing or critical incidence"
+    usual = "the profile has corners or very fine detail"
+    # Beyond a span nothing turns such waves back, but open ground does so at any distance.
+    if scene.open_ends and (trapping := guiding_layers(scene) or ringing_layers(scene)):
+        return f"layers.{trapping[0]} guides waves beyond the ground that is solved, or {usual}"
+    for number, layer in enumerate(scene.layers):
+        if layer.thickness * abs(layer.wavenumber) < 2 * math.pi * _THIN:
+            return f"layers.{number} is very thin beside the wavelength, or {usual}"
+    return usual
 
 
 def _beam_defect(scene: Scene) -> float:

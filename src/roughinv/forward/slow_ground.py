@@ -1,4 +1,6 @@
-"""What to say when short waves in the ground ask for more unknowns than there is room for."""
+"""What to say when short waves or a thin layer ask for more unknowns than there is room for."""
+
+import math
 
 from roughinv.forward.scene import Scene
 from roughinv.model.case.antennas import are_dipoles
@@ -11,14 +13,23 @@ _PERFECT = 0.02
 
 def size_mend(scene: Scene, usual: str, least_index: float, paper: bool = False) -> str:
     """With the ``usual`` advice. The ground sets the grid's step from ``least_index`` on."""
-    index = abs(scene.lower_wavenumber / scene.upper_wavenumber)
+    sizes = [abs(k / scene.upper_wavenumber) for k in scene.wavenumbers[1:]]
+    index = max(sizes)
+    number = sizes.index(index)
+    in_layer = number < len(scene.layers)
     if index <= least_index:
         return usual
     cause = (
-        f"{_keys(scene)} makes waves in the ground {index:,.{int(index < 10)}f} times shorter "
-        "than above it, and they set the step of the grid."
+        f"{_keys(scene.faces[number], f'layers.{number}' if in_layer else 'lower')} makes waves in "
+        f"the ground {index:,.{int(index < 10)}f} times shorter than above it, and they set the "
+        "step of the grid."
     )
-    if boundary := _boundary(scene):
+    if in_layer:
+        cause += (
+            " If no wave comes back through that layer, remove it and all below it, and give "
+            "[lower] a boundary."
+        )
+    elif boundary := _boundary(scene):
         methods = ', with forward.model = "unbounded" and inversion.method = "default"'
         cause += (
             " If no wave comes back from within the ground, replace the keys of [lower] with "
@@ -29,8 +40,19 @@ def size_mend(scene: Scene, usual: str, least_index: float, paper: bool = False)
     return f"{cause} Otherwise check its unit, lower the highest frequency, or shorten the span."
 
 
-def _keys(scene: Scene) -> str:
-    """The one that does most to shorten the waves."""
+def thin_mend(scene: Scene, number: int, gap: float) -> str:
+    """For a layer whose least thickness, ``gap``, sets the grid's step."""
+    share = gap * abs(scene.layers[number].wavenumber) / (2 * math.pi)
+    return (
+        f"layers.{number}.thickness: the layer is too thin to resolve. At its thinnest it is "
+        f"{gap:.2g} m, or {share:.1g} of its wavelength, and that sets the step of the grid. Check "
+        "that lengths are in metres. Then thicken the layer, make its faces less rough, or leave "
+        "it out."
+    )
+
+
+def _keys(scene: Scene, table: str) -> str:
+    """Of the medium under one face, the one that does most to shorten the waves."""
     lower = scene.lower
     if lower.impedance:
         return f"lower.impedance = [{', '.join(f'{part:g}' for part in lower.impedance)}]"
@@ -43,7 +65,7 @@ def _keys(scene: Scene) -> str:
             "permeability": lower.permeability,
         }
     key = max(shares, key=shares.__getitem__)
-    return f"lower.{key} = {getattr(lower, key):g}"
+    return f"{table}.{key} = {getattr(lower, key):g}"
 
 
 def _boundary(scene: Scene) -> str:

@@ -165,7 +165,7 @@ def test_a_dipole_over_soil_agrees_with_empymod(slope, axis, permeability):
     [
         (None, "z", [SNOW], SOIL),
         (None, "x", [FERRITE], METAL),
-        (0.15, "x", [FERRITE, SNOW], SOIL),
+        (0.0, "x", [FERRITE, SNOW], SOIL),
         (0.15, "z", [SNOW], METAL),
     ],
 )

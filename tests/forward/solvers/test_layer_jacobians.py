@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers.physics import BEAM, LINE, PLANE, taylor_orders
-from helpers.stacks import STACKS, ground, levels_of, scene_over, stack_case
+from helpers.stacks import SNOW, STACKS, ground, levels_of, scene_over, stack_case
 
 from roughinv.forward.solvers.unbounded import UnboundedModel
 from roughinv.model.profile import Profile
@@ -74,3 +74,8 @@ def test_with_open_ends_and_gates(name, keys, rounds):
 def test_with_real_antennas(name, antennas, keys, rounds):
     case = stack_case(name, 1e-4, antennas=antennas, **keys)
     assert orders_of(case, rounds) == pytest.approx(2, abs=0.15)
+
+
+def test_across_a_layer_thinner_than_the_spacing():
+    case = stack_case("TM", 1e-5, layers=[{**SNOW, "thickness": 0.08}], **SPAN)
+    assert orders_of(case) == pytest.approx(2, abs=0.15)

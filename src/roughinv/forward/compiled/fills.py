@@ -42,6 +42,33 @@ class Band:
     first: Indices
 
 
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """A matrix between nodes, whole or in BLAS's band storage: ``values[column stride + row]``."""
+
+    columns: Fields
+    values: Fields
+    stride: int
+    reach: int
+
+    @classmethod
+    def allocated(
+        cls, count: int, unknowns: int, reach: int | None, precision: Precision
+    ) -> "Entries":
+        size = count * unknowns
+        if reach is None:
+            columns = np.empty((size, size), dtype=precision)
+            return cls(columns, columns.reshape(-1), size, count)
+        offset = unknowns * (reach + 1) - 1
+        columns = np.zeros((size, 2 * offset + 1), dtype=precision)
+        return cls(columns, columns.reshape(-1)[offset:], 2 * offset, reach)
+
+    def places(self, targets: Indices, sources: Indices) -> Indices:
+        """In ``values``, of the 2 × 2 blocks between these nodes, as (row, column, pair)."""
+        row, column = np.indices((2, 2, 1))[:2]
+        return np.asarray((2 * sources + column) * self.stride + 2 * targets + row, dtype=np.intp)
+
+
 def _pairs(array: Fields) -> NDArray[np.floating[Any]]:
     return array.view(array.real.dtype)
 
@@ -107,34 +134,30 @@ def nystrom_matrix(
     count, unknowns, _ = diagonal.shape
     if not count == len(window) == len(nodes.x):
         raise ValueError("the window does not match the nodes")
-    size = count * unknowns
-    if reach is None:
-        columns, stride, offset = np.empty((size, size), dtype=precision), size, 0
-    else:
-        offset = unknowns * (reach + 1) - 1
-        columns, stride = np.zeros((size, 2 * offset + 1), dtype=precision), 2 * offset
-    entries = columns.reshape(-1)[offset:]
+    entries = Entries.allocated(count, unknowns, reach, precision)
     fill.nystrom(
-        _pairs(entries), 2 * stride, unknowns, count if reach is None else reach,
+        _pairs(entries.values), 2 * entries.stride, unknowns, entries.reach,
         nodes.x, nodes.y, nodes.slope, window, *tables, correction,
     )  # fmt: skip
-    _set_diagonal(entries, stride, diagonal)
-    return columns.T
+    _set_diagonal(entries.values, entries.stride, diagonal)
+    return entries.columns.T
 
 
-def crossing_columns(
-    upper: Nodes, lower: Nodes, window: Reals, kernels: Table, precision: Precision
-) -> tuple[Fields, Fields]:
-    """The traces on the upper face that each trace of the lower gives, and the reverse.
-
-    Both have the shape (source's node and trace, target's node and trace).
-    """
+def crossing_entries(
+    upper: Nodes,
+    lower: Nodes,
+    window: Reals,
+    kernels: Table,
+    precision: Precision,
+    reach: int | None,
+) -> tuple[Entries, Entries]:
+    """The traces on the upper face that each trace of the lower gives, and the reverse."""
     if not len(upper.x) == len(lower.x) == len(window):
         raise ValueError("the window does not match the nodes")
-    rising, falling = (np.empty((2 * len(window),) * 2, dtype=precision) for _ in range(2))
+    rising, falling = (Entries.allocated(len(window), 2, reach, precision) for _ in range(2))
     fill.crossing(
-        _pairs(rising.reshape(-1)), _pairs(falling.reshape(-1)), upper.x, window,
-        upper.y, upper.slope, lower.y, lower.slope, kernels,
+        _pairs(rising.values), _pairs(falling.values), 2 * rising.stride, rising.reach,
+        upper.x, window, upper.y, upper.slope, lower.y, lower.slope, kernels,
     )  # fmt: skip
     return rising, falling
 

@@ -1,27 +1,37 @@
-"""The impedance matrix of a long surface, applied without being formed.
+"""The impedance matrix of long interfaces, applied without being formed.
 
-Between nearby nodes the entries are filled as usual, into a band. Farther apart they vary slowly
-with the two heights, so each node is spread onto a few even levels by Lagrange interpolation.
-The sum over levels and nodes is then a two-dimensional convolution, done by FFT.
+Between nearby nodes the entries are filled as usual, into a band. The rest are left to ``levels``.
 """
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
-from scipy import fft
 from scipy.linalg import blas
 
 from roughinv.forward.compiled.fills import Nodes
 from roughinv.forward.fast.iterative import iterate
+from roughinv.forward.fast.levels import Coupling, FarProduct, relief_of
+from roughinv.forward.nystrom.crossing import Passage
 from roughinv.forward.nystrom.equations import Equations, convolve, even_symbol
+from roughinv.forward.nystrom.quadrature import CLOSE_REACH
+from roughinv.forward.nystrom.tridiagonal import Echoes, Stack, Waves
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
 
 # In nodes: twice the corrected rule's reach, so that the band holds every correction.
 _LEAST_REACH = 24
-# Interpolation on more even levels would be ill conditioned.
-_MOST_LEVELS = 16
+# Across a layer, a far path's phase may change by so many radians over the relief. A dozen levels
+# interpolate that to 1e-6.
+_CROSSING_PHASE = 5.0
 # After so many, the iteration counts as stalled and the dense solver takes over.
 _MOST_PRODUCTS = 150
+
+
+class StalledError(ArithmeticError):
+    """The dense solver would be quicker."""
 
 
 def near_reach(relief: float, wavenumber: float) -> int:
@@ -29,99 +39,146 @@ def near_reach(relief: float, wavenumber: float) -> int:
     return math.ceil(max(_LEAST_REACH, 4 * relief, wavenumber * relief**2 / 2))
 
 
-class MatrixFreeSystem:
+def crossing_reach(relief: float, wavenumber: float, thickness: float) -> int | None:
+    """Likewise between the faces of a layer. None if it is thick and smooth enough for no band."""
+    reach, phase = max(CLOSE_REACH, near_reach(relief, wavenumber)), wavenumber * relief
+    if phase > _CROSSING_PHASE:
+        slant = math.sqrt((phase / _CROSSING_PHASE) ** 2 - 1)
+        return max(reach, math.ceil(slant * (thickness + relief)))
+    return reach if thickness - relief < max(_LEAST_REACH, 4 * relief) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """One block of the matrix, on (source, node, unknown)."""
+
+    band: Fields | None
+    far: FarProduct
+    precision: Precision
+
+    def __call__(self, values: Fields) -> Fields:
+        rows = values.astype(self.precision).reshape(len(values), -1)
+        return np.reshape([self._apply(row) for row in rows], values.shape)
+
+    def _apply(self, vector: Fields) -> Fields:
+        if self.band is None:
+            return self.far(vector)
+        size, half = len(vector), len(self.band) // 2
+        banded = blas.cgbmv if self.precision is np.complex64 else blas.zgbmv
+        product: Fields = banded(size, size, half, half, 1.0, self.band, vector) + self.far(vector)
+        return product
+
+
+class MatrixFreeSystem(Echoes):
+    """Offers what ``StackSystem`` does, for one component. It may raise ``StalledError``."""
+
     def __init__(
         self,
-        equations: Equations,
-        nodes: Nodes,
+        stack: Stack,
+        nodes: Sequence[Nodes],
         window: Reals,
         precision: Precision,
         tolerance: float,
+        rounds: int | None = None,
     ) -> None:
-        self._precision, self._tolerance, self._count = precision, tolerance, len(window)
-        low, relief = nodes.y.min(), max(float(np.ptp(nodes.y)), 1e-3)
-        reach = min(near_reach(relief, equations.fastest), self._count - 2)
-        self._band = equations.impedance_matrix(nodes, window, precision, reach)
-        levels = _levels_needed(equations, reach + 1.0, relief, tolerance)
-        onto = _lagrange((nodes.y - low) / relief, levels).T
-        sources, targets = equations.channels(nodes)
-        real = self._band.real.dtype
-        self._onto = onto.astype(real)
-        self._sources, self._targets = (
-            (sources * window[:, None]).astype(real),
-            targets.astype(real),
+        super().__init__(stack, nodes, window, rounds)
+        self._precision, self._tolerance = precision, tolerance
+        # A gated answer adds up the errors of many solves.
+        self._residual = tolerance / 5 / (len(nodes) * rounds if rounds and nodes[1:] else 1)
+        self._faces = [face for face in stack.faces if isinstance(face, Equations)]
+        self._own = [self._within(*pair) for pair in zip(self._faces, nodes, strict=True)]
+        self._passages = [self._across(n, *pair) for n, pair in enumerate(pairwise(nodes))]
+        self._edges = np.cumsum([0, *(len(face.identity) for face in self._faces)])
+
+    def solve(self, right: Sequence[Fields]) -> list[Waves]:
+        """Each interface needs a right side."""
+        if self._rounds or not self._passages:
+            return self._runs(self._run_down(right))
+        found = self._iterate(self.apply, self._inverse(self._flat_stencil()), np.dstack(right))
+        return [self._split(found)]
+
+    def apply(self, unknowns: Fields) -> Fields:
+        """The whole matrix, on (source, node, unknown of each interface)."""
+        parts = self._split(unknowns)
+        products = [own(part) for own, part in zip(self._own, parts, strict=True)]
+        for n in range(len(self._passages)):
+            products[n] -= self._rise(n, parts[n + 1])
+            products[n + 1] -= self._fall(n, parts[n])
+        return np.dstack(products)
+
+    def _split(self, unknowns: Fields) -> Waves:
+        return [unknowns[..., first:last] for first, last in pairwise(self._edges)]
+
+    def _alone(self, n: int, right: Fields) -> Fields:
+        return self._iterate(self._own[n], self._inverses[n], right)
+
+    def _narrow(self, reach: int) -> int:
+        """A trial surface may be so tall that its band is as large as the matrix."""
+        if 2 * (reach + 1) > len(self._window):
+            raise StalledError
+        return reach
+
+    def _within(self, face: Equations, nodes: Nodes) -> Product:
+        reach = self._narrow(near_reach(relief_of(nodes), face.fastest))
+        band = face.impedance_matrix(nodes, self._window, self._precision, reach)
+        coupling = Coupling(face.kernels, face.channels, face.couplings)
+        return self._product(band, coupling, (nodes, nodes), reach + 1)
+
+    def _across(self, n: int, upper: Nodes, lower: Nodes) -> Passage:
+        crossing, roof = self._stack.crossings[n], self._faces[n]
+        thickness = float(upper.y.min() - lower.y.min())
+        reach = crossing_reach(relief_of(upper, lower), abs(crossing.k), thickness)
+        first, rising, falling = 0, None, None
+        if reach is not None:
+            first = self._narrow(reach) + 1
+            columns = crossing.matrices(upper, lower, self._window, self._precision, reach)
+            rising, falling = (band.T for band in columns)
+        # A crossing's entries are made of its kernels just as its roof's are.
+        coupling = Coupling(crossing.kernels, roof.channels, roof.couplings)
+        return Passage(
+            self._product(rising, coupling, (upper, lower), first),
+            self._product(falling, coupling, (lower, upper), first),
+            crossing.units,
         )
-        self._far = _far_symbol(equations, self._count, reach, relief, levels, precision)
+
+    def _product(
+        self, band: Fields | None, coupling: Coupling, faces: tuple[Nodes, Nodes], first: int
+    ) -> Product:
+        far = FarProduct(coupling, faces, self._window, first, self._precision, self._tolerance)
+        return Product(band, far, self._precision)
+
+    @cached_property
+    def _inverses(self) -> list[Fields]:
+        stencils = [face.flat_stencil(len(self._window)) for face in self._faces]
+        for stencil, face in zip(stencils, self._faces, strict=True):
+            stencil[0] += np.diag(face.identity)
+        return list(map(self._inverse, stencils))
+
+    def _flat_stencil(self) -> Complexes:
+        """The flat stack's answer to each unknown of its first node: (offset, row, column)."""
+        count, size = len(self._window), self._edges[-1]
+        pulses = np.zeros((size, count, size), dtype=np.complex128)
+        pulses[:, 0] = np.eye(size)
+        flat, parts = Nodes(*np.zeros((4, count))), self._split(pulses)
+        traces = [face.traces(flat, own) for face, own in zip(self._faces, parts, strict=True)]
+        return np.dstack(self._stack.flat_product(traces, np.ones(count))).transpose(1, 2, 0)
+
+    def _inverse(self, stencil: Complexes) -> Fields:
         # Fejér's taper keeps the flat symbol from ringing where it is singular, at grazing.
-        fade = 1 - np.arange(self._count) / self._count
-        flat = even_symbol(equations.flat_stencil(self._count) * fade[:, None, None])
-        self._flat_inverse = np.linalg.inv(flat + np.diag(equations.identity)).astype(precision)
+        fade = 1 - np.arange(len(stencil)) / len(stencil)
+        return np.linalg.inv(even_symbol(stencil * fade[:, None, None])).astype(self._precision)
 
-    def apply(self, vector: Fields) -> Fields:
-        vector = vector.astype(self._precision)
-        size, half = len(vector), len(self._band) // 2
-        banded = blas.cgbmv if self._precision is np.complex64 else blas.zgbmv
-        near: Fields = banded(size, size, half, half, 1.0, self._band, vector)
-        channels = np.sum(self._sources * vector.reshape(self._count, -1), axis=2)
-        heights, length = self._far.shape[2:]
-        spectrum = fft.fft(fft.fft(channels[:, None] * self._onto, length), heights, axis=1)
-        mixed = self._far[:, 0] * spectrum[0]
-        for channel in range(1, len(spectrum)):
-            mixed += self._far[:, channel] * spectrum[channel]
-        on_levels = fft.ifft(fft.ifft(mixed, axis=1, overwrite_x=True)[:, : len(self._onto)])
-        at_nodes = np.sum(on_levels[..., : self._count] * self._onto, axis=1)
-        product: Fields = near + np.sum(at_nodes[..., None] * self._targets, axis=0).ravel()
-        return product
-
-    def solve(self, right: Fields) -> Fields | None:
-        """None if the iteration is too slow."""
-        sides = right.reshape(len(right), -1)
-        found = iterate(self.apply, self._precondition, sides, self._tolerance / 5, _MOST_PRODUCTS)
-        return None if found is None else found.reshape(right.shape)
-
-    def _precondition(self, vector: Complexes) -> Fields:
-        values = vector.astype(self._precision).reshape(1, self._count, -1)
-        return convolve(self._flat_inverse, values).ravel()
-
-
-def _lagrange(t: Reals, levels: int) -> Reals:
-    """The weights of even levels on [0, 1] at each t, as (t, level)."""
-    vander = np.polynomial.chebyshev.chebvander
-    weights: Reals = vander(2 * t - 1, levels - 1) @ np.linalg.inv(
-        vander(np.linspace(-1, 1, levels), levels - 1)
-    )
-    return weights
-
-
-def _levels_needed(equations: Equations, dx: float, relief: float, tolerance: float) -> int:
-    """Tried on the nearest pair beyond the band, which varies the most."""
-
-    def entries(t: Reals) -> Fields:
-        dy = relief * t
-        return equations.couplings(equations.kernels(np.hypot(dx, dy)), dx + 0 * dy, dy)
-
-    probes = np.linspace(0, 1, 41)
-    exact = entries(probes)
-    for levels in range(2, _MOST_LEVELS):
-        found = entries(np.linspace(0, 1, levels)) @ _lagrange(probes, levels).T
-        if np.abs(found - exact).max() <= tolerance * np.abs(exact).max():
-            break
-    return levels
-
-
-def _far_symbol(
-    equations: Equations, count: int, reach: int, relief: float, levels: int, precision: Precision
-) -> Fields:
-    """The spectrum over (level, node) of the entries beyond the band, for each pair of channels."""
-    dx, dy = np.meshgrid(np.arange(reach + 1.0, count), np.linspace(0, relief, levels))
-    kernels = equations.kernels(np.hypot(dx, dy).ravel()).reshape(4, *dx.shape).astype(precision)
-    dx, dy = dx.astype(kernels.real.dtype), dy.astype(kernels.real.dtype)
-    rows, columns = np.arange(levels)[:, None], np.arange(reach + 1, count)
-    shape = fft.next_fast_len(2 * levels - 1), fft.next_fast_len(2 * count)
-    quadrants = {
-        (a, b): equations.couplings(kernels, b * dx, a * dy) for a in (1, -1) for b in (1, -1)
-    }
-    stencil = np.zeros((*quadrants[1, 1].shape[:2], *shape), dtype=precision)
-    for (up, along), entries in quadrants.items():
-        stencil[:, :, up * rows, along * columns] = entries
-    return np.asarray(fft.fft2(stencil, overwrite_x=True))
+    def _iterate(
+        self, product: Callable[[Fields], Fields], inverse: Fields, right: Fields
+    ) -> Fields:
+        shape = 1, *right.shape[1:]
+        found = iterate(
+            lambda vector: product(vector.reshape(shape)).ravel(),
+            lambda vector: convolve(inverse, vector.astype(self._precision).reshape(shape)).ravel(),
+            right.reshape(len(right), -1),
+            self._residual,
+            _MOST_PRODUCTS,
+        )
+        if found is None:
+            raise StalledError
+        return found.reshape(right.shape)

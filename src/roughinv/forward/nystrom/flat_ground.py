@@ -7,7 +7,7 @@ import numpy as np
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_stack import FlatStack
 from roughinv.forward.nystrom.grid import Grid
-from roughinv.forward.nystrom.stack import Stack
+from roughinv.forward.nystrom.tridiagonal import Stack
 from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import Sommerfeld, even_waves, vertical_wavenumber
 from roughinv.model.arrays import Complexes

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roughinv.forward.nystrom.stack import Stack, runs_after
+from roughinv.forward.nystrom.tridiagonal import Stack, runs_after
 from roughinv.forward.sommerfeld import vertical_wavenumber
 from roughinv.model.arrays import Complexes, Fields
 

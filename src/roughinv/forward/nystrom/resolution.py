@@ -8,6 +8,7 @@ import numpy as np
 
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.grid import Grid
+from roughinv.forward.nystrom.quadrature import LEAST_GAP
 from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Reals
@@ -46,9 +47,8 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
     for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
     if relief.gaps:
-        # Likewise across a layer, by its thickness.
-        gap = max(min(relief.gaps) / (1 + slope**2), 1e-6 * for_waves)
-        for_waves = min(for_waves, 2 * math.pi / (fastest - math.log(tolerance / 10) / gap))
+        for_gaps = min(relief.gaps) / (1 + slope**2) / LEAST_GAP
+        for_waves = min(for_waves, max(for_gaps, 1e-6 * for_waves))
     x, y = scene.outline
     # An antenna at distance d puts exp(−|ξ| d) into the spectrum of the surface fields.
     clearance = max(relief.clearance(x, y - scene.level), 1e-6 * for_waves)
@@ -67,6 +67,17 @@ def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
         return needed
     flat = replace(relief.flattened(), gaps=tuple(layer.thickness for layer in scene.layers))
     return max(needed, needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS)
+
+
+def too_thin(scene: Scene, relief: Relief, tolerance: float) -> int | None:
+    """The layer whose least thickness sets the spacing, if one does."""
+    if min(relief.gaps, default=math.inf) * abs(scene.upper_wavenumber) > 1:
+        # Spares ordinary layers the comparison.
+        return None
+    own, otherwise = (
+        needed_spacing(scene, r, tolerance) for r in (relief, replace(relief, gaps=()))
+    )
+    return int(np.argmin(relief.gaps)) if own < otherwise else None
 
 
 def window_shape(tolerance: float) -> float:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from roughinv.forward.fast.matrix_free import near_reach
+from roughinv.forward.fast.matrix_free import crossing_reach, near_reach
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.relief import Relief
-from roughinv.forward.nystrom.resolution import RIPPLE_INDEX
+from roughinv.forward.nystrom.resolution import RIPPLE_INDEX, too_thin
 from roughinv.forward.scene import Scene
-from roughinv.forward.slow_ground import size_mend
+from roughinv.forward.slow_ground import size_mend, thin_mend
 from roughinv.model.arrays import Precision
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_UNKNOWNS
@@ -39,7 +39,12 @@ def _unknowns(scene: Scene, grid: Grid) -> int:
 
 def _reach(scene: Scene, grid: Grid, relief: Relief) -> int:
     fastest = max(map(abs, scene.wavenumbers))
-    return near_reach(relief.range / grid.spacing, fastest * grid.spacing)
+    h = grid.spacing
+    across = [
+        crossing_reach(relief.range / h, abs(layer.wavenumber) * h, layer.thickness / h) or 0
+        for layer in scene.layers
+    ]
+    return max([near_reach(relief.range / h, fastest * h), *across])
 
 
 def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
@@ -51,31 +56,39 @@ def goes_matrix_free(scene: Scene, grid: Grid, relief: Relief) -> bool:
         and wavelengths > _LEAST_WAVELENGTHS
         and scene.components == 1
         and not scene.open_ends
-        and not scene.layers
     )
 
 
 def require_room(scene: Scene, grid: Grid, relief: Relief, precision: Precision) -> None:
     if goes_matrix_free(scene, grid, relief):
-        _require(scene, grid, precision, 4.0 * _reach(scene, grid, relief) + _ITERATION_ROOM)
+        # Each interface has a block of its own, and each layer two crossings.
+        blocks = 1 + 2 * len(scene.layers) / len(scene.faces)
+        each = 4.0 * _reach(scene, grid, relief) + _ITERATION_ROOM
+        _require(scene, grid, relief, precision, blocks * each)
     else:
-        require_dense_memory(scene, grid, precision)
+        require_dense_memory(scene, grid, relief, precision)
 
 
-def require_dense_memory(scene: Scene, grid: Grid, precision: Precision) -> None:
+def require_dense_memory(scene: Scene, grid: Grid, relief: Relief, precision: Precision) -> None:
     antennas = len(scene.receiver_x) + len(scene.sources)
     own = _unknowns(scene, grid) / len(scene.faces)
     blocks = _BLOCKS_WITH_LAYERS if scene.layers else 1
-    _require(scene, grid, precision, blocks * own + _ANTENNA_ROOM * antennas)
+    _require(scene, grid, relief, precision, blocks * own + _ANTENNA_ROOM * antennas)
 
 
-def _require(scene: Scene, grid: Grid, precision: Precision, numbers_each: float) -> None:
+def _require(
+    scene: Scene, grid: Grid, relief: Relief, precision: Precision, numbers_each: float
+) -> None:
     unknowns = _unknowns(scene, grid)
     problem = (
         f"{scene.frequency:g} Hz needs {unknowns:,} unknowns, {grid.spacing:.3g} m apart over "
         f"{grid.count * grid.spacing:.3g} m"
     )
-    mend = size_mend(scene, _MEND, RIPPLE_INDEX)
+    thin = too_thin(scene, relief, grid.tolerance)
+    if thin is None:
+        mend = size_mend(scene, _MEND, RIPPLE_INDEX)
+    else:
+        mend = thin_mend(scene, thin, relief.gaps[thin])
     require_memory(np.dtype(precision).itemsize * unknowns * numbers_each, problem, mend)
     if unknowns > MAX_UNKNOWNS:
         raise InputError(f"{problem}, and the limit is {MAX_UNKNOWNS:,}. {mend}")

@@ -7,6 +7,7 @@ solution to put back, and its window is wide enough to do without.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -21,20 +22,21 @@ from roughinv.forward.compiled.fills import (
     frechet_matrix,
 )
 from roughinv.forward.compiled.interpolants import tabulate
-from roughinv.forward.fast.matrix_free import MatrixFreeSystem
-from roughinv.forward.fast.patches import PATCH_ERROR, patch_jacobian, sees_steeply
+from roughinv.forward.fast.matrix_free import MatrixFreeSystem, StalledError
+from roughinv.forward.fast.patches import patch_error, patch_jacobian, patch_size, sees_steeply
 from roughinv.forward.green import green
 from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
-from roughinv.forward.nystrom.equations import Equations
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.nystrom.resolution import working_spacing
-from roughinv.forward.nystrom.stack import Stack, StackSystem, Waves
+from roughinv.forward.nystrom.tridiagonal import Stack, StackSystem, Waves
 from roughinv.forward.scene import Scene
 from roughinv.forward.solvers.routes import require_dense_memory
+from roughinv.forward.trapping import ringing_layers
 from roughinv.model.arrays import Complexes, Fields, Precision, Reals
+from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
@@ -56,7 +58,7 @@ class WindowedSolver:
     def __init__(
         self, scene: Scene, grid: Grid, relief: Relief, precision: Precision, matrix_free: bool
     ) -> None:
-        self.scene, self.grid, self._relief = scene, grid, relief
+        self.scene, self.grid, self.relief = scene, grid, relief
         self.precision, self.matrix_free = precision, matrix_free
         self.window = grid.window()
         self.receivers = grid.scaled(scene.receiver_x, scene.receiver_y)
@@ -107,7 +109,7 @@ class WindowedSolver:
 
     def retuned(self, scene: Scene) -> "WindowedSolver":
         grid = replace(self.grid, level=scene.level)
-        return WindowedSolver(scene, grid, self._relief, self.precision, self.matrix_free)
+        return WindowedSolver(scene, grid, self.relief, self.precision, self.matrix_free)
 
     def solve(self, profile: Profile) -> "WindowedSolution":
         return self.solve_on(self.grid.sample_faces(profile, self.scene.depths))
@@ -118,10 +120,10 @@ class WindowedSolver:
         lit = equations.select(incident) + (self._source_defects[0] if right else 0)
         right[:1] = [lit.astype(self.precision)]
         system = runs = None
-        if self.matrix_free and isinstance(equations, Equations):
-            settings = self.window, self.precision, self.grid.tolerance
-            found = MatrixFreeSystem(equations, top, *settings).solve(right[0])
-            runs = None if found is None else [[found]]
+        if self.matrix_free:
+            settings = self.window, self.precision, self.grid.tolerance, self.scene.rounds
+            with suppress(StalledError):
+                runs = MatrixFreeSystem(self.stack, nodes, *settings).solve(right)
         if runs is None:
             system = self.factorize(nodes)
             runs = system.solve(right)
@@ -136,7 +138,7 @@ class WindowedSolver:
 
     def factorize(self, nodes: list[Nodes]) -> StackSystem:
         if self.matrix_free:
-            require_dense_memory(self.scene, self.grid, self.precision)
+            require_dense_memory(self.scene, self.grid, self.relief, self.precision)
         return StackSystem(self.stack, nodes, self.window, self.precision, self.scene.rounds)
 
     def sensor_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
@@ -214,16 +216,29 @@ class WindowedSolution:
         return system.solve([solver.equations.select(receivers)])
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
-        if self.system or not sees_steeply(self.solver.scene):
+        solver, faces = self.solver, range(len(self.nodes))
+        if self.system or not sees_steeply(solver.scene):
             return self.jacobian(basis), 0.0
-        band, factors = self.solver.grid.sample_basis(basis), self._weighted(0, self.runs[0][0])
-        return patch_jacobian(self.solver, self.nodes[0], factors, band), PATCH_ERROR
+        if ringing_layers(solver.scene):
+            # Patches then steer so poorly that they serve only if the dense matrix does not fit.
+            with suppress(InputError):
+                return self.jacobian(basis), 0.0
+        if solver.scene.layers:
+            # A thick layer's patches are wide.
+            patch = replace(solver.grid, count=patch_size(solver))
+            require_dense_memory(solver.scene, patch, solver.relief, solver.precision)
+        sent = [np.dstack([self._weighted(n, own) for own in self._so_far(n)]) for n in faces]
+        band = solver.grid.sample_basis(basis)
+        return patch_jacobian(solver, self.nodes, sent, band), patch_error(solver.scene)
+
+    def _so_far(self, n: int) -> list[Fields]:
+        """On interface n, the sources' runs that leave time for each of a receiver's."""
+        return list(accumulate(run[n] for run in self.runs))[::-1]
 
     def _factors(self, n: int, heard: list[Waves]) -> tuple[Fields, Fields]:
-        """Of interface n. A receiver's run meets those of the source that leave it time."""
+        """Of the sources and of the receivers, on interface n."""
         equations, window = self.solver.stack.faces[n], self.solver.window
-        so_far = list(accumulate(run[n] for run in self.runs))[::-1]
-        pairs = [(sent, run[n]) for sent, run in zip(so_far, heard, strict=True)]
+        pairs = [(sent, run[n]) for sent, run in zip(self._so_far(n), heard, strict=True)]
         pairs = pairs[:1] + [pair for pair in pairs[1:] if pair[1].any()]
         of_sources = [self._weighted(n, sent) for sent, _ in pairs]
         of_receivers = [equations.shape_factors(own, window) for _, own in pairs]

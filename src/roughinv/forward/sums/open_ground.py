@@ -9,6 +9,7 @@ import numpy as np
 from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.nystrom.resolution import FASTEST_FALL, least_wavenumber, window_shape
 from roughinv.forward.scene import Scene
+from roughinv.forward.trapping import floor_echoes
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.profile import Profile
 
@@ -65,14 +66,13 @@ def refracted_reach(scene: Scene, profile: Profile, x: Reals, edges: tuple[float
 
 def _trapped_height(scene: Scene) -> float:
     """What slow layers add to the antennas' height, each by the power that its floor returns."""
-    k1, height = abs(scene.upper_wavenumber), 0.0
-    for layer, floor in zip(scene.layers, scene.faces[1:], strict=True):
-        k, thickness = layer.wavenumber, max(layer.thickness, 0.0)
-        if abs(k) > k1:
-            under = floor.lower_wavenumber / floor.ratio if floor.admittance is None else 0
-            power = abs((k - under) / (k + under)) ** 2 * math.exp(-4 * k.imag * thickness)
-            longest = _TRAPPED_WAVELENGTHS * 2 * math.pi / k1
-            height += power * min(_TRAPPED_THICKNESSES * thickness, longest)
+    k1 = abs(scene.upper_wavenumber)
+    longest = _TRAPPED_WAVELENGTHS * 2 * math.pi / k1
+    height = sum(
+        echo**2 * float(np.clip(_TRAPPED_THICKNESSES * layer.thickness, 0, longest))
+        for layer, echo in zip(scene.layers, floor_echoes(scene), strict=True)
+        if abs(layer.wavenumber) > k1
+    )
     return height if scene.rounds else 2 * height
 
 

@@ -4,6 +4,7 @@ Each interface keeps its own equations, and the waves from its two neighbours jo
 side. So the matrix is block tridiagonal, and is eliminated from the top down.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from operator import truediv
@@ -35,9 +36,10 @@ class Stack:
         """The equations of the interface over each layer."""
         self.faces = [*self.roofs, equations_for(scene.faces[-1], *size)]
         self.thicknesses = [layer.thickness / spacing for layer in scene.layers]
+        fastest = spacing * max(k.real for k in scene.wavenumbers)
         self.crossings = [
-            Crossing(roof.k2, roof.units, count, _GROWTH * (abs(thickness) + tallest), accuracy)
-            for roof, thickness in zip(self.roofs, self.thicknesses, strict=True)
+            Crossing(roof.k2, roof.units, count, _GROWTH * (abs(gap) + tallest), fastest, accuracy)
+            for roof, gap in zip(self.roofs, self.thicknesses, strict=True)
         ]
         self.weights = list(accumulate((r.ratio for r in self.roofs), truediv, initial=1 + 0j))
         """Of each interface's shape derivative, whose fields are those of the medium above it."""
@@ -53,7 +55,50 @@ class Stack:
         return products
 
 
-class StackSystem:
+class Echoes(ABC):
+    """The waves that given interfaces send one another, however each is solved."""
+
+    def __init__(
+        self, stack: Stack, nodes: Sequence[Nodes], window: Reals, rounds: int | None
+    ) -> None:
+        self._stack, self._nodes, self._window, self._rounds = stack, nodes, window, rounds
+        self._passages: list[Passage] = []
+
+    @abstractmethod
+    def solve(self, right: Sequence[Fields]) -> list[Waves]:
+        """The waves with all their echoes, or else those of each run down the stack and up it."""
+
+    @abstractmethod
+    def _alone(self, n: int, right: Fields) -> Fields:
+        """Interface n's unknowns, with no echo from below."""
+
+    def _run_down(self, right: Sequence[Fields]) -> Waves:
+        """Interfaces past the last right side have none."""
+        found = [self._alone(0, right[0])]
+        for n in range(len(self._passages)):
+            side = self._fall(n, found[n])
+            found.append(self._alone(n + 1, side + right[n + 1] if n + 1 < len(right) else side))
+        return found
+
+    def _runs(self, down: Waves) -> list[Waves]:
+        return runs_after(
+            down,
+            self._rounds or 0,
+            lambda n, unknowns: self._alone(n, self._rise(n, unknowns)),
+            lambda n, unknowns: self._alone(n + 1, self._fall(n, unknowns)),
+        )
+
+    def _rise(self, n: int, unknowns: Fields) -> Fields:
+        """The right side that the next interface gives interface n."""
+        return self._passages[n].rise(self._stack.faces[n + 1].traces(self._nodes[n + 1], unknowns))
+
+    def _fall(self, n: int, unknowns: Fields) -> Fields:
+        """The right side that interface n gives the next."""
+        below = self._stack.roofs[n].below(unknowns, self._window)
+        return self._stack.faces[n + 1].select(self._passages[n].fall(below))
+
+
+class StackSystem(Echoes):
     """A stack's impedance matrix for given interfaces, factorized.
 
     Each interface's factors hold all those above it, unless echoes end after some ``rounds``.
@@ -67,15 +112,14 @@ class StackSystem:
         precision: Precision,
         rounds: int | None,
     ) -> None:
-        self._stack, self._nodes, self._window, self._rounds = stack, nodes, window, rounds
+        super().__init__(stack, nodes, window, rounds)
         self._factors = [
             Factorization(stack.faces[0].impedance_matrix(nodes[0], window, precision))
         ]
-        self._passages: list[Passage] = []
         self._responses: list[Fields] = []
         for n, (upper, lower) in enumerate(pairwise(nodes)):
             crossing = stack.crossings[n]
-            rising, falling = crossing.matrices(upper, lower, window, precision)
+            rising, falling = map(Dense, crossing.matrices(upper, lower, window, precision))
             self._passages.append(Passage(rising, falling, crossing.units))
             matrix = stack.faces[n + 1].impedance_matrix(lower, window, precision)
             if not rounds:
@@ -86,32 +130,16 @@ class StackSystem:
             self._factors.append(Factorization(matrix))
 
     def solve(self, right: Sequence[Fields]) -> list[Waves]:
-        """The waves with all their echoes, or else those of each run down the stack and up it.
-
-        Interfaces past the last right side have none.
-        """
-        found = [self._factors[0].solve(right[0])]
-        for n, factors in enumerate(self._factors[1:]):
-            side = self._fall(n, found[n])
-            found.append(factors.solve(side + right[n + 1] if n + 1 < len(right) else side))
+        found = self._run_down(right)
         if self._rounds:
-            return runs_after(found, self._rounds, self._answer_above, self._answer_below)
+            return self._runs(found)
         for n, response in reversed(list(enumerate(self._responses))):
             under = found[n + 1].reshape(len(found[n]), -1)
             found[n] += (under @ response).reshape(found[n].shape)
         return [found]
 
-    def _answer_above(self, n: int, unknowns: Fields) -> Fields:
-        traces = self._stack.faces[n + 1].traces(self._nodes[n + 1], unknowns)
-        return self._factors[n].solve(self._passages[n].rise(traces))
-
-    def _answer_below(self, n: int, unknowns: Fields) -> Fields:
-        return self._factors[n + 1].solve(self._fall(n, unknowns))
-
-    def _fall(self, n: int, unknowns: Fields) -> Fields:
-        """The right side that interface n gives the next."""
-        below = self._stack.roofs[n].below(unknowns, self._window)
-        return self._stack.faces[n + 1].select(self._passages[n].fall(below))
+    def _alone(self, n: int, right: Fields) -> Fields:
+        return self._factors[n].solve(right)
 
     def _rising_columns(self, n: int, rising: Dense) -> Fields:
         """The right side that each unknown of the next interface gives interface n."""
