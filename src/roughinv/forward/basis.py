@@ -8,8 +8,9 @@ from scipy import fft
 from roughinv.forward.geometry import check_instrument, check_proportions
 from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
+from roughinv.forward.nystrom.resolution import beam_edges
 from roughinv.forward.scene import Scene, split_by_frequency
-from roughinv.forward.sums.open_ground import beam_edges, refracted_reach
+from roughinv.forward.sums.open_ground import refracted_reach
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs

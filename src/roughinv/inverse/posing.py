@@ -15,7 +15,8 @@ from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage, grouped_stages
 from roughinv.inverse.fit.unknowns import Trend, Unknowns
 from roughinv.inverse.method import invertible_scenes, require_room_for
-from roughinv.inverse.starts.sounding import Soundings, soundings
+from roughinv.inverse.starts.descent import top_down
+from roughinv.inverse.starts.sounding import Soundings
 from roughinv.inverse.trust.diagnosis import check_scale
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
@@ -50,8 +51,6 @@ class Mends:
     """The rows of the data that are left out."""
     inexact: bool = False
     """Whether the model is known to have an error, though the residual may hide it."""
-    deeper: bool = False
-    """Whether the data hold the echoes of interfaces under those of the case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,17 +67,17 @@ class Posed:
     """With open ends, where the ground seems to lie."""
 
 
-def pose(case: Case, every: Measurements, mends: Mends, found: Soundings | None = None) -> Posed:
-    """``found`` is where open ground lies, which for one interface need not be given."""
+def pose(case: Case, every: Measurements, mends: Mends, given: Profile | None = None) -> Posed:
+    """Under layers, ``given`` holds the first few interfaces of open ground, roughly."""
     rows = np.setdiff1d(np.arange(len(every)), mends.aside)
     data = every.select(rows) if mends.aside.size else every
     if mends.span:
         surface = spanning(Surface(level=case.surface.level), *mends.span)
         case = case.model_copy(update={"surface": surface})
-    plane = trend = None
+    found = plane = trend = None
     if case.surface.length is None:
         check_scale(case, data)
-        found = found or soundings(case, data)
+        found = top_down(case, data, given)
         plane = found.plane(*lit_span(case, data, found.plane(*surveyed_span(case, data))))
         trend = _trend(case, data, plane)
     scenes = invertible_scenes(case, data, plane)
@@ -86,7 +85,7 @@ def pose(case: Case, every: Measurements, mends: Mends, found: Soundings | None 
         rounds = _rounds(scenes[len(scenes) // 2], data._echoes)
         scenes = [replace(scene, rounds=rounds) for scene in scenes]
     # Under layers an estimated pulse leaves only a smooth gain, which the likelihood holds.
-    is_smooth = (case.layers or mends.deeper) and data._echoes and not data._echoes.calibrated
+    is_smooth = case.layers and data._echoes and not data._echoes.calibrated
     stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate and not is_smooth)
     basis = resolvable_basis(scenes)
     plans = Plans(forward_model(case), max(case.forward.tolerance, _SWEEP_TOLERANCE))
@@ -96,7 +95,7 @@ def pose(case: Case, every: Measurements, mends: Mends, found: Soundings | None 
     corrections = Corrections(
         case, middle, data.total, mends.causes, mends.scatter, places, thicknesses
     )
-    unknowns = Unknowns(case, basis, corrections, trend, least_gaps(case, scenes[-1].frequency))
+    unknowns = Unknowns(case, basis, corrections, trend, _least_gaps(case, scenes[-1].frequency))
     size = unknowns.medium.start + corrections.size
     mend = "Lower the highest frequency, or shorten surface.length or the survey."
     require_room_for(replace(basis, size=size), len(stages) + 8, mend)
@@ -114,7 +113,7 @@ def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
     return Trend(levels, slopes, doubt, surveyed_span(case, data))
 
 
-def least_gaps(case: Case, highest: float) -> tuple[float, ...]:
+def _least_gaps(case: Case, highest: float) -> tuple[float, ...]:
     """For a band that ends at this frequency."""
     return tuple(
         min(

@@ -8,8 +8,8 @@ import numpy as np
 
 from roughinv.calibration.thinning import is_dense, thinned, without_spikes
 from roughinv.inverse.default import migration_image
-from roughinv.inverse.descent import first_soundings
 from roughinv.inverse.pipeline import reconstruct
+from roughinv.inverse.starts.descent import top_down
 from roughinv.inverse.starts.given_profile import Points, starting_profile
 from roughinv.io.first_guess import read_start, start_notes
 from roughinv.io.formats.pattern_table import with_patterns
@@ -61,7 +61,7 @@ def chosen(case: Case, data: Measurements) -> Measurements:
     wanted = without_spikes(at_frequencies(described, case.frequencies))
     if case.surface.length is None and is_dense(wanted):
         # The window of delays needs to know about where open ground lies.
-        plane = first_soundings(case, wanted).plane(*surveyed_span(case, wanted))
+        plane = top_down(case, wanted, migrates=False).plane(*surveyed_span(case, wanted))
         depths = (top.level - bottom.level for top, bottom in pairwise(plane.interfaces))
         case = with_media(case, {f"layers.{n}.thickness": depth for n, depth in enumerate(depths)})
         surface = spanning(Surface(), plane.start, plane.stop, level=plane.level)

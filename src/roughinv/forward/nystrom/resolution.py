@@ -12,6 +12,7 @@ from roughinv.forward.nystrom.quadrature import LEAST_GAP
 from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Reals
+from roughinv.model.case.antennas import are_lines
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
@@ -29,20 +30,46 @@ RIPPLE_INDEX = 2.0
 # A wave that leaves the span under the layers counts as if from so many times their depth, which
 # stands for its later echoes.
 _ECHO_DEPTH = 3.0
+# That of an inversion's sweep. A looser one does not narrow the beams.
+SURVEY_TOLERANCE = 2e-3
+# At that tolerance, ground counts while its echo could be this share of the strongest. For bare
+# antennas that is out to twice their height.
+_DIM = 0.09
+# The grid holds waves up to this many times the sine of a beam's edge.
+_BEYOND_BEAM = 2.5
+_ANGLES = np.linspace(-1.5, 1.5, 1501)
 
 
-def _sampling(scene: Scene, tolerance: float) -> tuple[float, float]:
+def beam_edges(scene: Scene, tolerance: float = SURVEY_TOLERANCE) -> tuple[float, float]:
+    """The angles from straight down, in radians, between which the antennas see the ground."""
+    k = complex(abs(scene.upper_wavenumber))
+    xi, beta = k * np.sin(_ANGLES), k * np.cos(_ANGLES)
+    gains = [np.linalg.norm(side.factor(xi, beta), axis=0) for side in scene.apertures]
+    # Two antennas need not face the same way, so each is judged as if it heard its own echo.
+    echoes = np.array(gains) ** 2 * np.cos(_ANGLES) ** 3
+    dim = _DIM * (min(tolerance, SURVEY_TOLERANCE) / SURVEY_TOLERANCE) ** 0.6
+    seen = _ANGLES[(echoes >= dim * echoes.max(axis=1, keepdims=True)).any(axis=0)]
+    return min(float(seen[0]), 0.0), max(float(seen[-1]), 0.0)
+
+
+def _sampling(scene: Scene, tolerance: float, slope: float) -> tuple[float, float]:
     """The integrand's greatest wavenumber, and how far its phase may turn between nodes."""
     k1, *inner, _ = every = [abs(k) for k in scene.wavenumbers]
+    share = 1.0
+    if slope < 0.5 and scene.open_ends and not are_lines(scene.instrument):
+        # On gentle ground, a narrow beam sends and hears only waves that vary slowly along it.
+        widest = math.sin(max(map(abs, beam_edges(scene, tolerance))))
+        share = min(1.0, _BEYOND_BEAM * widest + 2 * slope * max([k1, *inner]) / k1)
     # The fastest kernel times the incident wave, or a wave that a layer guides.
-    bandwidth = max(*every, RIPPLE_INDEX * k1) + (k1 + max([k1, *inner])) / 2
+    bandwidth = max(*every, share * RIPPLE_INDEX * k1) + share * (k1 + max([k1, *inner])) / 2
     return bandwidth, float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
 
 
 def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     fastest = max(map(abs, scene.wavenumbers))
-    bandwidth, phase_step = _sampling(scene, tolerance)
-    slope, bend = np.max([face.steepest(math.pi / bandwidth) for face in relief.faces], axis=0)
+    finest = math.pi / _sampling(scene, tolerance, 1.0)[0]
+    slope, bend = np.max([face.steepest(finest) for face in relief.faces], axis=0)
+    bandwidth, phase_step = _sampling(scene, tolerance, slope)
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
     for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
@@ -61,12 +88,13 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
 def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     """For trial surfaces: a wild one must not run up a cost without bound."""
     needed = needed_spacing(scene, relief, tolerance)
-    bandwidth, phase_step = _sampling(scene, tolerance)
+    bandwidth, phase_step = _sampling(scene, tolerance, 1.0)
     if needed * _MOST_FOR_TRIALS >= phase_step / bandwidth:
         # Flat ground allows no more than that.
         return needed
     flat = replace(relief.flattened(), gaps=tuple(layer.thickness for layer in scene.layers))
-    return max(needed, needed_spacing(scene, flat, tolerance) / _MOST_FOR_TRIALS)
+    on_flat = min(needed_spacing(scene, flat, tolerance), phase_step / bandwidth)
+    return max(needed, on_flat / _MOST_FOR_TRIALS)
 
 
 def too_thin(scene: Scene, relief: Relief, tolerance: float) -> int | None:

@@ -7,18 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from roughinv.forward.nystrom.relief import Relief
-from roughinv.forward.nystrom.resolution import FASTEST_FALL, least_wavenumber, window_shape
+from roughinv.forward.nystrom.resolution import (
+    FASTEST_FALL,
+    beam_edges,
+    least_wavenumber,
+    window_shape,
+)
 from roughinv.forward.scene import Scene
 from roughinv.forward.trapping import floor_echoes
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.profile import Profile
 
-# That of an inversion's sweep. A looser one does not narrow the beams.
-SURVEY_TOLERANCE = 2e-3
-# At that tolerance, ground counts while its echo could be this share of the strongest. For bare
-# antennas that is out to twice their height.
-_DIM = 0.09
-_ANGLES = np.linspace(-1.5, 1.5, 1501)
 # A group is at most this many times as long as the ground that one measurement sees. The cost
 # of a window is cubic in its length, which puts the best share at a half.
 _GROUP_SHARE = 0.6
@@ -41,18 +40,6 @@ class Window:
     core: tuple[float, float]
     """Where the window is 1."""
     falls: tuple[float, float]
-
-
-def beam_edges(scene: Scene, tolerance: float = SURVEY_TOLERANCE) -> tuple[float, float]:
-    """The angles from straight down, in radians, between which the antennas see the ground."""
-    k = complex(abs(scene.upper_wavenumber))
-    xi, beta = k * np.sin(_ANGLES), k * np.cos(_ANGLES)
-    gains = [np.linalg.norm(side.factor(xi, beta), axis=0) for side in scene.apertures]
-    # Two antennas need not face the same way, so each is judged as if it heard its own echo.
-    echoes = np.array(gains) ** 2 * np.cos(_ANGLES) ** 3
-    dim = _DIM * (min(tolerance, SURVEY_TOLERANCE) / SURVEY_TOLERANCE) ** 0.6
-    seen = _ANGLES[(echoes >= dim * echoes.max(axis=1, keepdims=True)).any(axis=0)]
-    return min(float(seen[0]), 0.0), max(float(seen[-1]), 0.0)
 
 
 def refracted_reach(scene: Scene, profile: Profile, x: Reals, edges: tuple[float, float]) -> Reals:

@@ -12,7 +12,6 @@ from roughinv.inverse.checks.scatter import scatter_of
 from roughinv.inverse.checks.signs import Signs, signs_of
 from roughinv.inverse.checks.suspects import suspects
 from roughinv.inverse.checks.trial import Doubt, Trial
-from roughinv.inverse.descent import top_down
 from roughinv.inverse.posing import Mends, pose
 from roughinv.inverse.starts.search import Search
 from roughinv.inverse.trust.diagnosis import wrong_strength
@@ -55,10 +54,9 @@ class Inquiry:
         self._case, self._data, self._start = case, data, start
         self._progress, self._parallel_map = progress, parallel_map
         self._gentle = True
-        self._found = top_down(case, data, start, progress) if case.layers else None
 
     def conclusion(self) -> Conclusion:
-        case, posed = self._case, pose(self._case, self._data, Mends(), self._found)
+        case, posed = self._case, pose(self._case, self._data, Mends(), self._start)
         search = Search(posed.problem, posed.stages, posed.data, posed.found)
         trial = Trial(posed, search.run(self._start, self._progress, self._parallel_map))
         if trial.attempt.verdict.complaint and search.mistake:
@@ -140,7 +138,7 @@ class Inquiry:
         return trial
 
     def _fit(self, mends: Mends) -> Trial:
-        posed = pose(self._case, self._data, mends, self._found)
+        posed = pose(self._case, self._data, mends, self._start)
         search = Search(posed.problem, posed.stages, posed.data, posed.found, mends.inexact)
         return Trial(posed, search.run(self._start, self._progress, self._parallel_map, _ATTEMPTS))
 

@@ -154,15 +154,6 @@ class Likelihood:
         self._posterior = posterior
         return posterior, noise, float(step @ total.matrix @ step)
 
-    def step_from(self, parts: list[NormalEquations], vector: Reals) -> Reals:
-        """Under the present prior, from the first few stages, whose whole residual is noise."""
-        variance = max(
-            sum(p.square for p in parts) / sum(p.count for p in parts), self._least_noise**2
-        )
-        missing = [NormalEquations.empty(len(parts[0].gradient))] * (len(self._bare) - len(parts))
-        total = self.gains.weighted_sum(parts + missing, np.full(len(self._bare), 1 / variance))
-        return self.prior.posterior(total, np.append(vector, self._amounts)).step
-
     @property
     def information(self) -> Reals:
         """What the data of the last fit say of each unknown alone: one over its variance."""

@@ -4,11 +4,11 @@ Nothing here needs a level, a span or a solve, so it serves open ends and any an
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.model.arrays import Complexes, Indices, Reals
+from roughinv.model.arrays import Complexes, Indices, Mask, Reals
 from roughinv.model.case.media import Medium
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs, trace_numbers
@@ -24,6 +24,8 @@ _MOST_ROWS = 1000
 _OBLIQUITY = 2
 # An image is scaled by this quantile of its columns' peaks, so that a typical ridge is about 1.
 _TYPICAL_RIDGE = 0.75
+# Separate echoes are placed so many times over, and at least this share of the resolution apart.
+_PLACINGS, _APART = 2, 0.45
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Arrivals:
     def of(
         cls, data: Measurements, upper: Medium, values: Complexes, layered: bool = False
     ) -> "Arrivals":
-        """``values`` has one entry for each row of the data, which set the scale if layered."""
+        """``values`` has one entry for each row of the data."""
         frequencies, row = np.unique(data.frequency, return_inverse=True)
         first, column = trace_numbers(data)
         k = np.array([upper.wavenumber(frequency).real for frequency in frequencies.tolist()])
@@ -55,7 +57,7 @@ class Arrivals:
         size = np.sqrt(np.mean(np.abs(table) ** 2, axis=1, keepdims=True))
         if layered:
             # Echoes beat against each other, and dividing by that would make ghosts of them.
-            level = np.bincount(row, np.abs(data.values) ** 2) / len(first) + 1e-300
+            level = np.bincount(row, np.abs(values) ** 2) / len(first) + 1e-300
             line = np.polynomial.Polynomial.fit(k, np.log(level) / 2, min(2, (len(k) - 1) // 4))
             size = np.exp(line(k))[:, None]
         speed, echoes = 2 * math.pi * frequencies[-1] / k[-1], data._echoes
@@ -88,12 +90,47 @@ class Arrivals:
         fade **= 2 if self.layered else 0.5
         waves = np.exp(-1j * np.outer(self.wavenumbers, paths)) * (fade / fade.sum())[:, None]
         echoes: Complexes = self.values.T @ waves
-        if self.gates is not None:
-            echoes *= (paths >= self.gates[0, :, None]) & (paths <= self.gates[1, :, None])
-            late = paths - self.gates[0, :, None]
-            for first, last in self.lulls:
-                echoes *= (late < first) | (late > last)
-        return echoes
+        return echoes * self._let_in(paths)
+
+    def _let_in(self, paths: Reals) -> Mask:
+        if self.gates is None:
+            return np.ones((1, len(paths)), dtype=np.bool_)
+        late = paths - self.gates[0, :, None]
+        inside: Mask = (late >= 0) & (paths <= self.gates[1, :, None])
+        for first, last in self.lulls:
+            inside &= (late < first) | (late > last)
+        return inside
+
+    def without(self, paths: Reals) -> tuple["Arrivals", Reals]:
+        """Less the echoes at about these paths, as (echo, pair); and the size of the first."""
+        k = self.wavenumbers
+        waves = np.exp(1j * k[:, None] * paths.T[:, None])
+        # The second shape takes up a small error in the path.
+        shapes = np.dstack([waves, waves * ((k - k.mean()) / np.ptp(k))[:, None]])
+        amounts = np.linalg.pinv(shapes, 1e-3) @ self.values.T[..., None]
+        left = self.values - (shapes @ amounts)[..., 0].T
+        return replace(self, values=left), np.abs(amounts[:, 0, 0])
+
+    def separated(self, paths: Reals, count: int) -> tuple[Reals, Reals]:
+        """The paths and sizes of each pair's strongest echoes, as (echo, pair).
+
+        Each is placed again without the others, so a faint one shows on a strong one's flank.
+        """
+        waves, inside = np.exp(1j * np.outer(paths, self.wavenumbers)), self._let_in(paths)
+        left, pairs = self.values.T.copy(), np.arange(self.values.shape[1])
+        at, sizes = np.zeros((count, len(pairs)), np.intp), np.zeros((count, len(pairs)), complex)
+        for found in range(1, count + 1):
+            for n in [found - 1, *range(found)] * _PLACINGS:
+                left += sizes[n, :, None] * waves[at[n]]
+                fits, free = left @ waves.conj().T / waves.shape[1], inside
+                for other in set(range(found)) - {n}:
+                    free = free & (
+                        np.abs(paths - paths[at[other], None]) > _APART * self.resolution
+                    )
+                at[n] = (np.abs(fits) * free).argmax(axis=1)
+                sizes[n] = fits[pairs, at[n]]
+                left -= sizes[n, :, None] * waves[at[n]]
+        return paths[at], np.abs(sizes)
 
 
 def image_heights(ground: Reals, lowest: float, highest: float) -> Reals:

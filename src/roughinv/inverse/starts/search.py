@@ -12,13 +12,14 @@ from roughinv.inverse.fit.gains.model_error import assumed_error
 from roughinv.inverse.fit.likelihood import Likelihood
 from roughinv.inverse.fit.problem import Problem, Tangent
 from roughinv.inverse.fit.stages import Stage
+from roughinv.inverse.starts.descent import top_down
 from roughinv.inverse.starts.first_surfaces import (
     Start,
     start_from_image,
     start_from_profile,
     start_from_soundings,
 )
-from roughinv.inverse.starts.sounding import Soundings
+from roughinv.inverse.starts.sounding import Soundings, holds_times
 from roughinv.inverse.starts.views import Imaging, open_image
 from roughinv.inverse.steps.guarded import GuardedStepper
 from roughinv.inverse.steps.joint import JointFit, joint_fit, rms_misfit
@@ -29,6 +30,7 @@ from roughinv.inverse.trust.misplaced import misses_span
 from roughinv.inverse.trust.verdict import Statistics, Verdict, judge
 from roughinv.model.arrays import Reals
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Progress
@@ -193,14 +195,15 @@ class Search:
             yield flat
 
     def _with_other_undersides(self) -> Iterator[Start]:
-        """The best fit's top is as a rule right. Under it, flat faces and ones that follow it."""
+        """The best fit's top is as a rule right, and the undersides are sought anew through it."""
         unknowns, lowest = self._problem.unknowns, self._stages[0].wavenumber
         flat = unknowns.profile(np.zeros(unknowns.size))
-        for follows in (False, True):
-            top = unknowns.profile(self._best.fit.vector).interfaces[0]
-            parallel = [replace(top, level=top.level + f.level - flat.level) for f in flat.below]
-            guess = Profile.stacked([top, *(parallel if follows else flat.below)])
-            yield start_from_profile(unknowns, guess, lowest)
+        top = unknowns.profile(self._best.fit.vector).interfaces[0]
+        if holds_times(self._data) and not np.isnan(antenna_pairs(self._data)).any():
+            yield start_from_soundings(unknowns, top_down(unknowns.case, self._data, top), lowest)
+        parallel = [replace(top, level=top.level + face.level - flat.level) for face in flat.below]
+        for below in flat.below, parallel:
+            yield start_from_profile(unknowns, Profile.stacked([top, *below]), lowest)
 
     def _tallest_phase(self) -> float:
         """About 2k₁ max|s| at the lowest frequency, from the echo's likeness to flat ground's.

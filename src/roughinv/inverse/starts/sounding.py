@@ -7,12 +7,13 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from roughinv.forward.scene import split_by_frequency
+from roughinv.forward.sight import echo_strengths
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.starts.arrivals import Arrivals
 from roughinv.inverse.starts.ridge import open_ridge
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.data.survey import antenna_pairs, surveyed_span
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
@@ -32,8 +33,9 @@ _FAINT = 0.2
 _DOMINANT = 3.0
 # Otherwise it is the first to reach this share of its expected strength, and stand over sidelobes.
 _OF_EXPECTED, _SIDELOBES = 0.4, 0.07
-# Later echoes keep this share of its power, in case it was noise.
-_DIMMED = 0.3
+# The others count for this much, in case it was noise. Each is placed to this share of the
+# resolution.
+_DIMMED, _PICKED = 0.3, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,35 +119,41 @@ def _traced(arrivals: Arrivals, case: Case, data: Measurements, share: float) ->
     paths = np.linspace(
         arrivals.mirror_paths(y[-1]).min(), arrivals.mirror_paths(y[0]).max(), 2 * len(y)
     )
+    power = _by_column(arrivals, np.abs(arrivals.compressed(paths)) ** 2, paths, y)
+    near = np.ones(len(paths), dtype=np.bool_)
+    if arrivals.gates is None:
+        level = _likeliest_level(power.sum(axis=0), y, case, data)
+        power *= np.exp(-(((y - level) / (2 * period)) ** 2))
+        mirrored = arrivals.mirror_paths(level)
+        near = (paths > mirrored.min() - period) & (paths < mirrored.max() + period)
+    if share < _DOMINANT:
+        echoes = _first_echoes(arrivals, paths[near], share, len(case.layers) + 2)
+        power = _by_column(arrivals, echoes, paths[near], y)
+    return along_ridge(arrivals.columns()[0], y, power, float(k.mean()))
+
+
+def _by_column(arrivals: Arrivals, echoes: Reals, paths: Reals, y: Reals) -> Reals:
+    """From each pair's power at these paths to each column's at these heights."""
     x, column = arrivals.columns()
     power = np.zeros((len(x), len(y)))
-    for pair, echo in enumerate(np.abs(arrivals.compressed(paths)) ** 2):
+    for pair, echo in enumerate(echoes):
         # A grazing echo says little about the height.
         source_y, receiver_y = arrivals.pairs[1::2, pair]
         lengths = arrivals.mirror_paths(y, pair)
         steepness = (source_y + receiver_y - 2 * y.mean()) / arrivals.mirror_paths(y.mean(), pair)
-        power[column[pair]] += (
-            steepness**2 * np.interp(lengths, paths, echo) * (y < min(source_y, receiver_y))
-        )
-    ceiling = math.inf
-    if arrivals.gates is None:
-        level = _likeliest_level(power.sum(axis=0), y, case, data)
-        power *= np.exp(-(((y - level) / (2 * period)) ** 2))
-        ceiling = level + period / 2
-    if share < _DOMINANT:
-        power = _first_echoes(power, y, share, arrivals.resolution / 2, ceiling)
-    return along_ridge(x, y, power, float(k.mean()))
+        own = np.interp(lengths, paths, echo, left=0, right=0)
+        power[column[pair]] += steepness**2 * own * (y < min(source_y, receiver_y))
+    return power
 
 
-def _first_echoes(power: Reals, y: Reals, share: float, width: float, ceiling: float) -> Reals:
-    """With all that lies under each column's first echo dimmed, however strong."""
-    typical = float(np.median(power.max(axis=1)))
-    least = max(_OF_EXPECTED * min(share, 1.0), _SIDELOBES) ** 2 * typical
-    loud = (power >= least) & (y <= ceiling)
-    first = np.where(loud.any(axis=1), y[::-1][loud[:, ::-1].argmax(axis=1)], y[0])[:, None]
-    own = np.where((y > first - 2 * width) & (y <= ceiling), power, 0).max(axis=1, keepdims=True)
-    others = _DIMMED * own * power / np.maximum(power.max(axis=1, keepdims=True), 1e-300)
-    return np.where((y > first - 2 * width) & (y <= ceiling), power, others)
+def _first_echoes(arrivals: Arrivals, paths: Reals, share: float, count: int) -> Reals:
+    """A power that is 1 at each pair's first echo, however strong the later ones."""
+    at, sizes = arrivals.separated(paths, count)
+    least = max(_OF_EXPECTED * min(share, 1.0), _SIDELOBES) * np.median(sizes.max(axis=0))
+    first = np.where(sizes >= least, at, np.inf).min(axis=0)
+    weights = np.where(at == first, 1, _DIMMED * np.minimum(sizes / (least or 1.0), 1))
+    apart = (paths - at[..., None]) / (_PICKED * arrivals.resolution)
+    return np.asarray(np.max(weights[..., None] * np.exp(-(apart**2)), axis=0), np.float64)
 
 
 def along_ridge(x: Reals, y: Reals, power: Reals, k: float) -> Soundings:
@@ -185,8 +193,18 @@ def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> 
         return float(levels[nearest] if hinted else levels[0])
     lowest = data.select(data.frequency == data.frequency.min())
     planes = [Profile.plane(*surveyed_span(case, data), level) for level in clear.tolist()]
-    sizes = [
-        np.linalg.norm(flat_reflection(split_by_frequency(case, lowest, plane)[0], 1e-2))
-        for plane in planes
-    ]
-    return float(clear[np.abs(np.log(np.array(sizes) / np.linalg.norm(lowest.values))).argmin()])
+    scenes = [split_by_frequency(case, lowest, plane)[0] for plane in planes]
+    strengths = echo_strengths(scenes[0])
+    with_deeper = np.linalg.norm(strengths) / strengths[0] if case.layers and strengths[0] else 1
+    sizes = [with_deeper * np.linalg.norm(flat_reflection(s.faces[0], 1e-2)) for s in scenes]
+    return float(clear[np.abs(np.log(np.array(sizes) / _size_at_lowest(case, data))).argmin()])
+
+
+def _size_at_lowest(case: Case, data: Measurements) -> float:
+    """The norm of the lowest frequency's fields, without the beating of any layers' echoes."""
+    rows, frequencies = rows_by_frequency(data), data.frequencies
+    sizes = np.array([np.linalg.norm(data.values[own]) for own in rows])
+    if not case.layers or not sizes.all():
+        return float(sizes[0])
+    line = np.polynomial.Polynomial.fit(np.log(frequencies), np.log(sizes), 1)
+    return float(np.exp(line(np.log(frequencies[0]))))
