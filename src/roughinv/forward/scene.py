@@ -149,6 +149,15 @@ class Scene:
         source, receiver = (elements_of(side, setting) for side in sides(self.instrument))
         return source, receiver
 
+    @cached_property
+    def beams(self) -> tuple[Reals, Reals]:
+        """Angles from straight down, and the strength of each side's echo at them."""
+        k, angles = complex(abs(self.upper_wavenumber)), np.linspace(-1.5, 1.5, 1501)
+        xi, beta = k * np.sin(angles), k * np.cos(angles)
+        gains = [np.linalg.norm(side.factor(xi, beta), axis=0) for side in self.apertures]
+        # Two antennas need not face the same way, so each is judged as if it heard its own echo.
+        return angles, np.array(gains) ** 2 * np.cos(angles) ** 3
+
     @property
     def outline(self) -> tuple[Reals, Reals]:
         """As ``antennas``, followed by both edges of each antenna that has a width."""

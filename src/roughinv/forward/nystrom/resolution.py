@@ -37,18 +37,13 @@ SURVEY_TOLERANCE = 2e-3
 _DIM = 0.09
 # The grid holds waves up to this many times the sine of a beam's edge.
 _BEYOND_BEAM = 2.5
-_ANGLES = np.linspace(-1.5, 1.5, 1501)
 
 
 def beam_edges(scene: Scene, tolerance: float = SURVEY_TOLERANCE) -> tuple[float, float]:
     """The angles from straight down, in radians, between which the antennas see the ground."""
-    k = complex(abs(scene.upper_wavenumber))
-    xi, beta = k * np.sin(_ANGLES), k * np.cos(_ANGLES)
-    gains = [np.linalg.norm(side.factor(xi, beta), axis=0) for side in scene.apertures]
-    # Two antennas need not face the same way, so each is judged as if it heard its own echo.
-    echoes = np.array(gains) ** 2 * np.cos(_ANGLES) ** 3
+    angles, echoes = scene.beams
     dim = _DIM * (min(tolerance, SURVEY_TOLERANCE) / SURVEY_TOLERANCE) ** 0.6
-    seen = _ANGLES[(echoes >= dim * echoes.max(axis=1, keepdims=True)).any(axis=0)]
+    seen = angles[(echoes >= dim * echoes.max(axis=1, keepdims=True)).any(axis=0)]
     return min(float(seen[0]), 0.0), max(float(seen[-1]), 0.0)
 
 

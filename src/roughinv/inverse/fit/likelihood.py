@@ -2,13 +2,11 @@
 
 import copy
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
-from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.gains.channels import channel_term, first_amounts
 from roughinv.inverse.fit.gains.model_error import (
     assumed_error,
@@ -28,6 +26,7 @@ from roughinv.inverse.fit.noise import (
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.prior import Posterior, Prior
+from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Reals
@@ -78,16 +77,17 @@ class Likelihood:
             self.gains = replace(self.gains, pulse=pulse_term(len(first), stages))
         self._amounts = np.zeros(self.gains.size)
 
-    def balance(self, scattered: Callable[[Scene], Complexes]) -> None:
-        """Start any channels and any smooth gain from a first model's fields."""
+    def balance(self, problem: Problem, vector: Reals) -> None:
+        """Start any channels and any smooth gain from the fields of a first vector."""
         if channels := self.gains.channels:
             middle = self._bare[len(self._bare) // 2]
-            modelled = _predicted([middle], [list(map(scattered, middle.scenes))])[0].values
+            modelled = _predicted([middle], [problem.scattered_fields(middle, vector)])[0].values
             pair = self.gains.pair[middle.rows]
             amounts = first_amounts(channels, pair, middle.measured, modelled)
             self._amounts[: len(amounts)] = amounts
         if pulse := self.gains.pulse:
-            every = self.predicted([list(map(scattered, stage.scenes)) for stage in self._bare])
+            tops = [[problem.top_echo(s, vector) for s in stage.scenes] for stage in self._bare]
+            every = self.predicted(tops)
             amounts = first_pulse(pulse, self._bare, [part.values for part in every])
             self._amounts[-len(amounts) :] = amounts
 
@@ -99,7 +99,7 @@ class Likelihood:
     def swept_stages(self) -> list[Stage]:
         """With the present gains held fixed."""
         return [
-            Stage(stage.scenes, [replace(seen, shapes=None) for seen in stage.observations])
+            replace(stage, observations=[replace(seen, shapes=None) for seen in stage.observations])
             for stage in self.stages
         ]
 

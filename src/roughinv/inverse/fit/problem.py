@@ -25,6 +25,8 @@ from roughinv.model.editing.strata import media_value, with_media
 _NUDGE = 2e-3
 # An iterative solve is noisier than a factorization, and takes a step this many times as long.
 _ITERATIVE_NUDGES = 20
+# The tolerance of a field that only starts a gain.
+_ROUGHLY = 0.03
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,11 @@ class Problem:
         if scene.open_ends:
             return self.scattered(scene, np.zeros(self.unknowns.size))
         return flat_reflection(scene)
+
+    def top_echo(self, scene: Scene, vector: Reals) -> Complexes:
+        """Roughly, as if nothing lay under the first layer."""
+        top = self.unknowns.profile(vector).interfaces[0]
+        return self.plans.model.plan(scene.faces[0], top, _ROUGHLY).solve(top).fields
 
     def predict(self, stage: Stage, vector: Reals) -> Prediction:
         return Prediction.joined(stage.predictions(self.scattered_fields(stage, vector)))
@@ -236,7 +243,7 @@ def _weights(stage: Stage, predictions: list[Prediction], share: float) -> list[
     """One array a frequency. Under unknown gains, each frequency has a scale of its own."""
 
     def together(measured: Complexes, prediction: Prediction) -> Reals:
-        size = scattered_size(measured, prediction)
+        size = scattered_size(measured, prediction) / stage.null
         return 1 / (size * np.sqrt(relative_variance(prediction.values, share)))
 
     if stage.observations[0].unknown_gain:

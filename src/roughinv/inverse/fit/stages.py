@@ -1,6 +1,6 @@
 """The data of an inversion, grouped into the stages of a sweep."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -8,9 +8,10 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import incident_at_receivers
-from roughinv.inverse.fit.observation import Observation, Prediction
+from roughinv.inverse.fit.observation import Observation, Prediction, scattered_size
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.results.reconstruction import relative_misfit
 
 # Each stage costs Newton steps of its own, and needs some data to show its noise.
 _MOST_STAGES = 40
@@ -25,6 +26,8 @@ class Stage:
 
     scenes: list[Scene]
     observations: list[Observation]
+    null: float = 1.0
+    """The share of their usual size that is left where the echoes of layers cancel."""
 
     @classmethod
     def of(cls, scenes: list[Scene], data: Measurements, unknown_gain: bool = False) -> "Stage":
@@ -41,6 +44,13 @@ class Stage:
     def predictions(self, scattered: list[Complexes]) -> list[Prediction]:
         """From the scattered fields of each frequency."""
         return [seen.predict(u) for seen, u in zip(self.observations, scattered, strict=True)]
+
+    def size(self, prediction: Prediction) -> float:
+        """That of the scattered field, against which residuals are judged."""
+        return scattered_size(self.measured, prediction) / self.null
+
+    def misfit(self, fitted: Complexes) -> float:
+        return self.null * relative_misfit(self.measured, fitted)
 
     @cached_property
     def rows(self) -> Indices:
@@ -81,7 +91,23 @@ def grouped_stages(scenes: list[Scene], data: Measurements, unknown_gain: bool) 
     """Stages few enough to be quick, each with enough data to show its noise."""
     count = int(np.clip(len(data) // _LEAST_DATA, 1, min(len(scenes), _MOST_STAGES)))
     edges = np.linspace(0, len(scenes), count + 1).round().astype(int)
-    return [Stage.of(scenes[a:b], data, unknown_gain) for a, b in pairwise(edges)]
+    stages = [Stage.of(scenes[a:b], data, unknown_gain) for a, b in pairwise(edges)]
+    if not scenes[0].layers or unknown_gain or data.total:
+        return stages
+    sizes = np.array([np.sqrt(np.mean(np.abs(stage.measured) ** 2)) for stage in stages])
+    nulls = sizes / without_beats(np.array([stage.frequency for stage in stages]), sizes)
+    return [replace(s, null=min(null, 1.0)) for s, null in zip(stages, nulls.tolist(), strict=True)]
+
+
+def without_beats(frequencies: Reals, sizes: Reals) -> Reals:
+    """The smooth course of some rms fields, about which the echoes of layers make them swing."""
+    if len(sizes) < 2:
+        return sizes
+    logarithms, degree = np.log(sizes + 1e-300), min(2, len(sizes) // 4)
+    course = np.exp(
+        np.polynomial.Polynomial.fit(np.log(frequencies), logarithms, degree)(np.log(frequencies))
+    )
+    return np.asarray(course * np.sqrt(np.mean((sizes / course) ** 2)), np.float64)
 
 
 def in_row_order(stages: list[Stage], parts: list[Complexes]) -> Complexes:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from roughinv.inverse.fit.stages import without_beats
 from roughinv.model.arrays import Complexes, Indices, Mask, Reals
 from roughinv.model.case.media import Medium
 from roughinv.model.data.measurements import Measurements
@@ -57,9 +58,7 @@ class Arrivals:
         size = np.sqrt(np.mean(np.abs(table) ** 2, axis=1, keepdims=True))
         if layered:
             # Echoes beat against each other, and dividing by that would make ghosts of them.
-            level = np.bincount(row, np.abs(values) ** 2) / len(first) + 1e-300
-            line = np.polynomial.Polynomial.fit(k, np.log(level) / 2, min(2, (len(k) - 1) // 4))
-            size = np.exp(line(k))[:, None]
+            size = without_beats(k, size[:, 0])[:, None]
         speed, echoes = 2 * math.pi * frequencies[-1] / k[-1], data._echoes
         gates = speed * np.stack([echoes.start, echoes.stop])[:, first] if echoes else None
         pairs = antenna_pairs(data)[:, first]

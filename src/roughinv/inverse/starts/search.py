@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -129,7 +129,7 @@ class Search:
         unknowns = problem.unknowns
         likelihood = Likelihood(unknowns, self._data, stages, self._inexact)
         log = Log(unknowns.medium.start)
-        likelihood.balance(partial(problem.scattered, vector=start.vector))
+        likelihood.balance(problem, start.vector)
         stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
         vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
         likelihood.begin_with(stepper.prior)
@@ -155,7 +155,9 @@ class Search:
         )
         if unknowns.case.layers:
             echoes = layer_echoes(problem, likelihood, stepper.tangents, fit.vector)
-            verdict = judge_layers(verdict, unknowns, self._data, fit, likelihood, echoes)
+            verdict = judge_layers(
+                verdict, unknowns, self._data, fit, likelihood, echoes, self._uncalibrated
+            )
         misfit = rms_misfit(stages, [part.values for part in fit.predictions])
         return Attempt(fit, log, verdict, misfit, likelihood, stepper.tangents)
 
@@ -172,7 +174,9 @@ class Search:
             yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat
             return
         if self._found:
-            sounded = start_from_soundings(unknowns, self._found, lowest)
+            # One frequency cannot tell two interfaces apart, so their soundings must hold them.
+            trusted = self._stages[-1].wavenumber if unknowns.case.layers else lowest
+            sounded = start_from_soundings(unknowns, self._found, trusted)
             yield sounded
             if unknowns.case.layers:
                 yield from self._with_other_undersides()
@@ -200,7 +204,8 @@ class Search:
         flat = unknowns.profile(np.zeros(unknowns.size))
         top = unknowns.profile(self._best.fit.vector).interfaces[0]
         if holds_times(self._data) and not np.isnan(antenna_pairs(self._data)).any():
-            yield start_from_soundings(unknowns, top_down(unknowns.case, self._data, top), lowest)
+            found = top_down(unknowns.case, self._data, top)
+            yield start_from_soundings(unknowns, found, self._stages[-1].wavenumber)
         parallel = [replace(top, level=top.level + face.level - flat.level) for face in flat.below]
         for below in flat.below, parallel:
             yield start_from_profile(unknowns, Profile.stacked([top, *below]), lowest)

@@ -9,6 +9,7 @@ import numpy as np
 from roughinv.forward.scene import split_by_frequency
 from roughinv.forward.sight import echo_strengths
 from roughinv.forward.simple_fields import flat_reflection
+from roughinv.inverse.fit.stages import without_beats
 from roughinv.inverse.starts.arrivals import Arrivals
 from roughinv.inverse.starts.ridge import open_ridge
 from roughinv.model.arrays import Reals
@@ -202,9 +203,5 @@ def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> 
 
 def _size_at_lowest(case: Case, data: Measurements) -> float:
     """The norm of the lowest frequency's fields, without the beating of any layers' echoes."""
-    rows, frequencies = rows_by_frequency(data), data.frequencies
-    sizes = np.array([np.linalg.norm(data.values[own]) for own in rows])
-    if not case.layers or not sizes.all():
-        return float(sizes[0])
-    line = np.polynomial.Polynomial.fit(np.log(frequencies), np.log(sizes), 1)
-    return float(np.exp(line(np.log(frequencies[0]))))
+    sizes = np.array([np.linalg.norm(data.values[rows]) for rows in rows_by_frequency(data)])
+    return float((without_beats(data.frequencies, sizes) if case.layers else sizes)[0])

@@ -14,7 +14,7 @@ from roughinv.inverse.steps.guarded import LONGEST_STEP
 from roughinv.inverse.steps.sweep import Log
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.parallel_map import ParallelMap
-from roughinv.model.results.reconstruction import Progress, relative_misfit
+from roughinv.model.results.reconstruction import Progress
 
 _MOST_PASSES = 12
 # The forward model's error is kept this far below the noise.
@@ -199,5 +199,5 @@ def _resolving(problem: Problem, stages: list[Stage], vector: Reals, tolerance: 
 
 def rms_misfit(stages: list[Stage], fitted: list[Complexes]) -> float:
     """The rms of the stages' relative misfits, which no frequency's gain can dominate."""
-    misfits = [relative_misfit(s.measured, u) for s, u in zip(stages, fitted, strict=True)]
+    misfits = [s.misfit(u) for s, u in zip(stages, fitted, strict=True)]
     return float(np.sqrt(np.mean(np.square(misfits))))

@@ -8,7 +8,7 @@ import numpy as np
 
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
-from roughinv.model.results.reconstruction import History, Progress, Stages, relative_misfit
+from roughinv.model.results.reconstruction import History, Progress, Stages
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ def sweep(
         for _ in range(stepper.most_iterations):
             step = stepper.step(stage, coefficients)
             coefficients = coefficients + step.change
-            log.record(stage.frequency, relative_misfit(stage.measured, step.fitted), step.change)
+            log.record(stage.frequency, stage.misfit(step.fitted), step.change)
             if step.converged:
                 break
         else:

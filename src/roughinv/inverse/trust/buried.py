@@ -30,12 +30,14 @@ _UNSEEN, _FAINTEST = 1.0, 3e-3
 _LOSSY = 12.0
 # The neighbouring pairs of antennas, and the parts of the band, in which an echo is checked.
 _NEIGHBOURS, _BANDS = 5, 5
-# The data must hold this share of the modelled echo, in phase. One cycle off leaves about 0.4.
-_IN_PHASE, _LEAST_SHARE = 0.75, 0.3
+# The data must hold this share of the modelled echo.
+_LEAST_SHARE = 0.3
 # By so many deviations of noise, a shortfall is not chance.
-_SIGMAS = 4.0
-# A residual that is no noise must stay under this share of an underside's echo, over a span.
-_UNEXPLAINED = 0.3
+_SIGMAS = 8.0
+# A residual that is no noise must stay under this share of an underside's echo.
+_UNEXPLAINED = 0.25
+# A real probe with no calibration is allowed more, though less than a wrong cycle leaves.
+_UNEXPLAINED_UNCALIBRATED = 0.7
 
 
 def layer_echoes(
@@ -71,15 +73,17 @@ def judge_layers(
     fit: JointFit,
     likelihood: Likelihood,
     echoes: list[Complexes],
+    uncalibrated: bool,
 ) -> Verdict:
+    allowed = _UNEXPLAINED_UNCALIBRATED if uncalibrated else _UNEXPLAINED
     stages, faults, doubts, remarks = likelihood.stages, [], [], []
     gaps = unknowns.gaps(fit.vector)[:, unknowns.surveyed]
     x = unknowns.basis.centers[unknowns.surveyed]
     for layer, gap in enumerate(gaps):
         own = [part[layer] * whole.gain for part, whole in zip(echoes, fit.whole, strict=True)]
-        pairs = zip(own, fit.whole, strict=True)
+        triples = zip(own, stages, fit.whole, strict=True)
         share = float(
-            np.median([np.linalg.norm(u) / np.linalg.norm(w.scattered) for u, w in pairs])
+            np.median([np.sqrt(np.mean(np.abs(u) ** 2)) / s.size(w) for u, s, w in triples])
         )
         medium = unknowns.media(fit.vector).layers[layer]
         wavelength = 2 * math.pi / medium.wavenumber(stages[-1].frequency).real
@@ -99,8 +103,8 @@ def judge_layers(
         elif (thin := gap < _THIN * wavelength).sum() > 1:
             remarks.append(_too_thin(layer, float(gap.min()), wavelength, x[thin]))
         if unknowns.trend:
-            doubts.append(_out_of_phase(data, stages, fit, own, layer))
-        elif verdict.coherent > _UNEXPLAINED * share:
+            doubts.append(_out_of_step(data, stages, fit, own, layer, allowed))
+        elif verdict.coherent > allowed * share:
             doubts.append(
                 f"Interface {layer + 2} does not fit the data: a residual that is not noise is "
                 f"{verdict.coherent / share:.0%} of its echo."
@@ -147,28 +151,38 @@ def _too_thin(layer: int, thickness: float, wavelength: float, x: Reals) -> str:
     )
 
 
-def _out_of_phase(
-    data: Measurements, stages: list[Stage], fit: JointFit, echoes: list[Complexes], layer: int
+def _out_of_step(
+    data: Measurements,
+    stages: list[Stage],
+    fit: JointFit,
+    echoes: list[Complexes],
+    layer: int,
+    allowed: float,
 ) -> str:
-    """What the other interfaces leave of the data must be this one's echo, stretch by stretch."""
+    """What the other interfaces leave of the data must be this one's echo, stretch by stretch.
+
+    Summed over a part of the band against that echo, the residual at other delays drops out.
+    """
     first, pair = trace_numbers(data)
-    blocks = max(1, len(first) // _NEIGHBOURS)
-    block = pair * blocks // len(first)
-    products, power, noise = np.zeros((3, _BANDS, blocks), dtype=np.complex128)
+    bands = min(_BANDS, max(1, len(stages) // 2))
+    products, squares = np.zeros((2, bands, len(first)), dtype=np.complex128)
+    power = np.full((bands, len(first)), 1e-300)
     for number, (stage, whole, echo) in enumerate(zip(stages, fit.whole, echoes, strict=True)):
-        band, scale = number * _BANDS // len(stages), np.mean(np.abs(whole.scattered) ** 2)
+        band, scale = number * bands // len(stages), stage.size(whole) ** 2
         left = (stage.measured - whole.values) * echo.conj() / scale
-        np.add.at(products[band], block[stage.rows], left + np.abs(echo) ** 2 / scale)
-        np.add.at(power[band], block[stage.rows], np.abs(echo) ** 2 / scale)
-        np.add.at(noise[band], block[stage.rows], np.abs(left) ** 2 / 2)
-    found, expected = products.real.sum(axis=0), power.real.sum(axis=0)
-    least = np.maximum(_IN_PHASE * np.abs(products).sum(axis=0), _LEAST_SHARE * expected)
-    spread = np.sqrt(noise.real.sum(axis=0))
-    wrong = (found < least) & (expected - found > _SIGMAS * spread)
-    if not wrong.any():
+        np.add.at(products[band], pair[stage.rows], left)
+        np.add.at(squares[band], pair[stage.rows], np.abs(left) ** 2)
+        np.add.at(power[band], pair[stage.rows], np.abs(echo) ** 2 / scale)
+    # An echo that is too strong or too weak all along is the fault of the media.
+    share = 1 + products.real.sum() / power.sum()
+    chance = np.median(squares.real / power, axis=1, keepdims=True)
+    excess = np.sum(np.abs(products - (share - 1) * power) ** 2 / power - chance, axis=0)
+    count = min(_NEIGHBOURS, len(first))
+    along = np.convolve(excess, np.ones(count) / count, "valid")
+    spread = float(np.linalg.norm(chance)) / math.sqrt(count)
+    usual = share**2 * float(np.median(power.sum(axis=0)))
+    if share > _LEAST_SHARE and along.max() < max(allowed**2 * usual, _SIGMAS * spread):
         return ""
-    at = np.where(wrong, found / (expected + 1e-300), np.inf).argmin()
-    return (
-        f"Interface {layer + 2} does not fit the data: it is out of phase with the echoes near "
-        f"x = {quantity(float(data.receiver_x[block == at].mean()), 'm')}."
-    )
+    x = quantity(float(data.receiver_x[first[along.argmax() + count // 2]]), "m")
+    where = f"near x = {x}" if share > _LEAST_SHARE else "anywhere"
+    return f"Interface {layer + 2} does not fit the data: its echo is not theirs {where}."

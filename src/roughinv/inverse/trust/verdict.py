@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roughinv.inverse.fit.left_out import LeftOut
-from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.trust.diagnosis import FlatFields
 from roughinv.model.arrays import Complexes, Indices
@@ -138,7 +138,7 @@ def _residuals(
     parts: list[Any] = [
         (stage.measured - part.values)
         * (1 if data.phaseless else np.exp(-1j * np.angle(part.scattered)))
-        / scattered_size(stage.measured, part)
+        / stage.size(part)
         for stage, part in zip(stages, predictions, strict=True)
     ]
     residual = in_row_order(stages, parts)
@@ -194,6 +194,7 @@ def _out_of_phase(data: Measurements, stages: list[Stage], predictions: list[Pre
     products = np.zeros((len(stages), blocks), dtype=np.complex128)
     for sums, stage, part in zip(products, stages, predictions, strict=True):
         each = stage.measured * part.values.conj() / np.mean(np.abs(stage.measured) ** 2)
+        each *= stage.null**2
         np.add.at(sums, block[stage.rows], each)
     strength = np.abs(products).sum(axis=0)
     # Faint echoes are mostly noise.

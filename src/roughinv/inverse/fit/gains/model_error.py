@@ -11,7 +11,7 @@ import numpy as np
 
 from roughinv.inverse.fit.gains.terms import Term
 from roughinv.inverse.fit.noise import relative_variance
-from roughinv.inverse.fit.observation import Prediction, scattered_size
+from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Indices, Reals
@@ -118,7 +118,7 @@ def _cosines(values: Reals, scale: float) -> Reals:
 def whitened_residual(stage: Stage, fitted: Prediction, share: float) -> Complexes:
     """Relative to the scattered field, under the noise's ``share``, without the fitted phase."""
     turned = (stage.measured - fitted.values) * np.exp(-1j * np.angle(fitted.values))
-    size = scattered_size(stage.measured, fitted) * np.sqrt(relative_variance(fitted.values, share))
+    size = stage.size(fitted) * np.sqrt(relative_variance(fitted.values, share))
     residual: Complexes = turned * stage.trust / size
     return residual
 

@@ -33,19 +33,14 @@ class _Fixed:
 
 def first_pulse(term: Term, stages: list[Stage], modelled: list[Complexes]) -> Reals:
     """The amounts that best turn each stage's modelled echo of the top into the data."""
-    pairs = zip(stages, modelled, strict=True)
+    pairs = list(zip(stages, modelled, strict=True))
     gains = np.array([np.vdot(u, stage.measured) / np.vdot(u, u) for stage, u in pairs])
-    # Deeper echoes turn quickly with frequency, and so average out about the top's slow phase.
     along = term.bands[:, min(1, len(term.p) - 1)]
-    turns = np.linspace(-np.pi, np.pi, 33)
-    sizes = np.array(
-        [
-            np.linalg.norm(s.measured) / np.linalg.norm(u)
-            for s, u in zip(stages, modelled, strict=True)
-        ]
-    )
-    slope = np.polyfit(along, np.log(sizes), 1)[0] if len(term.p) > 1 else 0.0
-    rates = slope + 1j * turns * (len(term.p) > 1)
+    rates = np.zeros(1, dtype=np.complex128)
+    if len(term.p) > 1:
+        sizes = [np.linalg.norm(s.measured) / (s.null * np.linalg.norm(u)) for s, u in pairs]
+        rates = np.polyfit(along, np.log(sizes), 1)[0] + 1j * np.linspace(-np.pi, np.pi, 33)
+    # Deeper echoes turn quickly with frequency, and so average out about the top's slow phase.
     sums = np.exp(-np.outer(rates, along)) @ gains / len(gains)
     best = np.abs(sums).argmax()
     amounts = np.zeros(len(term.p), dtype=np.complex128)

@@ -95,7 +95,7 @@ class Gains:
                 replace(seen, factor=factors[pair], shapes=self._shapes[pair])
                 for seen, pair in zip(stage.observations, pairs, strict=True)
             ]
-            changed.append(Stage(stage.scenes, observations))
+            changed.append(replace(stage, observations=observations))
         return changed
 
     def largest(self, amounts: Reals) -> float:
