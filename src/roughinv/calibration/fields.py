@@ -103,7 +103,7 @@ def _fields(
         pulse.shown, echoes, clipped=not pulse.calibrated and bool(clipped.any())
     )
     if gate and case.layers and case.frequencies is None:
-        lulls = lulls_in(echoes, gate.start, gate.length, float(np.ptp(strength.band)))
+        lulls = lulls_in(echoes, case, gate.start, gate.length, float(np.ptp(strength.band)))
         gate = replace(gate, lulls=lulls, lull_fade=period(echoes))
         weights = gate.weights(echoes.time)
     speed = speed_in(case.upper)

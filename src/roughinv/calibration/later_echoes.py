@@ -1,13 +1,16 @@
 """The echoes of layers in a trace: which is the first, where they end, and the lulls between."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
+from scipy.signal import find_peaks
 
 from roughinv.calibration.free_space import scenes_of
 from roughinv.calibration.signals.envelopes import envelope, period
 from roughinv.calibration.signals.recording import Recording
 from roughinv.forward.sight import echo_strengths
-from roughinv.model.arrays import Mask, Reals
+from roughinv.model.arrays import Indices, Mask, Reals
 from roughinv.model.case.definition import Case
 
 Lulls = tuple[tuple[float, float], ...]
@@ -16,9 +19,11 @@ Lulls = tuple[tuple[float, float], ...]
 _OF_EXPECTED, _FAINTEST = 0.3, 0.05
 # The first echo has passed once it has fallen to this share of its peak.
 _PASSED = 0.7
-# Shares of the peak below which echoes are apart, and gone.
-_APART, _GONE = 0.01, 3e-3
-# The shares of the peak below which a lull may be left out, in the order that they are tried.
+# Echoes are gone below this share of the strongest.
+_GONE = 3e-3
+# Two echoes are separate if the weaker falls by this share between them, and apart below the next.
+_SEPARATE, _APART = 0.5, 0.05
+# The shares of the weakest interface's echo below which a lull may be left out, as they are tried.
 _QUIET = np.geomspace(_GONE, 0.1, 12)
 # Lulls are left out until what is kept takes no more frequencies than this.
 _FEW = 16
@@ -54,25 +59,31 @@ def _runs(mask: Mask) -> list[list[int]]:
     return runs
 
 
-def end_of_echoes(echoes: Recording, case: Case, fronts: Reals, noise: float) -> float:
-    """The lag from the first front at which every interface's own echo has passed.
+def _strongest(loud: Reals, count: int) -> Indices:
+    """The samples of so many separate echoes, or of all that there are, strongest first."""
+    peaks, found = find_peaks(np.pad(loud, 1), prominence=0)
+    peaks = peaks[found["prominences"] > _SEPARATE * loud[peaks - 1]] - 1
+    return np.asarray(peaks[np.argsort(-loud[peaks])[:count]], np.intp)
 
-    If they cannot be counted, it is that at which all echoes have.
+
+def end_of_echoes(echoes: Recording, case: Case, fronts: Reals, noise: float) -> float:
+    """The lag from the first front at which the echoes have passed.
+
+    Under one layer, the gate ends before any that follow the underside's own.
     """
     lags = np.arange(0, echoes.time[-1] - fronts.min(), echoes.step)
     loud = _loudest(echoes, fronts, lags)
-    peak = float(loud.max())
-    heard = loud > max(noise, _GONE * peak)
-    least = _OF_EXPECTED * _strengths(echoes, case).min() * peak
-    runs = _runs(loud > max(noise, _APART * peak))
-    counted = [number for number, (a, b) in enumerate(runs) if loud[a:b].max() >= least]
-    if len(counted) > len(case.layers) and (last := counted[len(case.layers)]) + 1 < len(runs):
-        end, following = runs[last][1], runs[last + 1][0]
-        heard[end + int(loud[end:following].argmin()) :] = False
+    peaks = _strongest(loud, len(case.layers) + 1)
+    heard = loud > max(noise, _GONE * loud.max())
+    if len(case.layers) == 1 and len(peaks) == 2:
+        runs = _runs(loud > max(noise, _APART * loud[peaks].min()))
+        for (_, end), (following, _) in pairwise(runs):
+            if end > peaks.max():
+                heard[end + int(loud[end:following].argmin()) :] = False
     return float(lags[heard].max(initial=0))
 
 
-def lulls_in(echoes: Recording, start: Reals, length: float, bandwidth: float) -> Lulls:
+def lulls_in(echoes: Recording, case: Case, start: Reals, length: float, bandwidth: float) -> Lulls:
     """The quietest stretches of a gate. Without them its echoes take far fewer frequencies."""
     if length * bandwidth <= _FEW:
         return ()
@@ -81,8 +92,9 @@ def lulls_in(echoes: Recording, start: Reals, length: float, bandwidth: float) -
     loud = maximum_filter1d(
         _loudest(echoes, start, lags), 2 * round(period(echoes) / echoes.step) + 1
     )
+    weakest = loud[_strongest(loud, len(case.layers) + 1)].min(initial=loud.max())
     for share in _QUIET:
-        quiet = echoes.step * np.array(_runs(loud < share * loud.max())).reshape(-1, 2)
+        quiet = echoes.step * np.array(_runs(loud < share * weakest)).reshape(-1, 2)
         lulls = tuple((a, b) for a, b in quiet.tolist() if (b - a) * bandwidth > 1)
         if repeat_time(length, lulls, 0.0) * bandwidth <= _FEW:
             break

@@ -109,4 +109,10 @@ def migrate(case: Case, data: Measurements) -> tuple[Image, Profile | None]:
             "the flat level. Invert them for the true heights.",
             stacklevel=3,
         )
+    if case.layers:
+        warnings.warn(
+            "The image places only the top interface. It is made with the upper medium's speed, so "
+            "deeper ones appear at the wrong depth, or not at all. Invert the data for those.",
+            stacklevel=3,
+        )
     return migration_image(case, used), truth

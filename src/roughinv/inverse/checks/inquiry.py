@@ -73,7 +73,7 @@ class Inquiry:
         signs, complaint = signs_of(trial), trial.attempt.verdict.complaint
         stated = Conclusion(trial, outliers, signs.doubt)
         flat_fields = trial.posed.problem.over_flat_ground
-        is_scaled = "channels" not in case.inversion.estimate
+        is_scaled = {"gain", "channels"}.isdisjoint(case.inversion.estimate)
         if complaint and is_scaled and (advice := wrong_strength(trial.posed.stages, flat_fields)):
             return replace(stated, advice=advice)
         if complaint and misses_span(trial.posed.stages, trial.attempt.fit.predictions):

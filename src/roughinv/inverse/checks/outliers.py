@@ -8,7 +8,7 @@ from scipy import ndimage
 from roughinv.forward.scene import split_by_frequency
 from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.fit.observation import Prediction
-from roughinv.inverse.fit.stages import Stage, in_row_order
+from roughinv.inverse.fit.stages import Stage, in_row_order, without_beats
 from roughinv.model.arrays import Indices, Mask, Reals
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import trace_numbers
@@ -71,7 +71,13 @@ def outliers_of(trial: Trial, every: Measurements) -> Outliers:
     # A faint reading may be as noisy as the usual one, and a strong one noisier.
     field = np.abs(fitted.values)
     usual_field = np.sqrt(np.bincount(band, field**2) / np.bincount(band))[band]
-    residual = left / (usual * np.maximum(1, field / usual_field))
+    relative = field / usual_field
+    if trial.unknowns.case.layers:
+        # Where the echoes of layers cancel, the residual does not.
+        sizes = usual[np.unique(band, return_index=True)[1]]
+        usual = np.maximum(sizes, without_beats(every.frequencies, sizes))[band]
+        echo = np.maximum(echo, usual)
+    residual = left / (usual * np.maximum(1, relative))
     # Estimated channels follow a dead one down, so its strength is taken without them.
     plain = field / np.abs(fitted.gain) * _medians(np.abs(fitted.gain), band)[band]
     strength, fault = np.abs(every.values) / (plain + 1e-300), left / (echo + 1e-300)

@@ -25,6 +25,9 @@ def suspects(posed: Posed) -> tuple[str, ...]:
     of_layers = [*of_media, "thickness"] if case.surface.length else of_media
     # An echo says next to nothing of the sound that the ground under it absorbs.
     buried = [] if case.lower.boundary else [name for name in of_media if name != "attenuation"]
+    if case.layers and data._echoes and not data._echoes.calibrated:
+        # Only the ratio of the echoes is known, and a layer's loss can stand for all that sets it.
+        buried, of_layers = [], [name for name in of_layers if name != "density"]
     buried += [f"layers.{n}.{name}" for n in range(len(case.layers)) for name in of_layers]
     fitted = posed.problem.unknowns.properties
     return (*(c for c, can in possible.items() if can), *(c for c in buried if c not in fitted))

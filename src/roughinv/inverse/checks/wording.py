@@ -110,7 +110,7 @@ def _of_cause(conclusion: Conclusion, cause: str) -> Finding:
     if is_of_medium(cause) or layer_of(cause) is not None:
         value = media_value(unknowns.media(trial.vector), key_of(cause))
         std *= value if name_of(cause) in FACTORS else 1
-        amount = with_error(value, std, words.unit, prefixed=False)
+        amount = with_error(value, std, words.unit, prefixed=words.unit == "m")
         message = (
             f"{words.subject.capitalize()} seems to be {amount}, not "
             f"{media_value(unknowns.case, words.key):g}. Set {words.key} = {_rounded(value, std)}."

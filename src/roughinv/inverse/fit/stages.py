@@ -45,6 +45,11 @@ class Stage:
         """From the scattered fields of each frequency."""
         return [seen.predict(u) for seen, u in zip(self.observations, scattered, strict=True)]
 
+    def under_any_gain(self) -> "Stage":
+        return replace(
+            self, observations=[replace(o, unknown_gain=True) for o in self.observations]
+        )
+
     def size(self, prediction: Prediction) -> float:
         """That of the scattered field, against which residuals are judged."""
         return scattered_size(self.measured, prediction) / self.null

@@ -67,12 +67,15 @@ class Search:
         """``found`` is where open ground seems to lie. ``inexact`` is for the likelihood."""
         self._inexact = inexact
         self._problem, self._stages, self._data, self._found = problem, stages, data, found
-        self._imaging = Imaging(problem, stages)
+        # A first look does without the smooth gain that a fit under layers has.
+        has_gain = "gain" in problem.unknowns.case.inversion.estimate
+        self._as_seen = [stage.under_any_gain() if has_gain else stage for stage in stages]
+        self._imaging = Imaging(problem, self._as_seen)
         self._best_yet: Attempt | None = None
 
     @cached_property
     def mistake(self) -> str:
-        return likely_mistake(self._stages, self._data.total, self._problem.over_flat_ground)
+        return likely_mistake(self._as_seen, self._data.total, self._problem.over_flat_ground)
 
     @property
     def _uncalibrated(self) -> bool:
@@ -215,7 +218,7 @@ class Search:
 
         A Gaussian surface's likeness is exp(−2k₁²h²), and n independent heights reach h √(2 ln n).
         """
-        scene, seen = self._stages[0].scenes[0], self._stages[0].observations[0]
+        scene, seen = self._stages[0].scenes[0], self._as_seen[0].observations[0]
         flat = seen.predict(flat_reflection(scene))
         measured = seen.measured - flat.values + flat.scattered
         size = np.linalg.norm(measured) * np.linalg.norm(flat.scattered)

@@ -24,6 +24,8 @@ _OVER_NOISE, _QUIET = 3.0, 0.25
 _FAINTEST = 3e-3
 # The share of a stated thickness by which it may be off.
 _HINT = 0.5
+# An underside that loss hides starts where its echo is this share of the least that is heard.
+_UNHEARD = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +90,8 @@ def under(
     if np.median(heard / np.interp(gap, depth, np.maximum(_PLAUSIBLE * expected, least))) > 1:
         return replace(found, height=heights[-1] - gap), left
     # With no echo of its own, it lies too deep to be heard, or else too near the face above.
-    deep, near = depth[expected < least], _REMNANT * left.resolution / (4 * index)
+    deep, near = depth[expected < _UNHEARD * least], _REMNANT * left.resolution / (4 * index)
+    deep = deep if len(deep) or expected[-1] >= least else depth[-1:]
     return at_depth(above, hint or max([near, *deep[:1]])), None
 
 

@@ -32,12 +32,19 @@ _LOSSY = 12.0
 _NEIGHBOURS, _BANDS = 5, 5
 # The data must hold this share of the modelled echo.
 _LEAST_SHARE = 0.3
+# A top whose echo is under this share of the field is checked as an underside is.
+_FAINT_TOP = 0.6
 # By so many deviations of noise, a shortfall is not chance.
 _SIGMAS = 8.0
 # A residual that is no noise must stay under this share of an underside's echo.
 _UNEXPLAINED = 0.25
-# A real probe with no calibration is allowed more, though less than a wrong cycle leaves.
-_UNEXPLAINED_UNCALIBRATED = 0.7
+# A real probe with no calibration is allowed any strength, and more: all along, and in one place.
+_UNCALIBRATED, _UNCALIBRATED_HERE = 0.3, 0.6
+
+_NO_CONTRAST = "in the noise. Check the media on its two sides, which differ too little to show it."
+_NOT_FOUND = (
+    "or is not in the data. Check that the record and data.gate reach it, or give a thickness."
+)
 
 
 def layer_echoes(
@@ -75,20 +82,24 @@ def judge_layers(
     echoes: list[Complexes],
     uncalibrated: bool,
 ) -> Verdict:
-    allowed = _UNEXPLAINED_UNCALIBRATED if uncalibrated else _UNEXPLAINED
+    allowed = _UNCALIBRATED_HERE if uncalibrated else _UNEXPLAINED
     stages, faults, doubts, remarks = likelihood.stages, [], [], []
     gaps = unknowns.gaps(fit.vector)[:, unknowns.surveyed]
     x = unknowns.basis.centers[unknowns.surveyed]
     for layer, gap in enumerate(gaps):
-        own = [part[layer] * whole.gain for part, whole in zip(echoes, fit.whole, strict=True)]
-        triples = zip(own, stages, fit.whole, strict=True)
-        share = float(
-            np.median([np.sqrt(np.mean(np.abs(u) ** 2)) / s.size(w) for u, s, w in triples])
-        )
+        own = [u[layer] * part.gain for u, part in zip(echoes, fit.predictions, strict=True)]
+        share = _share_of(own, stages, fit)
         medium = unknowns.media(fit.vector).layers[layer]
         wavelength = 2 * math.pi / medium.wavenumber(stages[-1].frequency).real
-        if hidden := _hidden(unknowns, fit, likelihood, layer, share):
-            faults.append(hidden)
+        loss = _loss(unknowns, fit.vector, layer)
+        information = likelihood.information[unknowns.splines(layer + 1)][unknowns.surveyed]
+        k = medium.wavenumber(unknowns.corrections.frequency).real
+        if share < _FAINTEST or np.median(information) * _UNSEEN**2 < k**2:
+            faults.append(_hidden(layer, loss or _NO_CONTRAST))
+            continue
+        held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
+        if unknowns.trend and held_share < _LEAST_SHARE:
+            (faults if loss else doubts).append(_hidden(layer, loss or _NOT_FOUND))
             continue
         held = gap <= _HELD * unknowns.least_gaps[layer]
         if held.mean() > 0.5:
@@ -101,41 +112,56 @@ def judge_layers(
                 "thickness everywhere: invert the stretches on either side by themselves."
             )
         elif (thin := gap < _THIN * wavelength).sum() > 1:
-            remarks.append(_too_thin(layer, float(gap.min()), wavelength, x[thin]))
+            # A pulse that was taken from merged echoes has absorbed the layer.
+            is_lost = likelihood.gains.pulse and thin.mean() > 0.5
+            (faults if is_lost else remarks).append(
+                _too_thin(layer, float(gap.min()), wavelength, x[thin])
+            )
         if unknowns.trend:
-            doubts.append(_out_of_step(data, stages, fit, own, layer, allowed))
+            doubts.append(misfit and f"Interface {layer + 2} does not fit the data: {misfit}")
         elif verdict.coherent > allowed * share:
             doubts.append(
                 f"Interface {layer + 2} does not fit the data: a residual that is not noise is "
                 f"{verdict.coherent / share:.0%} of its echo."
             )
+    if unknowns.trend and not faults:
+        # The top's echo may be the faint one.
+        pairs = zip(echoes, fit.predictions, strict=True)
+        own = [part.scattered - part.gain * deeper.sum(axis=0) for deeper, part in pairs]
+        held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
+        misfit = misfit if held_share > _LEAST_SHARE else "its echo is not in them."
+        if _share_of(own, stages, fit) < _FAINT_TOP:
+            doubts.append(misfit and f"Interface 1 does not fit the data: {misfit}")
     complaint = " ".join(filter(None, [*faults, verdict.complaint, *doubts]))
     is_final = bool(faults) and not verdict.complaint
     return replace(verdict, complaint=complaint, of_layers=is_final, remarks=tuple(remarks))
 
 
-def _hidden(
-    unknowns: Unknowns, fit: JointFit, likelihood: Likelihood, layer: int, share: float
-) -> str:
-    media = unknowns.media(fit.vector).layers[: layer + 1]
-    k = np.array([medium.wavenumber(unknowns.corrections.frequency) for medium in media])
-    information = likelihood.information[unknowns.splines(layer + 1)][unknowns.surveyed]
-    if share > _FAINTEST and math.sqrt(max(np.median(information), 0)) * _UNSEEN > k[-1].real:
-        return ""
-    depths = np.median(unknowns.gaps(fit.vector)[: layer + 1, unknowns.surveyed], axis=1)
-    losses = 40 / math.log(10) * k.imag * depths
-    found = f"The echo of interface {layer + 2} is hidden"
-    rest = "so its shape and the layer's thickness are only guesses"
-    if losses.sum() < _LOSSY:
-        return (
-            f"{found} in the noise, {rest}. Check the media on its two sides, which differ too "
-            "little to show it."
-        )
-    key = f"layers.{losses.argmax()}.{'attenuation' if media[0].speed else 'conductivity'}"
+def _share_of(echoes: list[Complexes], stages: list[Stage], fit: JointFit) -> float:
+    """Of the field, at a typical frequency."""
+    triples = zip(echoes, stages, fit.predictions, strict=True)
+    return float(np.median([np.sqrt(np.mean(np.abs(u) ** 2)) / s.size(p) for u, s, p in triples]))
+
+
+def _hidden(layer: int, cause: str) -> str:
     return (
-        f"{found} by loss, which takes {losses.sum():.0f} dB from it at "
-        f"{quantity(unknowns.corrections.frequency, 'Hz')}, {rest}. Check {key}, use lower "
-        f"frequencies, or make layers.{layer} the lower medium."
+        f"The echo of interface {layer + 2} is hidden {cause} Its shape and the layer's thickness "
+        "are only guesses."
+    )
+
+
+def _loss(unknowns: Unknowns, vector: Reals, layer: int) -> str:
+    """In words, if there is enough of it over an underside to hide its echo."""
+    media, frequency = unknowns.media(vector).layers[: layer + 1], unknowns.corrections.frequency
+    rates = [40 / math.log(10) * medium.wavenumber(frequency).imag for medium in media]
+    losses = rates * np.median(unknowns.gaps(vector)[: layer + 1, unknowns.surveyed], axis=1)
+    if losses.sum() < _LOSSY:
+        return ""
+    worst, name = int(losses.argmax()), "attenuation" if media[0].speed else "conductivity"
+    return (
+        f"by loss: at {quantity(frequency, 'Hz')} it falls by 20 dB for every "
+        f"{quantity(float(f'{20 / rates[worst]:.2g}'), 'm')} of layer {worst + 1}. Check "
+        f"layers.{worst}.{name}, use lower frequencies, or make layers.{layer} the lower medium."
     )
 
 
@@ -156,10 +182,9 @@ def _out_of_step(
     stages: list[Stage],
     fit: JointFit,
     echoes: list[Complexes],
-    layer: int,
-    allowed: float,
-) -> str:
-    """What the other interfaces leave of the data must be this one's echo, stretch by stretch.
+    uncalibrated: bool,
+) -> tuple[float, str]:
+    """The share of an underside's modelled echo that the data hold, and any place where not.
 
     Summed over a part of the band against that echo, the residual at other delays drops out.
     """
@@ -167,22 +192,29 @@ def _out_of_step(
     bands = min(_BANDS, max(1, len(stages) // 2))
     products, squares = np.zeros((2, bands, len(first)), dtype=np.complex128)
     power = np.full((bands, len(first)), 1e-300)
-    for number, (stage, whole, echo) in enumerate(zip(stages, fit.whole, echoes, strict=True)):
-        band, scale = number * bands // len(stages), stage.size(whole) ** 2
-        left = (stage.measured - whole.values) * echo.conj() / scale
+    # The model's smooth error is left out, since it could cancel the echo of a flat underside.
+    for number, (stage, part, echo) in enumerate(zip(stages, fit.predictions, echoes, strict=True)):
+        band, scale = number * bands // len(stages), stage.size(part) ** 2
+        left = (stage.measured - part.values) * echo.conj() / scale
         np.add.at(products[band], pair[stage.rows], left)
         np.add.at(squares[band], pair[stage.rows], np.abs(left) ** 2)
         np.add.at(power[band], pair[stage.rows], np.abs(echo) ** 2 / scale)
     # An echo that is too strong or too weak all along is the fault of the media.
     share = 1 + products.real.sum() / power.sum()
     chance = np.median(squares.real / power, axis=1, keepdims=True)
-    excess = np.sum(np.abs(products - (share - 1) * power) ** 2 / power - chance, axis=0)
+    own = 1 + products.real.sum(axis=0) / power.sum(axis=0)
+    strength = own.clip(0) if uncalibrated else share
+    excess = np.sum(np.abs(products - (strength - 1) * power) ** 2 / power - chance, axis=0)
     count = min(_NEIGHBOURS, len(first))
     along = np.convolve(excess, np.ones(count) / count, "valid")
     spread = float(np.linalg.norm(chance)) / math.sqrt(count)
     usual = share**2 * float(np.median(power.sum(axis=0)))
-    if share > _LEAST_SHARE and along.max() < max(allowed**2 * usual, _SIGMAS * spread):
-        return ""
-    x = quantity(float(data.receiver_x[first[along.argmax() + count // 2]]), "m")
-    where = f"near x = {x}" if share > _LEAST_SHARE else "anywhere"
-    return f"Interface {layer + 2} does not fit the data: its echo is not theirs {where}."
+    here, all_along = (_UNCALIBRATED_HERE, _UNCALIBRATED) if uncalibrated else (_UNEXPLAINED,) * 2
+    if np.median(along) > max(
+        all_along**2 * usual, _SIGMAS * spread * math.sqrt(count / len(first))
+    ):
+        return share, "its echo is not theirs along most of the survey."
+    if along.max() < max(here**2 * usual, _SIGMAS * spread):
+        return share, ""
+    x = float(data.receiver_x[first[along.argmax() + count // 2]])
+    return share, f"its echo is not theirs near x = {quantity(x, 'm')}."

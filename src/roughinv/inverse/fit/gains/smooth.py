@@ -10,15 +10,16 @@ from roughinv.inverse.fit.gains.terms import Term
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
 
-_DEGREE = 3
 # The priors of the logarithm's terms: any scale, a delay of some periods, and a little bending.
-_DEVIATIONS = np.array([100.0, 10.0, 1.0, 1.0])
+_DEVIATIONS = np.array([100.0, 10.0, 1.0, 1.0, 0.3, 0.3])
 
 
 def pulse_term(pairs: int, stages: list[Stage]) -> Term:
     frequencies = np.array([stage.frequency for stage in stages])
     along = np.interp(frequencies, frequencies[[0, -1]], [-1, 1])
-    bands = np.polynomial.legendre.legvander(along, min(_DEGREE, (len(stages) - 1) // 3))
+    bands = np.polynomial.legendre.legvander(
+        along, min(len(_DEVIATIONS) - 1, (len(stages) - 1) // 3)
+    )
     p = np.arange(bands.shape[1])
     return Term(np.ones((pairs, 1)), bands, 0 * p, p, _Fixed(len(p)), np.zeros(1), np.zeros((2, 1)))
 
@@ -33,16 +34,16 @@ class _Fixed:
 
 def first_pulse(term: Term, stages: list[Stage], modelled: list[Complexes]) -> Reals:
     """The amounts that best turn each stage's modelled echo of the top into the data."""
-    pairs = list(zip(stages, modelled, strict=True))
+    # Divided by the pulse, that echo has one size at every frequency, which the model's has not.
+    sizes = np.array([np.sqrt(np.mean(np.abs(u) ** 2)) for u in modelled])
+    amounts = np.linalg.lstsq(term.bands, -np.log(sizes), rcond=None)[0].astype(np.complex128)
+    pairs = zip(stages, modelled, strict=True)
     gains = np.array([np.vdot(u, stage.measured) / np.vdot(u, u) for stage, u in pairs])
-    along = term.bands[:, min(1, len(term.p) - 1)]
-    rates = np.zeros(1, dtype=np.complex128)
-    if len(term.p) > 1:
-        sizes = [np.linalg.norm(s.measured) / (s.null * np.linalg.norm(u)) for s, u in pairs]
-        rates = np.polyfit(along, np.log(sizes), 1)[0] + 1j * np.linspace(-np.pi, np.pi, 33)
-    # Deeper echoes turn quickly with frequency, and so average out about the top's slow phase.
-    sums = np.exp(-np.outer(rates, along)) @ gains / len(gains)
+    gains /= np.exp(term.bands @ amounts)
+    # Deeper echoes turn quickly with frequency, and so fade out about the top's slow phase.
+    along, turns = term.bands[:, min(1, len(amounts) - 1)], np.linspace(-np.pi, np.pi, 65)
+    turns, fade = turns * (len(amounts) > 1), np.hanning(len(gains) + 2)[1:-1]
+    sums = np.exp(-1j * np.outer(turns, along)) @ (gains * fade) / fade.sum()
     best = np.abs(sums).argmax()
-    amounts = np.zeros(len(term.p), dtype=np.complex128)
-    amounts[:2] = [np.log(sums[best]), rates[best]][: len(amounts)]
+    amounts[:2] += [np.log(sums[best]), 1j * turns[best]][: len(amounts)]
     return amounts.view(np.float64)
