@@ -1,15 +1,19 @@
-"""Layers, as in docs/performance.md: scans with no thickness given, and the cost of an interface.
+"""Layers, as in docs/performance.md: scans with no thickness, an interface's cost, and surveys.
 
-python benchmarks/layers.py [scans] [cost]
+python benchmarks/layers.py [scans] [cost] [FOLDER ...]
+
+A FOLDER has a case.toml, data as data.csv, scan.npz or traces.npz, and any truth.csv and
+clean.csv. Without a truth the layer is known to be even.
 """
 
 import sys
+import time
 import warnings
 from pathlib import Path
 
 import numpy as np
 from figures import markdown_table
-from measure import best_time
+from measure import best_time, in_own_process
 
 import roughinv
 
@@ -101,6 +105,46 @@ def cost():
     print(markdown_table(["", "One interface, s", "Two, s", "Ratio"], rows))
 
 
+def surveyed(folder):
+    started, truth = time.perf_counter(), folder / "truth.csv"
+    settings = ["surface.kind=file", f"surface.path={truth}"] if truth.exists() else []
+    case = roughinv.load_case(folder / "case.toml", settings)
+    (path,) = filter(Path.exists, (folder / n for n in ("data.csv", "scan.npz", "traces.npz")))
+    result = roughinv.invert(case, roughinv.read_data(path, case=case))
+    row = [result.status, f"{time.perf_counter() - started:.0f} s"]
+    if not settings:
+        x = np.linspace(-0.05, 0.05, 401)
+        found = 1e3 * result.thickness(x)
+        return [f"{found.mean():.2f} mm thick, even to {found.std():.3f} mm", "", "", "", *row]
+    x = np.linspace(result.data.truth.start, result.data.truth.stop, 1001)
+    errors, faces = interface_errors(result, x), [result.interface(n) for n in (1, 2)]
+    covered = [np.mean(np.abs(e) <= 1.96 * f.std(x)) for e, f in zip(errors, faces, strict=True)]
+    apart = ""
+    if (folder / "clean.csv").exists():
+        clean = roughinv.read_data(folder / "clean.csv", case=case)
+        left = roughinv.simulate(case, clean).values - clean.values
+        apart = f"{np.linalg.norm(left) / np.linalg.norm(clean.values):.1e}"
+    return [
+        ", ".join(f"{1e3 * value:.2f}" for value in np.sqrt(np.mean(errors**2, axis=1))) + " mm",
+        ", ".join(f"{face.error:.4f}" for face in faces),
+        ", ".join(f"{share:.0%}" for share in covered),
+        apart,
+        *row,
+    ]
+
+
+def surveys(folders):
+    rows = []
+    for folder in folders:
+        row, megabytes = in_own_process(surveyed, folder.absolute(), threads=1)
+        rows.append([folder.name, *row, f"{megabytes:.0f} MB"])
+    header = ["Set", "Rms error", "Relative", "In band", "Fields", "Status", "Time", "Peak memory"]
+    print(markdown_table(header, rows))
+
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("scans", "cost"):
-        {"scans": scans, "cost": cost}[part]()
+    parts, asked = {"scans": scans, "cost": cost}, sys.argv[1:] or ["scans", "cost"]
+    for name in filter(parts.get, asked):
+        parts[name]()
+    if folders := [Path(name) for name in asked if name not in parts]:
+        surveys(folders)

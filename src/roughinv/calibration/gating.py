@@ -99,7 +99,8 @@ def find_gate(echoes: Recording, case: Case, emitted: float | None, earliest: Re
     start = np.maximum(expected + lag[before] - fade, np.maximum(earliest - fade, first))
     end = float(lag[beyond])
     if case.layers:
-        end = max(end, end_of_echoes(echoes, case, expected, _ABOVE_NOISE * noise))
+        tail = end - float(lag[peak])
+        end = max(end, end_of_echoes(echoes, case, expected, tail, _ABOVE_NOISE * noise))
     return Gate(start, np.minimum(expected + end + fade, last), timed, fade, emitted, top)
 
 

@@ -19,7 +19,7 @@ Lulls = tuple[tuple[float, float], ...]
 _OF_EXPECTED, _FAINTEST = 0.3, 0.05
 # The first echo has passed once it has fallen to this share of its peak.
 _PASSED = 0.7
-# Echoes are gone below this share of the strongest.
+# Echoes are gone below this share of the strongest, if the weakest interface's has passed too.
 _GONE = 3e-3
 # Two echoes are separate if the weaker falls by this share between them, and apart below the next.
 _SEPARATE, _APART = 0.5, 0.05
@@ -66,21 +66,21 @@ def _strongest(loud: Reals, count: int) -> Indices:
     return np.asarray(peaks[np.argsort(-loud[peaks])[:count]], np.intp)
 
 
-def end_of_echoes(echoes: Recording, case: Case, fronts: Reals, noise: float) -> float:
-    """The lag from the first front at which the echoes have passed.
+def end_of_echoes(echoes: Recording, case: Case, fronts: Reals, tail: float, noise: float) -> float:
+    """The lag from the first front at which the echoes have passed. Each has a ``tail`` in seconds.
 
     Under one layer, the gate ends before any that follow the underside's own.
     """
     lags = np.arange(0, echoes.time[-1] - fronts.min(), echoes.step)
     loud = _loudest(echoes, fronts, lags)
-    peaks = _strongest(loud, len(case.layers) + 1)
-    heard = loud > max(noise, _GONE * loud.max())
+    peaks = _strongest(loud * (loud > noise), len(case.layers) + 1)
+    heard = loud > max(noise, min(_GONE * loud.max(), _APART * loud[peaks].min(initial=np.inf)))
     if len(case.layers) == 1 and len(peaks) == 2:
         runs = _runs(loud > max(noise, _APART * loud[peaks].min()))
         for (_, end), (following, _) in pairwise(runs):
             if end > peaks.max():
                 heard[end + int(loud[end:following].argmin()) :] = False
-    return float(lags[heard].max(initial=0))
+    return float(max(lags[heard].max(initial=0), lags[peaks].max(initial=0) + tail))
 
 
 def lulls_in(echoes: Recording, case: Case, start: Reals, length: float, bandwidth: float) -> Lulls:

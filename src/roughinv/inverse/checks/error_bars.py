@@ -62,6 +62,14 @@ def _of_fit(trial: Trial) -> ErrorBars:
     if any(face.ratio != 1 for face in trial.posed.stages[0].scenes[0].faces):
         from_solver *= _WITH_SLOPES
     widening = math.hypot(1, from_solver / _typical(unknowns, unknowns.moves(factor)))
+    if unknowns.trend and trial.attempt.likelihood.gains.pulse:
+        # A smooth gain takes any delay. What then seems to fix the level is the solver's error.
+        shift = np.zeros((len(factor), 1))
+        shift[[unknowns.plane(n).start for n in unknowns.faces]] = unknowns.trend.doubt / widening
+        known = _typical(unknowns, unknowns.moves(factor)) / _typical(
+            unknowns, unknowns.moves(shift)
+        )
+        factor = np.hstack([factor, math.sqrt(max(1 - known**2, 0)) * shift])
     if unknowns.corrections.size:
         shared = np.linalg.qr(factor[unknowns.corrected].T)[0]
         factor = np.hstack([factor, math.sqrt(_CORRECTED**2 - 1) * factor @ shared])

@@ -1,5 +1,6 @@
 """Which mistakes a survey's description can hold."""
 
+from roughinv.inverse.fit.gains.smooth import has_smooth_gain
 from roughinv.inverse.posing import Posed
 from roughinv.model.case.layers import OF_LIGHT, OF_SOUND
 from roughinv.model.case.sources import LineSource
@@ -25,7 +26,7 @@ def suspects(posed: Posed) -> tuple[str, ...]:
     of_layers = [*of_media, "thickness"] if case.surface.length else of_media
     # An echo says next to nothing of the sound that the ground under it absorbs.
     buried = [] if case.lower.boundary else [name for name in of_media if name != "attenuation"]
-    if case.layers and data._echoes and not data._echoes.calibrated:
+    if has_smooth_gain(case, posed.stages):
         # Only the ratio of the echoes is known, and a layer's loss can stand for all that sets it.
         buried, of_layers = [], [name for name in of_layers if name != "density"]
     buried += [f"layers.{n}.{name}" for n in range(len(case.layers)) for name in of_layers]
@@ -38,7 +39,12 @@ def sources_may_be_off(posed: Posed) -> bool:
 
 
 def receivers_may_scatter(posed: Posed) -> bool:
-    """Channels already give each receiver a delay of its own."""
+    """Channels already give each receiver a delay of its own.
+
+    Under layers an uncalibrated trace's jitter moves all its echoes, and is left to the noise.
+    """
     unknowns = posed.problem.unknowns
+    if has_smooth_gain(unknowns.case, posed.stages):
+        return False
     few = len(unknowns.corrections.places) <= _MOST_RECEIVERS
     return few and "channels" not in unknowns.case.inversion.estimate

@@ -14,7 +14,7 @@ from roughinv.inverse.fit.gains.model_error import (
     excess_variance,
     whitened_residual,
 )
-from roughinv.inverse.fit.gains.smooth import first_pulse, pulse_term
+from roughinv.inverse.fit.gains.smooth import first_pulse, has_smooth_gain, pulse_term
 from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.left_out import LeftOut, predict_left_out
 from roughinv.inverse.fit.noise import (
@@ -73,7 +73,7 @@ class Likelihood:
         self.gains = Gains(
             pair, channel_term(self._pairs, self._sources, stages) if wanted else None
         )
-        if "gain" in case.inversion.estimate and not stages[0].observations[0].unknown_gain:
+        if has_smooth_gain(case, stages):
             self.gains = replace(self.gains, pulse=pulse_term(len(first), stages))
         self._amounts = np.zeros(self.gains.size)
 

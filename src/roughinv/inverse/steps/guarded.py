@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from roughinv.inverse.fit.gains.model_error import assumed_error, excess_variance, whitened_residual
+from roughinv.inverse.fit.gains.model_error import (
+    USUAL_ERROR,
+    assumed_error,
+    excess_variance,
+    whitened_residual,
+)
+from roughinv.inverse.fit.gains.smooth import has_smooth_gain
 from roughinv.inverse.fit.noise import UNKNOWN_SHARE
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction
@@ -40,6 +46,10 @@ class GuardedStepper:
         """
         self._pair, self._stages, self._excess = pair, len(stages), 1.0
         self._least_noise = max(_LEAST_NOISE, assumed_error(problem.unknowns, stages))
+        if has_smooth_gain(problem.unknowns.case, stages):
+            # That gain is held here, and all the pairs share its error. At one frequency a faint
+            # underside would bend to fit it, so such data are left to the joint fit.
+            self._least_noise = USUAL_ERROR * math.sqrt(pair.max() + 1)
         self.problem, self.prior = problem, prior
         self._earlier, self._present = known, NormalEquations.empty(len(known.gradient))
         self.tangents: list[Tangent | None] = []

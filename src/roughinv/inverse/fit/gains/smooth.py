@@ -9,9 +9,14 @@ import numpy as np
 from roughinv.inverse.fit.gains.terms import Term
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.case.definition import Case
 
 # The priors of the logarithm's terms: any scale, a delay of some periods, and a little bending.
 _DEVIATIONS = np.array([100.0, 10.0, 1.0, 1.0, 0.3, 0.3])
+
+
+def has_smooth_gain(case: Case, stages: list[Stage]) -> bool:
+    return "gain" in case.inversion.estimate and not stages[0].observations[0].unknown_gain
 
 
 def pulse_term(pairs: int, stages: list[Stage]) -> Term:
