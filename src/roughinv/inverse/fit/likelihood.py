@@ -14,7 +14,12 @@ from roughinv.inverse.fit.gains.model_error import (
     excess_variance,
     whitened_residual,
 )
-from roughinv.inverse.fit.gains.smooth import first_pulse, has_smooth_gain, pulse_term
+from roughinv.inverse.fit.gains.smooth import (
+    first_pulse,
+    has_smooth_gain,
+    pulse_term,
+    rise_into_phase,
+)
 from roughinv.inverse.fit.gains.terms import Gains
 from roughinv.inverse.fit.left_out import LeftOut, predict_left_out
 from roughinv.inverse.fit.noise import (
@@ -77,8 +82,8 @@ class Likelihood:
             self.gains = replace(self.gains, pulse=pulse_term(len(first), stages))
         self._amounts = np.zeros(self.gains.size)
 
-    def balance(self, problem: Problem, vector: Reals) -> None:
-        """Start any channels and any smooth gain from the fields of a first vector."""
+    def balance(self, problem: Problem, vector: Reals) -> Reals:
+        """Start any channels and any smooth gain from a first vector, and give it back to suit."""
         if channels := self.gains.channels:
             middle = self._bare[len(self._bare) // 2]
             modelled = _predicted([middle], [problem.scattered_fields(middle, vector)])[0].values
@@ -90,6 +95,12 @@ class Likelihood:
             every = self.predicted(tops)
             amounts = first_pulse(pulse, self._bare, [part.values for part in every])
             self._amounts[-len(amounts) :] = amounts
+            if (unknowns := problem.unknowns).trend:
+                whole = self.predicted([problem.scattered_fields(s, vector) for s in self._bare])
+                step, planes = np.zeros_like(vector), slice(unknowns.plane(1).start, None, 2)
+                step[planes] = rise_into_phase(self._bare, self.predicted(tops), whole)
+                return vector + unknowns.bounded(vector, step)
+        return vector
 
     def begin_with(self, prior: Prior) -> None:
         """The sweep's prior of the surface."""

@@ -132,9 +132,9 @@ class Search:
         unknowns = problem.unknowns
         likelihood = Likelihood(unknowns, self._data, stages, self._inexact)
         log = Log(unknowns.medium.start)
-        likelihood.balance(problem, start.vector)
+        vector = likelihood.balance(problem, start.vector)
         stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
-        vector = sweep(likelihood.swept_stages, stepper, start.vector, log, progress)
+        vector = sweep(likelihood.swept_stages, stepper, vector, log, progress)
         likelihood.begin_with(stepper.prior)
         fit = joint_fit(
             problem, stages, vector, stepper.tangents, likelihood, log, progress, parallel_map

@@ -83,7 +83,11 @@ def judge_layers(
     uncalibrated: bool,
 ) -> Verdict:
     allowed = _UNCALIBRATED_HERE if uncalibrated else _UNEXPLAINED
-    stages, faults, doubts, remarks = likelihood.stages, [], [], []
+    stages = likelihood.stages
+    # No other start or mend can help a fault. A doubt is worth one, and a remark is no complaint.
+    faults: list[str] = []
+    doubts: list[str] = []
+    remarks: list[str] = []
     gaps = unknowns.gaps(fit.vector)[:, unknowns.surveyed]
     x = unknowns.basis.centers[unknowns.surveyed]
     for layer, gap in enumerate(gaps):

@@ -7,6 +7,7 @@ smooth, as the top's own reflection is, and only the delay between the echoes is
 import numpy as np
 
 from roughinv.inverse.fit.gains.terms import Term
+from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.definition import Case
@@ -51,4 +52,16 @@ def first_pulse(term: Term, stages: list[Stage], modelled: list[Complexes]) -> R
     sums = np.exp(-1j * np.outer(turns, along)) @ (gains * fade) / fade.sum()
     best = np.abs(sums).argmax()
     amounts[:2] += [np.log(sums[best]), 1j * turns[best]][: len(amounts)]
-    return amounts.view(np.float64)
+    return np.asarray(amounts.view(np.float64))
+
+
+def rise_into_phase(stages: list[Stage], tops: list[Prediction], whole: list[Prediction]) -> float:
+    """How far the undersides must rise, in metres, for their echoes to match the data best.
+
+    A distorted pulse times them only to about half a cycle, from which a fit could go either way.
+    """
+    k = np.array([stage.scenes[0].layers[0].wavenumber.real for stage in stages])
+    triples = zip(stages, tops, whole, strict=True)
+    products = [np.vdot(w.values - t.values, s.measured - t.values) for s, t, w in triples]
+    rises = np.linspace(-1, 1, 81) * np.pi / k.mean()
+    return float(rises[(np.exp(2j * np.outer(rises, k)) @ products).real.argmax()])
