@@ -25,7 +25,7 @@ SCANS = 20
 GROUNDS = {
     "sand on soil": ((3.5, 2e-3), (9.0, 0.02)),
     "snow on ground": ((1.6, 1e-4), (6.0, 0.01)),
-    "ice on water": ((3.2, 1e-4), (20.0, 0.05)),
+    "ice on wet ground": ((3.2, 1e-4), (20.0, 0.05)),
     "asphalt on its base": ((5.0, 5e-3), (9.0, 0.01)),
     "soil on dry rock": ((8.0, 5e-3), (4.0, 1e-3)),
 }
