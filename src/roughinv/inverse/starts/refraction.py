@@ -51,6 +51,8 @@ def migrated(above: Soundings, sounded: Soundings, left: Arrivals, scene: Scene)
     rays = _Rays(above, indices, x, y, sine)
     ways = {place: rays.from_antenna(place) for place in {*sources.tolist(), *receivers.tolist()}}
     lengths = np.concatenate([own.ravel() for _, own, _ in ways.values()])
+    if not lengths.size:
+        return sounded
     paths = np.arange(2 * lengths.min(), 2 * lengths.max(), _PATH_STEP / k[-1])
     image = np.zeros((len(x), len(y)), dtype=np.complex128)
     for source, receiver, echo in zip(
