@@ -44,10 +44,10 @@ class Strength:
 
     grid: Reals
     relative: Reals
-    least: float = _WEAK
+    least: float
 
     @classmethod
-    def of(cls, shot: Recording, echoes: Recording, clipped: bool = False) -> "Strength":
+    def of(cls, shot: Recording, echoes: Recording, clipped: bool) -> "Strength":
         """``shot`` shows the pulse."""
         grid = padded_frequencies(echoes)[1:]
         relative = rms(spectra_for(replace(shot, values=shot.values * fade(shot)), echoes))[1:]
@@ -122,6 +122,11 @@ def _within(band: Reals, gate: float) -> Reals:
     """Round frequencies, as close as the gate can tell apart if that makes a fair number."""
     width = max(float(np.ptp(band)), 1 / gate)
     step = float(f"{np.clip(1 / gate, width / _MOST_GATED, width / _FEWEST_GATED):.2g}")
+    return _multiples(step, band)
+
+
+def _multiples(step: float, band: Reals) -> Reals:
+    """Those within a band; at least one."""
     first = math.ceil(band[0] / step)
     return step * np.arange(first, max(band[-1] // step, first) + 1, dtype=np.float64)
 
@@ -130,8 +135,7 @@ def _unaliased(band: Reals, strongest: float, gate: Gate) -> Reals:
     """Frequencies so close that no layer's echo can pass for another's, if need be on less band."""
     width = max(float(np.ptp(band)), 1 / gate.length)
     step = float(f"{1 / repeat_time(gate.length, gate.lulls, _FEWEST_GATED / width):.4g}")
-    first = math.ceil(band[0] / step)
-    every = step * np.arange(first, max(band[-1] // step, first) + 1, dtype=np.float64)
+    every = _multiples(step, band)
     return np.sort(every[np.argsort(np.abs(every - strongest))[:_MOST_LAYERED]])
 
 

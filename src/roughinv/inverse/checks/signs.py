@@ -11,7 +11,7 @@ from roughinv.inverse.checks.scatter import sign_of_scatter
 from roughinv.inverse.checks.suspects import suspects
 from roughinv.inverse.checks.trial import Doubt, Trial
 from roughinv.inverse.fit.normal import NormalEquations
-from roughinv.inverse.fit.properties import is_of_medium
+from roughinv.inverse.fit.properties import is_buried
 
 # In radians of the middle frequency: the heights that are tried past the ends of the span.
 _HEIGHTS_BEYOND = (0.3, 0.03)
@@ -73,7 +73,7 @@ def _probed(trial: Trial, causes: tuple[str, ...]) -> list[NormalEquations]:
     """Each stage's, with the probes as further unknowns."""
     unknowns, likelihood, parts = trial.unknowns, trial.attempt.likelihood, []
     # Rays cannot say what the media do to the echoes of rough layers. Such causes come last.
-    buried = tuple(c for c in causes if unknowns.case.layers and (is_of_medium(c) or "." in c))
+    buried = tuple(c for c in causes if unknowns.case.layers and is_buried(c))
     by_rays, problem = causes[: len(causes) - len(buried)], trial.posed.problem
     for stage, kept in zip(likelihood.stages, trial.attempt.tangents, strict=True):
         tangent = kept or problem.tangent(stage, trial.vector)

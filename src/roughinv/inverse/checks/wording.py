@@ -9,7 +9,13 @@ from roughinv.inverse.checks.extent import rough_span
 from roughinv.inverse.checks.inquiry import Conclusion
 from roughinv.inverse.checks.outliers import Outliers
 from roughinv.inverse.checks.trial import Trial
-from roughinv.inverse.fit.properties import FACTORS, is_of_medium, key_of, layer_of, name_of
+from roughinv.inverse.fit.properties import (
+    FACTORS,
+    is_buried,
+    key_of,
+    layer_of,
+    name_of,
+)
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
@@ -107,7 +113,7 @@ def _of_cause(conclusion: Conclusion, cause: str) -> Finding:
     row = unknowns.corrected.start + corrections.causes.index(cause)
     value = unknowns.amounts(trial.vector)[cause] * words.per_unit
     std = float(np.linalg.norm(trial.factor[row])) * corrections.unit(cause) * words.per_unit
-    if is_of_medium(cause) or layer_of(cause) is not None:
+    if is_buried(cause):
         value = media_value(unknowns.media(trial.vector), key_of(cause))
         std *= value if name_of(cause) in FACTORS else 1
         amount = with_error(value, std, words.unit, prefixed=words.unit == "m")

@@ -17,7 +17,7 @@ from roughinv.inverse.fit.properties import (
     FACTORS,
     LOSSES,
     Scales,
-    is_of_medium,
+    is_buried,
     key_of,
     layer_of,
     medium_of,
@@ -164,7 +164,7 @@ class Corrections:
 def corrected_media(case: Case, amounts: Amounts) -> Case:
     values = {}
     for cause, amount in amounts.items():
-        if is_of_medium(cause) or layer_of(cause) is not None:
+        if is_buried(cause):
             stated, is_factor = media_value(case, key_of(cause)), name_of(cause) in FACTORS
             values[key_of(cause)] = (
                 stated * math.exp(amount) if is_factor else max(0.0, stated + amount)

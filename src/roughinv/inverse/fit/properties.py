@@ -35,6 +35,11 @@ def is_of_medium(unknown: str) -> bool:
     return name_of(unknown) in (*FACTORS, *LOSSES)
 
 
+def is_buried(unknown: str) -> bool:
+    """Whether it is a key of a layer or of the lower medium."""
+    return is_of_medium(unknown) or layer_of(unknown) is not None
+
+
 def medium_of(case: Case, unknown: str) -> Medium:
     return buried_media(case.layers, case.lower)[key_of(unknown).rpartition(".")[0]]
 

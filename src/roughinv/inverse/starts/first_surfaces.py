@@ -71,15 +71,11 @@ def start_from_profile(unknowns: Unknowns, profile: Profile, wavenumber: float) 
 
 def start_from_soundings(unknowns: Unknowns, found: Soundings, wavenumber: float) -> Start:
     """Likewise, and only under the midpoints of the antennas."""
-    return Start.through(unknowns, _sounded(unknowns, found, wavenumber))
-
-
-def _sounded(unknowns: Unknowns, found: Soundings, wavenumber: float) -> list[Guess]:
     x, guesses = unknowns.basis.centers, []
     for face, index in zip(found.interfaces, unknowns.corrections.scales.indices, strict=True):
         believed = np.interp(x, face.x, face.weight, left=0, right=0)
         guesses.append((np.interp(x, face.x, face.height), index * wavenumber * np.sqrt(believed)))
-    return guesses
+    return Start.through(unknowns, guesses)
 
 
 def start_from_image(

@@ -168,10 +168,9 @@ class Search:
         """Each is worked out only when those before it have failed."""
         unknowns, lowest = self._problem.unknowns, self._stages[0].wavenumber
         flat = Start.flat(unknowns, lowest)
-        if given:
-            # Open ground's soundings have filled in the undersides that were not given.
-            is_whole = len(given.interfaces) == len(unknowns.faces) or not self._found
-            yield from [start_from_profile(unknowns, given, lowest)] if is_whole else ()
+        # Open ground's soundings have filled in any undersides that were not given.
+        if given and (len(given.interfaces) == len(unknowns.faces) or not self._found):
+            yield start_from_profile(unknowns, given, lowest)
         if self.scarce:
             # So few data make no image, and a smaller misfit would only show a wilder surface.
             yield start_from_soundings(unknowns, self._found, lowest) if self._found else flat

@@ -101,10 +101,11 @@ def judge_layers(
         if share < _FAINTEST or np.median(information) * _UNSEEN**2 < k**2:
             faults.append(_hidden(layer, loss or _NO_CONTRAST))
             continue
-        held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
-        if unknowns.trend and held_share < _LEAST_SHARE:
-            (faults if loss else doubts).append(_hidden(layer, loss or _NOT_FOUND))
-            continue
+        if unknowns.trend:
+            held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
+            if held_share < _LEAST_SHARE:
+                (faults if loss else doubts).append(_hidden(layer, loss or _NOT_FOUND))
+                continue
         held = gap <= _HELD * unknowns.least_gaps[layer]
         if held.mean() > 0.5:
             faults.append(_too_thin(layer, float(np.median(gap)), wavelength, x))
@@ -132,9 +133,9 @@ def judge_layers(
         # The top's echo may be the faint one.
         pairs = zip(echoes, fit.predictions, strict=True)
         own = [part.scattered - part.gain * deeper.sum(axis=0) for deeper, part in pairs]
-        held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
-        misfit = misfit if held_share > _LEAST_SHARE else "its echo is not in them."
         if _share_of(own, stages, fit) < _FAINT_TOP:
+            held_share, misfit = _out_of_step(data, stages, fit, own, uncalibrated)
+            misfit = misfit if held_share > _LEAST_SHARE else "its echo is not in them."
             doubts.append(misfit and f"Interface 1 does not fit the data: {misfit}")
     complaint = " ".join(filter(None, [*faults, verdict.complaint, *doubts]))
     is_final = bool(faults) and not verdict.complaint

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 
 from roughinv.model.case.definition import Case
-from roughinv.model.case.layers import buried_media, property_keys
+from roughinv.model.case.layers import OF_LIGHT, OF_SOUND, buried_media, property_keys
 from roughinv.model.case.surfaces import Surface
 
 
@@ -27,7 +27,7 @@ def estimated_keys(case: Case) -> list[str]:
     """The dotted keys of the media that ``inversion.estimate`` covers, from the top down."""
     media = case.layers, case.lower
     wanted = {key for entry in case.inversion.estimate for key in property_keys(*media, entry)}
-    names = ("permittivity", "conductivity", "speed", "density", "attenuation")
+    names = (*OF_LIGHT, *OF_SOUND)
     every = (f"{table}.{name}" for table in buried_media(*media) for name in names)
     return [key for key in every if key in wanted]
 

@@ -1,5 +1,6 @@
 """How far the true surface may lie from a recovered one."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,11 +31,14 @@ class Uncertainty:
         centers, reach = self.basis.centers, self.basis.reach - self.basis.spacing
         return x.ravel().clip(centers[0] + reach, centers[-1] - reach)
 
+    def _modes(self, x: Reals) -> Iterator[Reals]:
+        """Their heights as (x, mode), for a few x at a time."""
+        count = 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE
+        for part in np.array_split(self._inside(x), count):
+            yield self.basis.combine(self.factor, part)
+
     def std(self, x: Reals) -> Reals:
-        parts = np.array_split(
-            self._inside(x), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE
-        )
-        modes = (self.basis.combine(self.factor, part) for part in parts)
+        modes = self._modes(x)
         variance: Reals = np.concatenate([np.einsum("ij,ij->i", rows, rows) for rows in modes])
         start, stop = self.seen or (-np.inf, np.inf)
         return np.where((x < start) | (x > stop), np.nan, np.sqrt(variance).reshape(x.shape))
@@ -47,10 +51,7 @@ class Uncertainty:
 
     def mean_std(self, x: Reals) -> float:
         """Of the mean height over these x."""
-        parts = np.array_split(
-            self._inside(x), 1 + x.size * self.factor.shape[1] // _VALUES_AT_ONCE
-        )
-        total = np.sum([self.basis.combine(self.factor, p).sum(axis=0) for p in parts], axis=0)
+        total = np.sum([rows.sum(axis=0) for rows in self._modes(x)], axis=0)
         return float(np.linalg.norm(total) / x.size)
 
     def departures(self, x: Reals, count: int, seed: int) -> Reals:

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from roughinv.inverse.fit.gains.terms import Term
+from roughinv.inverse.fit.gains.terms import Term, polynomial_bands
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.errors import InputError
@@ -36,9 +36,7 @@ def channel_term(pairs: Reals, sources: Indices, stages: list[Stage]) -> Term:
         8.0 * count * (4 * len(places) + 400 * count), f"there are {count:,} channels", _MEND
     )
     shapes = np.hstack([np.eye(element.max() + 1)[element] for element in sides])
-    frequencies = np.array([stage.frequency for stage in stages])
-    along = np.interp(frequencies, frequencies[[0, -1]], [-1, 1])
-    bands = np.polynomial.legendre.legvander(along, min(_DEGREE, len(stages) - 1))
+    bands = polynomial_bands(stages, min(_DEGREE, len(stages) - 1))
     q, p = (index.ravel() for index in np.indices((count, bands.shape[1])))
     start = np.log(0.2 / np.arange(1, bands.shape[1] + 1))
     bounds = np.log(np.outer([1e-4, 3], np.ones(len(start))))

@@ -4,9 +4,11 @@ A gain at each frequency could imitate the echo of a flat underside. So under la
 smooth, as the top's own reflection is, and only the delay between the echoes is left to fit.
 """
 
+from functools import partial
+
 import numpy as np
 
-from roughinv.inverse.fit.gains.terms import Term
+from roughinv.inverse.fit.gains.terms import Term, polynomial_bands
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage
 from roughinv.model.arrays import Complexes, Reals
@@ -21,21 +23,14 @@ def has_smooth_gain(case: Case, stages: list[Stage]) -> bool:
 
 
 def pulse_term(pairs: int, stages: list[Stage]) -> Term:
-    frequencies = np.array([stage.frequency for stage in stages])
-    along = np.interp(frequencies, frequencies[[0, -1]], [-1, 1])
-    bands = np.polynomial.legendre.legvander(
-        along, min(len(_DEVIATIONS) - 1, (len(stages) - 1) // 3)
-    )
+    bands = polynomial_bands(stages, min(len(_DEVIATIONS) - 1, (len(stages) - 1) // 3))
     p = np.arange(bands.shape[1])
-    return Term(np.ones((pairs, 1)), bands, 0 * p, p, _Fixed(len(p)), np.zeros(1), np.zeros((2, 1)))
+    spectrum = partial(_fixed, len(p))
+    return Term(np.ones((pairs, 1)), bands, 0 * p, p, spectrum, np.zeros(1), np.zeros((2, 1)))
 
 
-class _Fixed:
-    def __init__(self, count: int) -> None:
-        self._logarithms = np.log(_DEVIATIONS[:count])
-
-    def __call__(self, parameters: Reals) -> tuple[Reals, Reals]:
-        return self._logarithms, np.zeros((1, len(self._logarithms)))
+def _fixed(count: int, parameters: Reals) -> tuple[Reals, Reals]:
+    return np.log(_DEVIATIONS[:count]), np.zeros((1, count))
 
 
 def first_pulse(term: Term, stages: list[Stage], modelled: list[Complexes]) -> Reals:

@@ -34,6 +34,13 @@ class Term:
     """The parameters' first values, and rows of their least and greatest."""
 
 
+def polynomial_bands(stages: list[Stage], degree: int) -> Reals:
+    """Legendre's polynomials in frequency, over the band, as (stage, p)."""
+    frequencies = np.array([stage.frequency for stage in stages])
+    along = np.interp(frequencies, frequencies[[0, -1]], [-1, 1])
+    return np.asarray(np.polynomial.legendre.legvander(along, degree), np.float64)
+
+
 @dataclass(frozen=True, eq=False)
 class Gains:
     """Amounts are laid out term by term, with the real and imaginary part of each side by side."""
