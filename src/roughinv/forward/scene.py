@@ -15,6 +15,7 @@ from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, made_
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium, boundary_admittance, flux_weight
 from roughinv.model.case.sources import LineSource, Source
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.profile import Profile
 
@@ -60,6 +61,8 @@ class Scene:
     layers: tuple[Slab, ...] = ()
     rounds: int | None = None
     """How often an echo may go down through the layers and back, if a gate shuts out the rest."""
+    receiver_z: Reals | None = None
+    """None over a profile, where nothing depends on z."""
     # Set only in a slice: one of the two-dimensional problems that the instrument's is a sum of.
     emitter: Elements | None = None
     sensor: Elements | None = None
@@ -183,6 +186,7 @@ class Scene:
             sources=tuple(self.sources[number] for number in used),
             receiver_x=self.receiver_x[heard],
             receiver_y=self.receiver_y[heard],
+            receiver_z=None if self.receiver_z is None else self.receiver_z[heard],
             rows=self.rows[measurements],
             source=source,
             receiver=receiver,
@@ -240,6 +244,11 @@ def scene_of(case: Case, data: Measurements, rows: Indices, ground: Profile | No
     points, receiver = np.unique(
         data.receiver_x[rows] + 1j * data.receiver_y[rows], return_inverse=True
     )
+    z = None
+    if is_areal(case.surface):
+        lines, line = np.unique(data.receiver_z[rows], return_inverse=True)
+        keys, receiver = np.unique(receiver * len(lines) + line, return_inverse=True)
+        points, z = points[keys // len(lines)], lines[keys % len(lines)]
     span, level, thicknesses = case.surface.span, case.surface.level, None
     if case.surface.length is None and ground:
         levels = [float(face.height(points.real).mean()) for face in ground.interfaces]
@@ -254,6 +263,7 @@ def scene_of(case: Case, data: Measurements, rows: Indices, ground: Profile | No
         sources=tuple(data.sources[number] for number in used),
         receiver_x=points.real.copy(),
         receiver_y=points.imag.copy(),
+        receiver_z=z,
         rows=rows,
         source=source,
         receiver=receiver,

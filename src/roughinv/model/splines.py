@@ -1,23 +1,45 @@
 """The uniform B-splines in which an inversion expands the surface."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import BSpline
 
+from roughinv.model.areal.terrain import Sheet, Terrain
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
 
 
 @dataclass(frozen=True)
 class SplineBasis:
-    """``size`` shifted copies of one B-spline, centred at ``first + i * spacing``."""
+    """``size`` shifted copies of one B-spline, centred at ``first + i * spacing``.
+
+    With a basis ``across`` the track, the functions are the products of the two, and coefficients
+    run through z first.
+    """
 
     first: float
     spacing: float
     size: int
     degree: int
+    across: "SplineBasis | None" = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The splines along x, and any along z."""
+        return (self.size, self.across.size) if self.across else (self.size,)
+
+    @property
+    def count(self) -> int:
+        """Of coefficients."""
+        return math.prod(self.shape)
+
+    @property
+    def axes(self) -> tuple["SplineBasis", ...]:
+        """The basis of x alone, and any of z."""
+        return (replace(self, across=None), self.across) if self.across else (self,)
 
     @property
     def centers(self) -> Reals:
@@ -37,15 +59,31 @@ class SplineBasis:
         return np.power(np.sinc(wavenumber * self.spacing / (2 * np.pi)), self.degree + 1)
 
     def profile(self, coefficients: Reals, level: float) -> Profile:
+        """A ``Terrain``, if there is a basis across."""
+        if self.across:
+            detail = min(self.spacing, self.across.spacing) / 2
+            return Terrain.of(self.sheet(coefficients), level, detail)
         return Profile(*self.support, level, self._spline(coefficients), self.spacing / 2)
 
     def combine(self, columns: Reals, x: Reals) -> Reals:
         """The elevation that each column of coefficients gives, as (x, column)."""
         return self._spline(columns)(np.clip(x, *self.support))
 
+    def sheet(self, coefficients: Reals) -> Sheet:
+        """Over x and z. Further axes of the coefficients become further axes of its values."""
+        (along, across), others = self.axes, coefficients.shape[1:]
+        ends = [(along.degree,) * 2, (across.degree,) * 2, *[(0, 0)] * len(others)]
+        padded = np.pad(coefficients.reshape(*self.shape, *others), ends)
+        knots, spans = (along._knots, across._knots), (along.support, across.support)
+        return Sheet(knots, padded, (along.degree, across.degree), spans)
+
+    @property
+    def _knots(self) -> Reals:
+        """With ``degree`` zero coefficients on both sides, SciPy's base interval is the support."""
+        steps = np.arange(self.size + 3 * self.degree + 1) - self.degree
+        return self.support[0] + self.spacing * steps
+
     def _spline(self, coefficients: Reals) -> Callable[[Reals], Reals]:
-        # Zero coefficients on both sides put the whole support in SciPy's base interval.
         zeros = np.zeros((self.degree, *coefficients.shape[1:]))
         padded = np.concatenate([zeros, coefficients, zeros])
-        steps = np.arange(len(padded) + self.degree + 1) - self.degree
-        return BSpline(self.support[0] + self.spacing * steps, padded, self.degree)
+        return BSpline(self._knots, padded, self.degree)

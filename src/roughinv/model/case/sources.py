@@ -1,5 +1,6 @@
 """The kinds of source. Their fields are in ``roughinv.forward.incident``."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -54,6 +55,7 @@ class LineSource(Spec):
     Args:
         kind: Its name in a case file.
         x, y: In metres.
+        z: In metres, across the track, for a surface that has a ``width``.
 
     Example:
         >>> roughinv.LineSource(x=-1, y=1.5)
@@ -63,6 +65,10 @@ class LineSource(Spec):
     kind: Literal["line"] = "line"
     x: Number
     y: Number
+    z: Number = 0.0
+
+    def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:
+        return (pair for pair in super().__repr_args__() if pair != ("z", 0))
 
 
 def _fold_kind(value: Any) -> Any:
@@ -75,9 +81,9 @@ Source = PlaneWave | TaperedWave | LineSource
 SourceEntry = Annotated[Source, Field(discriminator="kind"), BeforeValidator(_fold_kind)]
 
 
-def line_sources(x: Reals, y: Reals) -> tuple[Indices, tuple[Source, ...]]:
+def line_sources(x: Reals, y: Reals, z: Reals | float = 0.0) -> tuple[Indices, tuple[Source, ...]]:
     """Number the distinct positions in the order that they appear."""
-    numbers: dict[tuple[float, float], int] = {}
-    points = zip(x.tolist(), y.tolist(), strict=True)
+    numbers: dict[tuple[float, ...], int] = {}
+    points = zip(x.tolist(), y.tolist(), np.broadcast_to(z, x.shape).tolist(), strict=True)
     source = np.array([numbers.setdefault(point, len(numbers)) for point in points])
-    return source, tuple(LineSource(x=x, y=y) for x, y in numbers)
+    return source, tuple(LineSource(x=x, y=y, z=z) for x, y, z in numbers)

@@ -55,6 +55,9 @@ class Surface(Spec):
         path: The table of x and height, for the kind "file".
         unit: That table's, if it states none: such as "mm", or ("mm", "um") for x and height.
         align: Whether to centre that table on the span, without its offset and tilt.
+        width: The extent along z, which makes the surface y = s(x, z). Without ``length`` all four
+            edges are open, and the antennas decide what ground is recovered.
+        center_z: The z of that extent's middle.
 
     Example:
         >>> sea = roughinv.Surface(length=4, kind="gaussian", rms_height=0.1, correlation_length=1)
@@ -76,6 +79,8 @@ class Surface(Spec):
     path: Path | None = None
     unit: _Units | None = None
     align: bool = False
+    width: Positive | None = None
+    center_z: Number = 0.0
 
     @model_validator(mode="after")
     def _check_kind(self) -> "Surface":
@@ -110,6 +115,18 @@ class Surface(Spec):
         if self.length is None:
             return -math.inf, math.inf
         return self.center - self.length / 2, self.center + self.length / 2
+
+
+def is_areal(surface: Surface) -> bool:
+    """Whether the height depends on z too."""
+    return surface.width is not None
+
+
+def z_span(surface: Surface) -> tuple[float, float]:
+    """The first and last z of the rough ground; infinite for a profile, or if edges are open."""
+    if surface.length is None or surface.width is None:
+        return -math.inf, math.inf
+    return surface.center_z - surface.width / 2, surface.center_z + surface.width / 2
 
 
 def is_random(surface: Surface) -> bool:

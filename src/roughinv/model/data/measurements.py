@@ -21,6 +21,7 @@ _COLUMNS = {
     "receiver_x": np.float64,
     "receiver_y": np.float64,
     "values": np.complex128,
+    "receiver_z": np.float64,
 }
 
 
@@ -40,6 +41,7 @@ class Measurements:
         notes: What a reader assumed, merged or left out.
         total: Whether the values include the free-space incident field.
         phaseless: Whether only the values' magnitudes were measured.
+        receiver_z: In metres, across the track, for a surface that has a width.
 
     Example:
         >>> import numpy as np
@@ -60,6 +62,7 @@ class Measurements:
     notes: tuple[str, ...] = ()
     total: bool = False
     phaseless: bool = False
+    receiver_z: Reals = field(default_factory=lambda: np.zeros(()), repr=False)
     _assumed: TimeConvention | None = field(default="exp(-iwt)", repr=False)
     """The convention that the values were taken to have; None once ``[data]`` has had its say."""
     _source_stated: bool = field(default=True, repr=False)
@@ -67,10 +70,14 @@ class Measurements:
     _echoes: Echoes | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        if np.asarray(self.receiver_z).dtype.kind == "f" and not np.any(self.receiver_z):
+            # Programs that know no z may replace the other columns by longer ones.
+            object.__setattr__(self, "receiver_z", np.zeros(()))
         try:
             columns = np.broadcast_arrays(*(getattr(self, name) for name in _COLUMNS))
         except ValueError:
-            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in _COLUMNS)
+            given = [name for name in _COLUMNS if name != "receiver_z" or np.ndim(self.receiver_z)]
+            shapes = ", ".join(f"{name} {np.shape(getattr(self, name))}" for name in given)
             raise InputError(f"The measurements' columns differ in shape: {shapes}.") from None
         if columns[0].size > MAX_MEASUREMENTS:
             raise InputError(

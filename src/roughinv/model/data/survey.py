@@ -5,6 +5,7 @@ import numpy as np
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
+from roughinv.model.case.surfaces import z_span
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_MEASUREMENTS
@@ -16,10 +17,16 @@ def antenna_pairs(data: Measurements) -> Reals:
     return np.vstack([np.array(places)[data.source].T, data.receiver_x, data.receiver_y])
 
 
+def antenna_z(data: Measurements) -> Reals:
+    """Rows of source z and of receiver z."""
+    places = [s.z if isinstance(s, LineSource) else 0.0 for s in data.sources]
+    return np.vstack([np.array(places)[data.source], data.receiver_z])
+
+
 def trace_numbers(data: Measurements) -> tuple[Indices, Indices]:
     """A row of each pair of source and receiver, in order along x; and each row's pair."""
-    source_x = np.nan_to_num(antenna_pairs(data)[0])
-    keys = np.stack([source_x, data.source, data.receiver_x, data.receiver_y], axis=1)
+    (source_z, z), source_x = antenna_z(data), np.nan_to_num(antenna_pairs(data)[0])
+    keys = np.stack([source_x, source_z, data.source, data.receiver_x, z, data.receiver_y], axis=1)
     _, first, number = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return first, number.ravel()
 
@@ -30,6 +37,14 @@ def surveyed_span(case: Case, data: Measurements) -> tuple[float, float]:
         return case.surface.span
     x = antenna_pairs(data)[::2] if data.sources else data.receiver_x
     return float(np.nanmin(x)), float(np.nanmax(x))
+
+
+def surveyed_z_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """Likewise across the track, for a surface that has a width."""
+    if case.surface.length is not None:
+        return z_span(case.surface)
+    z = antenna_z(data) if data.sources else data.receiver_z
+    return float(z.min()), float(z.max())
 
 
 def scored_span(case: Case, data: Measurements) -> tuple[float, float]:

@@ -126,6 +126,8 @@ class Reconstruction:
     """One for each of the case's layers."""
     modes_above: tuple[int, ...] = ()
     """Set only by ``interfaces``: the number of modes of each interface above this one."""
+    seen_z: tuple[float, float] | None = None
+    """Like ``seen``, across the track, if the basis has splines there."""
 
     @property
     def interfaces(self) -> tuple["Reconstruction", ...]:

@@ -1,0 +1,1 @@
+"""Surfaces that vary across the track too: y = s(x, z)."""
