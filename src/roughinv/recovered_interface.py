@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from roughinv.model.arrays import Reals
 from roughinv.model.errors import InputError
+from roughinv.model.results.areal_uncertainty import ArealUncertainty
+from roughinv.model.results.maps import HAS_NO_Z, checked_points, grid_axis, illumination_at
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 from roughinv.model.results.runs import Failure, Outcome, Runs
+from roughinv.model.results.uncertainty import Uncertainty
 
 _LEAST_POINTS = 1001
 
@@ -18,6 +21,9 @@ class Interface:
     """One recovered interface, as ``Result.interface`` returns it.
 
     A ``Result`` has the same members, and there they describe interface 1, the top one.
+
+    If the case has ``surface.width``, each method needs z beside x, and broadcasts the two:
+    ``height(result.x[:, None], result.z)`` is a map, with x down its first axis.
 
     Example:
         >>> case = roughinv.Case(
@@ -57,16 +63,33 @@ class Interface:
         return self._run.interfaces[self._index]
 
     @property
+    def _spread(self) -> Uncertainty | ArealUncertainty | None:
+        return self._face.areal_uncertainty if self._face.basis.across else self._face.uncertainty
+
+    def _points(self, x: ArrayLike, z: ArrayLike | None) -> tuple[Reals, ...]:
+        return checked_points(x, z, self._face.basis.across is not None)
+
+    @property
     def x(self) -> Reals:
         """Even points over the span, in metres, close enough to show all detail."""
         start, stop = self._face.span
+        if self._face.basis.across:
+            return grid_axis(start, stop, self._face.basis.spacing)
         return replace(self._face.profile, start=start, stop=stop).sample_points(_LEAST_POINTS)
 
-    def height(self, x: ArrayLike) -> Reals:
+    @property
+    def z(self) -> Reals:
+        """Like ``x``, across the track. Only a surface with a width has them."""
+        if (across := self._face.basis.across) is None:
+            raise InputError(HAS_NO_Z)
+        return grid_axis(*self._face.z_span, across.spacing)
+
+    def height(self, x: ArrayLike, z: ArrayLike | None = None) -> Reals:
         """The recovered surface.
 
         Args:
             x: Any positions, in metres.
+            z: Across the track, if the surface has a width.
 
         Returns:
             Its y at each, in metres and in the antennas' coordinates. With open ends, NaN beyond
@@ -77,13 +100,19 @@ class Interface:
             >>> bool(abs(found - true).max() < 0.005)
             True
         """
-        return self._face.profile.height(x)
+        points = self._points(x, z)
+        return (
+            terrain.height(*points)
+            if (terrain := self._face.terrain)
+            else self._face.profile.height(x)
+        )
 
-    def std(self, x: ArrayLike) -> Reals:
+    def std(self, x: ArrayLike, z: ArrayLike | None = None) -> Reals:
         """The error bar of ``height``.
 
         Args:
             x: Any positions, in metres.
+            z: Across the track, if the surface has a width.
 
         Returns:
             The posterior standard deviation at each, in metres; NaN for the paper's method.
@@ -92,14 +121,15 @@ class Interface:
             >>> bool(top.std(0.0) < 0.005)
             True
         """
-        x, uncertainty = np.asarray(x, dtype=np.float64), self._face.uncertainty
-        return uncertainty.std(x) if uncertainty else np.full(x.shape, np.nan)
+        points, spread = self._points(x, z), self._spread
+        return spread.std(*points) if spread else np.full(np.broadcast(*points).shape, np.nan)
 
-    def illumination(self, x: ArrayLike) -> Reals:
+    def illumination(self, x: ArrayLike, z: ArrayLike | None = None) -> Reals:
         """How strongly the data respond to the height, from 0 to 1.
 
         Args:
             x: Any positions, in metres.
+            z: Across the track, if the surface has a width.
 
         Returns:
             The response at each; NaN beyond the span, and for the paper's method.
@@ -108,13 +138,18 @@ class Interface:
             >>> bool(top.illumination(0.0) > top.illumination(1.4))
             True
         """
-        x, face = np.asarray(x, dtype=np.float64), self._face
+        points, face = self._points(x, z), self._face
         if face.illumination is None:
-            return np.full(x.shape, np.nan)
+            return np.full(np.broadcast(*points).shape, np.nan)
+        if face.basis.across:
+            return illumination_at(face, *points)
+        (x,) = points
         lit = np.interp(x, face.basis.centers, face.illumination)
         return np.where((x >= face.span[0]) & (x <= face.span[1]), lit, np.nan)
 
-    def samples(self, x: ArrayLike, count: int, *, seed: int = 0) -> Reals:
+    def samples(
+        self, x: ArrayLike, count: int, *, seed: int = 0, z: ArrayLike | None = None
+    ) -> Reals:
         """Draw surfaces from the posterior, to give any quantity an error bar.
 
         Args:
@@ -122,9 +157,10 @@ class Interface:
             count: How many surfaces.
             seed: One seed gives the same surfaces at any x. With it, sample i of every interface
                 belongs to one draw of the whole ground.
+            z: Across the track, if the surface has a width.
 
         Returns:
-            Their heights in metres, of shape (count, x).
+            Their heights in metres, of shape (count, x), or with z (count, x and z broadcast).
 
         Example:
             >>> crests = top.samples(top.x, 100).max(axis=1)
@@ -134,18 +170,21 @@ class Interface:
         for name, number, least in (("count", count, 1), ("seed", seed, 0)):
             if not isinstance(number, Integral) or number < least:
                 raise InputError(f"{name} is {number!r}. Give a whole number, {least} or more.")
-        if (uncertainty := self._face.uncertainty) is None:
+        if (uncertainty := self._spread) is None:
             raise InputError(
                 'This result has no posterior to sample. Invert with inversion.method = "default".'
             )
-        x = np.asarray(x, dtype=np.float64)
-        return self.height(x) + uncertainty.departures(x, count, seed)
+        points = self._points(x, z)
+        if isinstance(uncertainty, ArealUncertainty):
+            return self.height(x, z) + uncertainty.departures(points[0], points[1], count, seed)
+        return self.height(x) + uncertainty.departures(points[0], count, seed)
 
     @property
     def roughness(self) -> dict[str, Estimate]:
         """``rms_height`` and ``correlation_length``, in metres, and ``rms_slope``.
 
-        Each has a ``value`` and a ``std``.
+        A surface with a width has ``Sq``, ``Sa``, ``correlation_length_x`` and
+        ``correlation_length_z``, in metres, and ``Sdq``. Each has a ``value`` and a ``std``.
         """
         return dict(self._face.roughness)
 

@@ -159,6 +159,8 @@ class Result(Interface):
             {}
         """
         echoes = self._run.data._echoes
+        if echoes and echoes.track and self._run.terrain:
+            raise InputError("coordinates follows one track, and this surface has a width.")
         return echoes.track.at(x) if echoes and echoes.track else {}
 
     @property
@@ -221,7 +223,7 @@ class Result(Interface):
         return ~self._run.used
 
     def plot(self) -> "Figure":
-        """Draw the profile, its error and the fitted data; for a study, the errors over its runs.
+        """Draw the surface, its error and the fitted data; for a study, the errors over its runs.
 
         Returns:
             A Matplotlib figure, made without pyplot.

@@ -31,6 +31,8 @@ def digest(run: Reconstruction) -> dict[str, Any]:
         found["model_error"] = run.model_error
     if run.seen:
         found["span_m"] = dict(zip(("min", "max"), run.seen, strict=True))
+    if run.seen_z:
+        found["z_span_m"] = dict(zip(("min", "max"), run.seen_z, strict=True))
     found["findings"] = [
         asdict(finding) | {"alternatives": list(finding.alternatives)} for finding in run.findings
     ]

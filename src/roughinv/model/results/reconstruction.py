@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roughinv.model.areal.terrain import Span, Terrain
 from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import z_span
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
 from roughinv.model.editing.strata import stated_levels
 from roughinv.model.profile import Profile, relative_error
+from roughinv.model.results.area import terrain_error, terrain_roughness
+from roughinv.model.results.areal_uncertainty import ArealUncertainty
 from roughinv.model.results.findings import Finding
-from roughinv.model.results.roughness import ROUGHNESS, roughness_of
+from roughinv.model.results.roughness import AREAL_ROUGHNESS, ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty
 from roughinv.model.splines import SplineBasis
 
@@ -195,6 +199,10 @@ class Reconstruction:
         return self.seen or self.longer_span or self.case.surface.span
 
     @property
+    def z_span(self) -> Span:
+        return self.seen_z or z_span(self.case.surface)
+
+    @property
     def used(self) -> Mask:
         return np.ones(len(self.data), np.bool_) if self.set_aside is None else ~self.set_aside
 
@@ -202,12 +210,19 @@ class Reconstruction:
     def profile(self) -> Profile:
         return self._profile_of(self.coefficients)
 
+    @property
+    def terrain(self) -> Terrain | None:
+        """The profile, if it is a surface over x and z."""
+        return profile if isinstance(profile := self.profile, Terrain) else None
+
     def _profile_of(self, coefficients: Reals) -> Profile:
         stated = self.case.surface.level
         level = stated if self.level is None else self.level
         profile = self.basis.profile(coefficients - (level - stated), level)
         if self.seen is None:
             return profile
+        if isinstance(profile, Terrain):
+            profile = replace(profile, z_span=self.z_span)
         return replace(profile, start=self.seen[0], stop=self.seen[1], tails=(np.nan, np.nan))
 
     def true_height(self, x: Reals) -> Reals:
@@ -218,10 +233,18 @@ class Reconstruction:
 
     @property
     def uncertainty(self) -> Uncertainty | None:
+        """Of a profile."""
         factor = self.covariance_factor
         if factor is None:
             return None
         return Uncertainty(self.basis, factor, self.seen, self.level is not None, self.modes_above)
+
+    @cached_property
+    def areal_uncertainty(self) -> ArealUncertainty | None:
+        """Of a surface over x and z."""
+        if (factor := self.covariance_factor) is None:
+            return None
+        return ArealUncertainty(self.basis, factor, self.seen, self.seen_z)
 
     @cached_property
     def roughness(self) -> Mapping[str, Estimate]:
@@ -230,6 +253,10 @@ class Reconstruction:
         Posterior samples are rougher than their mean, so their spread is taken about the profile's
         own value. It then covers the roughness that the data could not see.
         """
+        if terrain := self.terrain:
+            area, spread = (self.span, self.z_span), self.areal_uncertainty
+            both = terrain_roughness(terrain, self.basis, area, spread, _ROUGHNESS_SAMPLES)
+            return _estimates(AREAL_ROUGHNESS, *both)
         (start, stop), x = self.span, self.midpoints
         step = (stop - start) / len(x)
         found = self.profile.elevation(x)[None]
@@ -237,8 +264,7 @@ class Reconstruction:
         if self.uncertainty:
             samples = found + self.uncertainty.departures(x, _ROUGHNESS_SAMPLES, seed=0)
             spreads = np.sqrt(np.mean((roughness_of(samples, step) - values) ** 2, axis=1))
-        estimates = map(Estimate, values.ravel().tolist(), spreads.tolist())
-        return dict(zip(ROUGHNESS, estimates, strict=True))
+        return _estimates(ROUGHNESS, values.ravel(), spreads)
 
     @property
     def stage_profiles(self) -> list[Profile]:
@@ -258,10 +284,16 @@ class Reconstruction:
         return np.array([self._error_of(profile) for profile in self.stage_profiles])
 
     def _error_of(self, profile: Profile) -> float:
+        if isinstance(profile, Terrain):
+            return terrain_error(profile, self.case, self.data)
         truth = self.data.truth
         return (
             relative_error(profile, truth, scored_span(self.case, self.data)) if truth else np.nan
         )
+
+
+def _estimates(names: tuple[str, ...], values: Reals, spreads: Reals) -> dict[str, Estimate]:
+    return dict(zip(names, map(Estimate, values.tolist(), spreads.tolist()), strict=True))
 
 
 def relative_misfit(measured: Complexes, fitted: Complexes) -> float:

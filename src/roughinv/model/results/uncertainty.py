@@ -25,6 +25,10 @@ class Uncertainty:
     modes_above: tuple[int, ...] = ()
     """How many of the first modes each of the interfaces above this one has."""
 
+    def __post_init__(self) -> None:
+        if self.basis.across:
+            raise TypeError("A basis over x and z needs an ArealUncertainty.")
+
     def _inside(self, x: Reals) -> Reals:
         if not self.loose_level:
             return x.ravel()

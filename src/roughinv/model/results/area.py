@@ -1,0 +1,55 @@
+"""The rectangle over which a surface y = s(x, z) is scored and described."""
+
+import numpy as np
+
+from roughinv.model.areal.terrain import Span, Terrain, areal_error
+from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import scored_span, surveyed_z_span
+from roughinv.model.results.areal_uncertainty import ArealUncertainty
+from roughinv.model.results.roughness import areal_roughness_of
+from roughinv.model.splines import SplineBasis
+
+_POINTS_A_SPLINE = 4
+# Along each side. A correlation length of a twentieth of the side then has eight steps.
+_LEAST_POINTS = 160
+
+
+def scored_area(case: Case, data: Measurements) -> tuple[Span, Span]:
+    """The surveyed rectangle. With open edges, only as much of it as the true surface gives."""
+    start, stop = surveyed_z_span(case, data)
+    if case.surface.length is None and isinstance(data.truth, Terrain):
+        first, last = data.truth.z_span
+        if first < stop and last > start:
+            start, stop = max(start, first), min(stop, last)
+    return scored_span(case, data), (start, stop)
+
+
+def terrain_error(found: Terrain, case: Case, data: Measurements) -> float:
+    """NaN unless the truth is a surface too."""
+    if not isinstance(data.truth, Terrain):
+        return np.nan
+    return areal_error(found, data.truth, *scored_area(case, data))
+
+
+def terrain_roughness(
+    found: Terrain,
+    basis: SplineBasis,
+    area: tuple[Span, Span],
+    uncertainty: ArealUncertainty | None,
+    samples: int,
+) -> tuple[Reals, Reals]:
+    """``AREAL_ROUGHNESS``, and the rms by which posterior samples differ from it."""
+    counts = [max(_LEAST_POINTS, _POINTS_A_SPLINE * size) for size in basis.shape]
+    steps = np.diff(area).ravel() / counts
+    x, z = (area[n][0] + steps[n] * (np.arange(counts[n]) + 0.5) for n in range(2))
+    heights = found.elevation_on(x, z)
+    values = areal_roughness_of(heights, *steps)
+    if uncertainty is None:
+        return values, np.full_like(values, np.nan)
+    drawn = [
+        areal_roughness_of(heights + basis.sheet(draw).on_grid(x, z), *steps)
+        for draw in uncertainty.draws(samples, seed=0).T
+    ]
+    return values, np.sqrt(np.mean((np.array(drawn) - values) ** 2, axis=0))

@@ -1,0 +1,71 @@
+"""A recovered surface y = s(x, z), and what goes with it, at points and on grids."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roughinv.model.areal.terrain import Sheet, Terrain
+from roughinv.model.arrays import Reals
+from roughinv.model.errors import InputError
+from roughinv.model.results.reconstruction import Reconstruction
+
+HAS_NO_Z = "This is a profile, y = s(x), and has no z. Only a case with surface.width has one."
+LEAST_GRID_POINTS = 101
+_POINTS_A_SPLINE = 2
+
+
+def checked_points(x: ArrayLike, z: ArrayLike | None, has_width: bool) -> tuple[Reals, ...]:
+    """x for a profile. For a surface, x and z, which can be broadcast together."""
+    if z is None:
+        if has_width:
+            raise InputError(
+                "This surface has a width, so give z beside x: one number for a cut, or "
+                "x[:, None] and z for a map."
+            )
+        return (np.asarray(x, np.float64),)
+    if not has_width:
+        raise InputError(HAS_NO_Z)
+    x, z = np.asarray(x, np.float64), np.asarray(z, np.float64)
+    try:
+        np.broadcast_shapes(x.shape, z.shape)
+    except ValueError:
+        raise InputError(
+            f"x has shape {x.shape} and z {z.shape}, which do not pair up. For a map, give "
+            "x[:, None] and z."
+        ) from None
+    return x, z
+
+
+def grid_axis(start: float, stop: float, spacing: float) -> Reals:
+    """Even points that show all the detail of splines ``spacing`` apart."""
+    steps = round(_POINTS_A_SPLINE * (stop - start) / spacing)
+    return np.linspace(start, stop, max(LEAST_GRID_POINTS, steps + 1))
+
+
+def height_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
+    """Like the other maps, of shape (x, z), with NaN where it is unknown."""
+    assert run.terrain is not None
+    return run.terrain.level + run.terrain.elevation_on(x, z)
+
+
+def std_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
+    spread = run.areal_uncertainty
+    return spread.std_on(x, z) if spread else np.full((len(x), len(z)), np.nan)
+
+
+def truth_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
+    if not isinstance(truth := run.data.truth, Terrain):
+        return np.full((len(x), len(z)), np.nan)
+    heights = truth.level + truth.elevation_on(x, z)
+    return heights * truth.covers(x[:, None], z) if run.seen else heights
+
+
+def illumination_at(run: Reconstruction, x: Reals, z: Reals) -> Reals:
+    """At points that are broadcast together, linear between the splines' centres."""
+    x, z = np.broadcast_arrays(x, z)
+    if run.illumination is None:
+        return np.full(x.shape, np.nan)
+    # With a border, so that a side of one spline has points to join too.
+    lit = np.pad(run.illumination.reshape(run.basis.shape), 1, mode="edge")
+    along, across = (np.r_[a.support[0], a.centers, a.support[1]] for a in run.basis.axes)
+    area = Terrain.level_over(run.span, run.z_span, 0.0)
+    return Sheet.through(along, across, lit, degree=1).at(x, z) * area.covers(x, z)
