@@ -60,7 +60,7 @@ def without_spikes(data: Measurements) -> Measurements:
 
 def _sweeps(data: Measurements) -> list[Indices]:
     """The rows of each pair of a source and a receiver, by rising frequency."""
-    keys = np.stack([data.source, data.receiver_x, data.receiver_y], axis=1)
+    keys = np.stack([data.source, data.receiver_x, data.receiver_y, data.receiver_z], axis=1)
     _, number = np.unique(keys, axis=0, return_inverse=True)
     order = np.lexsort((data.frequency, number.ravel()))
     return np.split(order, np.flatnonzero(np.diff(number.ravel()[order])) + 1)

@@ -14,6 +14,7 @@ from roughinv.io.data_files import read_data
 from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.formats.fields.field_arrays import read_field_arrays
 from roughinv.io.formats.fields.field_table import read_field_table
+from roughinv.io.formats.height_map import MAP_COLUMNS, is_height_map, read_height_map
 from roughinv.io.formats.pattern_table import PATTERN_COLUMNS, read_pattern_rows
 from roughinv.io.formats.places.position_table import describe_positions, holds_positions
 from roughinv.io.formats.profile_pair import PROFILE_COLUMNS
@@ -23,6 +24,7 @@ from roughinv.io.formats.profile_table import (
     is_profile,
     numbered,
     read_points,
+    surface_unit_key,
     x_and_height,
 )
 from roughinv.io.formats.registry import format_of
@@ -106,6 +108,8 @@ def _case(path: AnyPath) -> dict[str, Any]:
 
 
 def _profile(path: AnyPath) -> dict[str, Any]:
+    if is_height_map(path):
+        return _data("height map", partial(_height_map, path))
     summary: dict[str, Any] = {"kind": "profile table"}
     notes: list[str] = []
     columns = height_columns(path)
@@ -123,6 +127,12 @@ def _profile(path: AnyPath) -> dict[str, Any]:
         for name, column in zip(names, values, strict=True):
             summary.setdefault(name, _extent(column))
     return {**summary, "notes": list(dict.fromkeys(notes))}
+
+
+def _height_map(path: AnyPath) -> dict[str, Any]:
+    *values, notes = read_height_map(path, DataOptions(missing="drop"), surface_unit_key(None))
+    extents = dict(zip(MAP_COLUMNS, map(_extent, values), strict=True))
+    return {"grid": list(values[-1].shape), **extents, "notes": list(notes)}
 
 
 def _hdf5(path: AnyPath) -> dict[str, Any]:
@@ -153,15 +163,18 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
 
 
 def _measurements(data: Measurements) -> dict[str, Any]:
+    receivers = np.stack([data.receiver_x, data.receiver_y, data.receiver_z], axis=1)
+    has_z = any(getattr(source, "z", 0) for source in data.sources) or data.receiver_z.any()
     return {
         "measurements": len(data),
         "frequencies": len(data.frequencies),
         "frequency_hz": _extent(data.frequency),
         "source_count": len(np.unique(data.source)),
-        "sources": [source.model_dump() for source in data.sources],
-        "receivers": len(np.unique(data.receiver_x + 1j * data.receiver_y)),
+        "sources": [source.model_dump(exclude=None if has_z else {"z"}) for source in data.sources],
+        "receivers": len(np.unique(receivers, axis=0)),
         "receiver_x_m": _extent(data.receiver_x),
         "receiver_y_m": _extent(data.receiver_y),
+        **({"receiver_z_m": _extent(data.receiver_z)} if has_z else {}),
         "magnitude": _extent(np.abs(data.values)),
         "phaseless": data.phaseless,
         "has_truth": data.truth is not None,

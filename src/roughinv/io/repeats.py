@@ -40,7 +40,7 @@ def without_repeats(data: Measurements) -> Measurements:
 
 
 def _coordinates(data: Measurements) -> tuple[NDArray[Any], ...]:
-    return data.frequency, data.source, data.receiver_x, data.receiver_y
+    return data.frequency, data.source, data.receiver_x, data.receiver_y, data.receiver_z
 
 
 def _groups(*keys: NDArray[Any]) -> tuple[Indices, Indices]:

@@ -5,13 +5,22 @@ from itertools import takewhile
 
 import numpy as np
 
-from roughinv.io.formats.profile_table import height_columns, in_metres, read_points, unread_heights
+from roughinv.io.formats.height_map import read_height_map
+from roughinv.io.formats.profile_table import (
+    height_columns,
+    in_metres,
+    read_points,
+    surface_unit_key,
+    unread_heights,
+)
+from roughinv.model.areal.terrain import Span, Terrain
+from roughinv.model.areal.true_terrains import generate_terrain, scanned_terrain
 from roughinv.model.case.definition import Case
 from roughinv.model.case.layers import Layer
-from roughinv.model.case.surfaces import Surface, is_random
+from roughinv.model.case.surfaces import Surface, is_areal, is_random, z_span
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import antenna_pairs, surveyed_span
+from roughinv.model.data.survey import surveyed_span, surveyed_z_span
 from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.profile import ERROR_SAMPLES, Profile
@@ -45,6 +54,9 @@ def with_truth(data: Measurements, case: Case) -> Measurements:
         return replace(data, notes=notes)
     if is_random(case.surface):
         return replace(data, notes=(*notes, _UNSCORED))
+    if case.surface.kind == "file" and case.surface.path and is_areal(case.surface):
+        terrain, remarks = _mapped(case)
+        return replace(data, truth=terrain, notes=(*notes, *remarks))
     if case.surface.kind == "file" and case.surface.path:
         notes += unread_heights(case.surface.path, 1 + len(case.layers))
     fixed = tuple(takewhile(lambda one: not (one.surface and is_random(one.surface)), case.layers))
@@ -63,6 +75,8 @@ def true_profile(
     """
     if case.surface.kind is None:
         return None
+    if is_areal(case.surface):
+        return _terrain(case, surface_stream(case.seed, realization), survey)
     faces = [_interface(case, case.surface, None, surface_stream(case.seed, realization), survey)]
     tables, in_table = interface_tables(case), _layers_in_table(case)
     for number, layer in enumerate(case.layers):
@@ -142,9 +156,32 @@ def _interface(
     if surface.length:
         return generate_profile(surface, stream, layer)
     assert survey is not None
-    (start, stop), heights = surveyed_span(case, survey), antenna_pairs(survey)[3] - surface.level
-    beyond = _ROUGH_BEYOND * float(abs(heights).max()) or 1.0
-    return open_profile(surface, start - beyond, stop + beyond, stream)
+    return open_profile(surface, *_widened(surveyed_span(case, survey), survey, surface), stream)
+
+
+def _widened(span: Span, survey: Measurements, surface: Surface) -> Span:
+    beyond = _ROUGH_BEYOND * float(abs(survey.receiver_y - surface.level).max()) or 1.0
+    return span[0] - beyond, span[1] + beyond
+
+
+def _terrain(case: Case, stream: np.random.Generator, survey: Measurements | None) -> Terrain:
+    surface = case.surface
+    if surface.kind == "file":
+        return _mapped(case)[0]
+    if surface.length:
+        return generate_terrain(surface, (surface.span, z_span(surface)), stream)
+    assert survey is not None
+    along = _widened(surveyed_span(case, survey), survey, surface)
+    across = _widened(surveyed_z_span(case, survey), survey, surface)
+    return generate_terrain(surface, (along, across), stream)
+
+
+def _mapped(case: Case) -> tuple[Terrain, tuple[str, ...]]:
+    """The surface in the case's file, and the notes on reading it."""
+    surface = case.surface
+    assert surface.path is not None
+    scan = read_height_map(surface.path, case.data, surface_unit_key(surface.unit))
+    return scanned_terrain(scan, surface, str(surface.path)), scan.notes
 
 
 def with_flat_undersides(case: Case) -> Case:

@@ -15,7 +15,7 @@ from roughinv.model.profile import Profile
 Scan = tuple[Reals, Reals]
 """x, in order, and the height there, in metres."""
 
-_RANDOM_TAPER = 0.25
+USUAL_TAPER = 0.25
 # A step at the ends below this share of the tallest point is taken for rounding.
 _END_STEP = 0.01
 # So is one below this share of the span, which a flat underside may have from a sum of thicknesses.
@@ -51,7 +51,7 @@ def generate_profile(
     If it is the underside of a ``layer``, counted from 0, messages name that layer's keys.
     """
     if is_random(surface):
-        taper = _RANDOM_TAPER if surface.taper is None else surface.taper
+        taper = USUAL_TAPER if surface.taper is None else surface.taper
         return _tapered(_random_profile(surface, rng), taper)
     if surface.kind == "polyline":
         line = Profile.through(np.array(surface.x), np.array(surface.height), surface.level, 1)
@@ -120,8 +120,7 @@ def _fit_to_span(profile: Profile, surface: Surface, origin: Origin) -> Profile:
     x = profile.sample_points(1001)
     edge = np.concatenate([[start, stop], x[(x < start) | (x > stop)]])
     offsets = np.abs(profile.elevation(edge))
-    allowed = max(_END_STEP * np.abs(profile.elevation(x)).max(), _ROUNDING * (stop - start))
-    if offsets.max() > allowed:
+    if offsets.max() > allowed_step(np.abs(profile.elevation(x)).max(), stop - start):
         worst = edge[offsets.argmax()]
         raise InputError(
             f"{origin.name}: the profile does not return to the flat level, y = {surface.level:g} "
@@ -130,6 +129,11 @@ def _fit_to_span(profile: Profile, surface: Surface, origin: Origin) -> Profile:
             f"{origin.table}.taper = 0.25 to blend the ends into the ground.{align}"
         )
     return cut
+
+
+def allowed_step(tallest: float, length: float) -> float:
+    """How far a given surface may end from the flat ground."""
+    return max(_END_STEP * tallest, _ROUNDING * length)
 
 
 def _random_profile(surface: Surface, rng: np.random.Generator) -> Profile:
@@ -161,6 +165,10 @@ def _tapered(profile: Profile, fraction: float) -> Profile:
 
 
 def _windowed(profile: Profile, ramp: float, x: Reals) -> Reals:
-    inward = np.minimum(x - profile.start, profile.stop - x)
+    return profile.shape(x) * tukey(x, profile.start, profile.stop, ramp)
+
+
+def tukey(x: Reals, start: float, stop: float, ramp: float) -> Reals:
+    inward = np.minimum(x - start, stop - x)
     window: Reals = np.sin(math.pi / 2 * np.minimum(inward / ramp, 1)) ** 2
-    return profile.shape(x) * window
+    return window

@@ -50,7 +50,9 @@ def noisy_data(
     values = add_noise(clean.values, case.noise.level, case.seed, realization)
     rows = clean.frequency, clean.source, clean.receiver_x, clean.receiver_y
     truth = known_profile(case, realization, simulated or clean)
-    return Measurements(*rows, values, clean.sources, truth=truth, _assumed=None)
+    return Measurements(
+        *rows, values, clean.sources, truth=truth, receiver_z=clean.receiver_z, _assumed=None
+    )
 
 
 def chosen(case: Case, data: Measurements) -> Measurements:

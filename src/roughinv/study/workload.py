@@ -14,6 +14,7 @@ from roughinv.forward.simulation import checked_scenes
 from roughinv.io.first_guess import read_start
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.store.sizes import Sizes, data_sizes, largest
+from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
@@ -145,9 +146,7 @@ def _group(case: Case, survey: Measurements) -> Group:
     truth = known_profile(case, survey=survey)
     # One realization that reaches an antenna or another interface is that run's failure alone.
     ground = Profile.stacked(
-        replace(face, shape=np.zeros_like, detail=face.stop - face.start)
-        if is_random(table)
-        else face
+        _levelled(face) if is_random(table) else face
         for face, table in zip(truth.interfaces, interface_tables(case), strict=True)
     )
     if forward.model == "paper":
@@ -157,12 +156,19 @@ def _group(case: Case, survey: Measurements) -> Group:
     return Group(case, survey, checked_scenes(with_patterns(case), survey, ground))
 
 
+def _levelled(face: Profile) -> Profile:
+    if isinstance(face, Terrain):
+        return Terrain.level_over(*face.sheet.spans, face.level, face.tails is not None)
+    return replace(face, shape=np.zeros_like, detail=face.stop - face.start)
+
+
 def _union(surveys: list[Measurements]) -> tuple[Measurements, list[Indices]]:
     """The distinct measurements of all the surveys, and where each survey's are among them."""
     if len(surveys) == 1:
         return surveys[0], [np.arange(len(surveys[0]))]
     every = combine(surveys)
-    columns = np.stack([every.frequency, every.source, every.receiver_x, every.receiver_y], 1)
+    places = every.receiver_x, every.receiver_y, every.receiver_z
+    columns = np.stack([every.frequency, every.source, *places], 1)
     keys = np.rint(columns / (_SAME * np.abs(columns).max(axis=0).clip(min=1e-300)))
     _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     # A scene is the rows of one exact frequency.

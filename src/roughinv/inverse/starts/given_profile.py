@@ -7,24 +7,34 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from roughinv.model.areal.gridding import HeightMap, on_a_grid
+from roughinv.model.areal.terrain import Terrain
+from roughinv.model.areal.true_terrains import within_rectangle
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
-from roughinv.model.case.surfaces import Surface
+from roughinv.model.case.surfaces import Surface, is_areal
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, antenna_z
 from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.true_profiles import Scan
 
 Points = tuple[ArrayLike, ...]
-"""x and the height of each interface from the top, in metres. The deepest may be left out."""
+"""x and the height of each interface from the top, in metres. The deepest may be left out.
+
+With ``surface.width`` they are x, z and the height: at each point, or two axes and a map (x, z).
+"""
 _LEAST_POINTS = 1001
 _MEND = "Give x and height in the antennas' coordinates, and check their unit."
+_AREAL_MEND = "Give x, z and height in the antennas' coordinates, and check their unit."
 
 
 def starting_profile(points: Points, case: Case, data: Measurements, name: str) -> Profile:
     """The splines through the points, cut to the span. ``name`` says where they came from."""
+    if is_areal(case.surface):
+        return areal_start(_as_map(points, name), case, data, name)
     x, *heights = _in_order(points, name)
     if len(heights) > (count := 1 + len(case.layers)):
         raise InputError(
@@ -54,6 +64,51 @@ def stacked_start(scans: Sequence[Scan], case: Case, data: Measurements, name: s
                 "a depth or a thickness."
             )
     return Profile.stacked(faces)
+
+
+def areal_start(scan: HeightMap, case: Case, data: Measurements, name: str) -> Terrain:
+    """The spline through a map, cut to the rectangle. Open ground goes on level from its edges."""
+    surface = case.surface
+    terrain = within_rectangle(scan, surface, name, _AREAL_MEND)
+    pairs = antenna_pairs(data)
+    x, y, z = pairs[::2].ravel(), pairs[1::2].ravel(), antenna_z(data).ravel()
+    ground = terrain.height(x, z)
+    counted = y > surface.level if surface.length else np.isfinite(terrain.covers(x, z))
+    if (buried := (y <= ground) & counted).any():
+        at = buried.argmax()
+        raise InputError(
+            f"{name}: the surface rises to y = {ground[at]:g} m at x = {x[at]:g} m, z = {z[at]:g} "
+            f"m, where an antenna is at y = {y[at]:g} m. {_AREAL_MEND}"
+        )
+    tallest = np.abs(terrain.elevation_on(scan.x, scan.z)).max()
+    if surface.length and tallest > surface.length:
+        raise InputError(
+            f"{name}: the surface lies up to {tallest:g} m from the flat level, y = "
+            f"{surface.level:g} m, which is more than the span's length. {_AREAL_MEND}"
+        )
+    return terrain
+
+
+def _as_map(points: Points, name: str) -> HeightMap:
+    try:
+        x, z, height = map(np.asarray, points)
+        if x.ndim == z.ndim == 1 and height.shape == (len(x), len(z)):
+            x = x[:, None]
+        elif not x.ndim == z.ndim == height.ndim:
+            raise ValueError
+        table: Reals = np.array(np.broadcast_arrays(x, z, height)).reshape(3, -1)
+    except (TypeError, ValueError):
+        table = np.empty(0)
+    if table.dtype.kind not in "iuf" or not table.size:
+        raise InputError(
+            f"{name}: with surface.width, give (x, z, height): three arrays of real numbers with "
+            "one shape, or two axes and heights of the shape (x, z). For a table, set "
+            "inversion.start."
+        )
+    if (bad := ~np.isfinite(table).all(axis=0)).any():
+        raise InputError(f"{name}: point {bad.argmax()} is not finite. Leave it out.")
+    x, z, height = table.astype(np.float64)
+    return on_a_grid(x, z, height, name)
 
 
 def _within_span(scan: Scan, surface: Surface, name: str) -> Profile:

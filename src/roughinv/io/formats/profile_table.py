@@ -12,7 +12,7 @@ from roughinv.io.paths import AnyPath
 from roughinv.io.tables.array_columns import array_columns
 from roughinv.io.tables.array_files import is_array_file, read_arrays
 from roughinv.io.tables.column_names import PARTS, Label, column_name, identify
-from roughinv.io.tables.columns import VALID, Columns, in_si, without_gaps
+from roughinv.io.tables.columns import VALID, Columns, UnitKey, in_si, without_gaps
 from roughinv.io.tables.header import Header, best_header, find_header
 from roughinv.io.tables.rows import constant_of, read_rows, write_table
 from roughinv.io.tables.text import read_text
@@ -64,7 +64,8 @@ def read_points(path: AnyPath, options: DataOptions, interface: int = 1) -> Colu
     table.refuse(
         "x_m",
         height != height[first][repeats],
-        "An earlier row has another height there. Keep one.",
+        "An earlier row has another height there. Keep one or, if they differ in z, give "
+        "surface.width.",
     )
     if len(first) < 2:
         raise InputError(f"{path}: a profile needs at least 2 points, and this has 1.")
@@ -83,11 +84,14 @@ def in_metres(
     points: Columns, units: tuple[str, ...] | None = None, table: str = "surface"
 ) -> tuple[Reals, Reals]:
     """x and height. ``units`` gives one unit for both, or one each, where the file has none."""
+    return x_and_height(in_si(points, surface_unit_key(units, table)))
 
+
+def surface_unit_key(units: tuple[str, ...] | None, table: str = "surface") -> UnitKey:
     def key(name: str) -> tuple[str, str | None]:
-        return f"{table}.unit", units[0 if name == "x_m" else -1] if units else None
+        return f"{table}.unit", units[0 if name in ("x_m", "z_m") else -1] if units else None
 
-    return x_and_height(in_si(points, key))
+    return key
 
 
 def is_profile(path: AnyPath) -> bool:

@@ -45,9 +45,9 @@ def array_columns(
     shape = _squeezed(values.shape) or (1,)
     if values.size > MAX_MEASUREMENTS:
         raise InputError(f"{path}: there are over {MAX_MEASUREMENTS:,} values. Save fewer.")
-    groups = {name: (name.split("_")[0], _squeezed(array.shape)) for name, array in held.items()}
     shapes = ", ".join(f"{used[name].text} {array.shape}" for name, array in held.items())
     names = _axis_names(path, axes, values.shape) if len(shape) > 1 else ()
+    groups = {name: _group(name, _squeezed(array.shape), names) for name, array in held.items()}
     layout = _layout(f"{path}: the shapes {shapes}", set(groups.values()), shape, names)
     columns = {
         name: _broadcast(array if name == "field" else array.real, layout[groups[name]], shape)
@@ -59,6 +59,13 @@ def array_columns(
     unused = {column_name(name): arrays[name].real.ravel() for name in sorted(spare)}
     rows = np.arange(values.size)
     return Columns(path, used, columns, rows, np.zeros(len(rows), dtype=np.bool_), unused, shape)
+
+
+def _group(name: str, shape: _Shape, names: Sequence[str]) -> _Group:
+    """On a raster, an antenna's vector of x or of z runs along the axis of that name."""
+    thing, axis, *_ = *name.split("_"), ""
+    on_raster = axis in names and thing not in names and len(shape) == 1
+    return (f"{thing} {axis}" if on_raster else thing), shape
 
 
 def _squeezed(shape: _Shape) -> _Shape:
@@ -86,7 +93,7 @@ def _axis_names(path: AnyPath, axes: Sequence[str] | None, shape: _Shape) -> tup
 def _layout(
     shapes: str, groups: set[_Group], shape: _Shape, names: Sequence[str]
 ) -> dict[_Group, _Axes]:
-    has_source = any(thing == "source" for thing, _ in groups)
+    has_source = any(thing.startswith("source") for thing, _ in groups)
     # An axis that nothing names can only be the source's.
     most_free = 0 if has_source else 1
     choices = [_choices(group, shape, names) for group in groups]
@@ -99,7 +106,7 @@ def _layout(
     if len(layouts) > 1:
         raise KeyNeededError(
             f"{shapes} leave open which axis is which. Name the field's axes in order, as in "
-            'data.axes = ["frequency", "source", "receiver"].'
+            'data.axes = ["frequency", "source", "receiver"], or with "x" and "z" on a raster.'
         )
     if not layouts:
         raise InputError(
@@ -120,13 +127,14 @@ def _choices(group: _Group, shape: _Shape, names: Sequence[str]) -> list[_Axes]:
     if not names or len(lengths) in (0, len(shape)):
         return fitting
     # A source and a receiver that move together share an axis, under either name.
-    own = {thing} if thing in names or thing == "frequency" else {"source", "receiver"}
-    allowed = {thing} if thing == "frequency" else {"source", "receiver"}
+    thing, places = thing.split()[-1], {"source", "receiver", "x", "z"}
+    own = {thing} if thing in names or thing == "frequency" else places
+    allowed = {thing} if thing == "frequency" else places
     return [axes for axes in fitting if own & (met := {names[a] for a in axes}) and met <= allowed]
 
 
 def _free_axes(layout: Mapping[_Group, _Axes], shape: _Shape) -> list[int]:
     """The axes along which no coordinate changes."""
-    things = ("frequency", "source", "receiver", "x")
-    taken = {axis for (thing, _), axes in layout.items() if thing in things for axis in axes}
+    things = ("frequency", "source", "receiver", "x", "z")
+    taken = {a for (thing, _), axes in layout.items() if thing.split()[0] in things for a in axes}
     return [axis for axis, length in enumerate(shape) if axis not in taken and length > 1]

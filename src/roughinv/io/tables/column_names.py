@@ -29,8 +29,11 @@ _SYNONYMS = {
     "receiver_y_m": _RECEIVER.format("[yz]"),
     "source_x_m": _SOURCE.format("x"),
     "source_y_m": _SOURCE.format("[yz]"),
+    "receiver_z_m": _RECEIVER.format("z"),
+    "source_z_m": _SOURCE.format("z"),
     "source": r"(source|src)(_index)?",
     "x_m": r"(x_)?(position|pos|distance|dist|lateral)",
+    "z_m": r"z_?(position|pos)|across|cross_?track|cross_?line",
     "height_m": r"[yzh]|([yz]_)?heights?|elevation|elev|height_?1",
     **{f"height_{n}_m": f"([yzh]|heights?|elevation|elev)_?{n}" for n in range(2, MAX_LAYERS + 2)},
     "real": r"re",
@@ -119,6 +122,9 @@ def identify(texts: Sequence[str], wanted: Sequence[str], structs: bool = False)
     With ``structs`` a dot parts a struct from its member. In a table it ends an abbreviation.
     """
     found = [_identify(text, tuple(wanted), structs) for text in texts]
+    for antenna in ("source", "receiver"):
+        if f"{antenna}_z_m" in wanted:
+            found = _with_z(found, antenna, structs)
     named = {label.quantity for label, is_exact in found if is_exact}
     return [
         label
@@ -126,6 +132,25 @@ def identify(texts: Sequence[str], wanted: Sequence[str], structs: bool = False)
         else Label(label.text)
         for label, is_exact in found
     ]
+
+
+def _with_z(
+    found: list[tuple[Label, bool]], antenna: str, structs: bool
+) -> list[tuple[Label, bool]]:
+    """An antenna's z is its height, unless it has a y too."""
+    heights = [at for at, (label, _) in enumerate(found) if label.quantity == f"{antenna}_y_m"]
+    as_z = {at: _identify(found[at][0].text, (f"{antenna}_z_m",), structs) for at in heights}
+    as_z = {at: pair for at, pair in as_z.items() if pair[0].quantity}
+    if len(as_z) == len(heights):
+        return found
+    if any(found[at][1] for at in heights):
+        # Beside the documented names, a bare z may be anything.
+        as_z = {
+            at: (label, is_exact)
+            for at, (label, is_exact) in as_z.items()
+            if _without_unit(column_name(label.text), label.quantity)[0] != "z"
+        }
+    return [as_z.get(at, pair) for at, pair in enumerate(found)]
 
 
 # Recognizing a file tries its lines against several formats and separators.

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from roughinv.io.tables.column_names import DECIBELS, MAX_DECIBELS
 from roughinv.io.tables.columns import VALID, Columns, data_unit_key, in_si, without_gaps
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.sources import Source, line_sources
@@ -19,7 +20,7 @@ from roughinv.model.limits import MAX_MEASUREMENTS
 
 COORDINATES = ("frequency_hz", "receiver_x_m", "receiver_y_m")
 POSITION = ("source_x_m", "source_y_m")
-OPTIONAL = ("source", *POSITION, VALID)
+OPTIONAL = ("source", *POSITION, *ACROSS, VALID)
 _PHASE_LIKE = re.compile(r"ph[aisz]|fa[sz]|theta|[φϕθ]|(^|_)(ph|ang|arg|deg|rad|angle|winkel)(_|$)")
 # A column may be a phase if its values span about half a turn in radians, within a turn in degrees.
 _HALF_TURN, _TURN = 3, 360
@@ -28,7 +29,8 @@ RADIAN_TURN, _WRAP, _FEWEST_PHASES = 6.3, 300, 4
 
 
 def measurements_of(table: Columns, options: DataOptions) -> Measurements:
-    table = in_si(without_gaps(table, options), data_unit_key(options))
+    table = in_si(with_checked_z(without_gaps(table, options)), data_unit_key(options))
+    z = table.columns.get("receiver_z_m", np.zeros(()))
     frequency, x, y = (table.columns[name] for name in COORDINATES)
     table.refuse("frequency_hz", frequency <= 0, "Give a frequency above 0.")
     if any(name in table.columns for name in POSITION):
@@ -42,7 +44,7 @@ def measurements_of(table: Columns, options: DataOptions) -> Measurements:
         _refuse_hidden_phase(table)
         notes.append(f"{table.path}: there is no phase, so only magnitudes were read.")
     if "phase_rad" in table.columns:
-        notes += _phase_doubts(table, (x, y, source, frequency))
+        notes += _phase_doubts(table, (x, y, z, source, frequency))
     return Measurements(
         frequency,
         source,
@@ -52,6 +54,7 @@ def measurements_of(table: Columns, options: DataOptions) -> Measurements:
         sources,
         notes=tuple(notes),
         phaseless=phaseless,
+        receiver_z=z,
         _source_stated=bool(sources) or "source" in table.columns,
     )
 
@@ -113,7 +116,8 @@ def _line_sources(table: Columns) -> tuple[Indices, tuple[Source, ...]]:
                 f"{table.path}: there is no {table.noun} {name}. A line source needs both "
                 f"{' and '.join(POSITION)}."
             )
-    return line_sources(*(table.columns[name] for name in POSITION))
+    x, y = (table.columns[name] for name in POSITION)
+    return line_sources(x, y, table.columns.get("source_z_m", 0.0))
 
 
 def _source_numbers(table: Columns) -> Indices:

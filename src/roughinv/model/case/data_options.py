@@ -10,6 +10,7 @@ from roughinv.model.case.spec import Count, LowerCase, Number, Spec, UpperCase
 from roughinv.model.units import FrequencyUnit, LengthUnit, PhaseUnit, TimeUnit
 
 TimeConvention = Literal["exp(-iwt)", "exp(+jwt)"]
+_Axis = Literal["frequency", "source", "receiver", "x", "z"]
 
 
 def _spelled(value: Any) -> Any:
@@ -45,7 +46,8 @@ class DataOptions(Spec):
         length_unit: Of the antennas' positions, such as "mm".
         phase_unit: "deg" or "rad".
         missing: Whether to "refuse" or to "drop" values that are NaN or infinite.
-        axes: The order of "frequency", "source" and "receiver" in an array of fields.
+        axes: The order of "frequency", "source" and "receiver" in an array of fields, or
+            of "x" and "z" for antennas on a raster.
         background: The file of a shot or sweep without the ground.
         parameter: The S-parameter that is the field, such as "S21".
         source_step, receiver_step: In metres along x between shots, for traces with no positions.
@@ -68,7 +70,7 @@ class DataOptions(Spec):
     length_unit: LengthUnit | None = None
     phase_unit: PhaseUnit | None = None
     missing: Annotated[Literal["refuse", "drop"], LowerCase] | None = None
-    axes: tuple[Annotated[Literal["frequency", "source", "receiver"], LowerCase], ...] | None = None
+    axes: tuple[Annotated[_Axis, LowerCase], ...] | None = None
     background: Path | None = None
     parameter: Annotated[str, UpperCase, AfterValidator(_s_parameter)] | None = None
     source_step: Number | None = None

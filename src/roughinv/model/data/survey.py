@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
@@ -54,6 +55,15 @@ def scored_span(case: Case, data: Measurements) -> tuple[float, float]:
     if case.surface.length or truth is None or truth.start >= stop or truth.stop <= start:
         return start, stop
     return max(start, truth.start), min(stop, truth.stop)
+
+
+def scored_z_span(case: Case, data: Measurements) -> tuple[float, float]:
+    """Likewise across the track."""
+    start, stop = surveyed_z_span(case, data)
+    if case.surface.length or not isinstance(data.truth, Terrain):
+        return start, stop
+    first, last = data.truth.z_span
+    return (max(start, first), min(stop, last)) if first < stop and last > start else (start, stop)
 
 
 def planned_count(case: Case) -> int:

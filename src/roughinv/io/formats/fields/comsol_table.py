@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.io.formats.entries import FieldFormat
-from roughinv.io.formats.fields.field_table import in_the_plane
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.body import COMMENT_SIGNS, Body, find_body
 from roughinv.io.tables.cells import complex_number, real_number, split_row
@@ -18,6 +17,7 @@ from roughinv.io.tables.field_columns import COORDINATES, OPTIONAL, measurements
 from roughinv.io.tables.header import Header, with_units
 from roughinv.io.tables.rows import read_rows
 from roughinv.io.tables.text import read_text
+from roughinv.io.tables.third_axis import without_idle_z
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
@@ -59,7 +59,7 @@ def read_comsol_table(path: AnyPath, case: Case | None = None) -> Measurements:
     cells = split_row(_CLAUSE.sub("@", line), body.separator)
     labels = identify([cell.strip().rstrip("@") for cell in cells], (*_RECEIVER, *OPTIONAL, *PARTS))
     header = with_units(path, lines, Header(number, body.separator, labels))
-    choice = choose_field(path, in_the_plane(path, lines, header).labels, options.parameter)
+    choice = choose_field(path, without_idle_z(path, lines, header).labels, options.parameter)
     swept = [at for at, cell in enumerate(cells) if cell.strip().endswith("@")]
     frequency_of, labels = dict(zip(swept, frequencies, strict=False)), list(choice.labels)
     for frequency in dict.fromkeys(frequencies):
