@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 import roughinv
 from roughinv.cli import program
+from roughinv.io.store import areal_schema
 from roughinv.io.store import schema as hdf5_schema
 
 PINNED = Path(__file__).parent / "data" / "public_surface.txt"
@@ -86,6 +87,9 @@ def datasets():
     for variable in (*hdf5_schema.AXES, *hdf5_schema.VARIABLES):
         axes = ", ".join(variable.dims)
         yield f"hdf5 {variable.path}({axes}) {variable.dtype} {variable.units}".strip()
+    for variable in (*areal_schema.OWN_AXES, *areal_schema.OWN_VARIABLES):
+        axes = ", ".join(variable.dims)
+        yield f"hdf5-v2 {variable.path}({axes}) {variable.dtype} {variable.units}".strip()
 
 
 def public_surface():

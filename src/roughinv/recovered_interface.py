@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from roughinv.model.arrays import Reals
 from roughinv.model.errors import InputError
+from roughinv.model.results.abridged import AbridgedRun
 from roughinv.model.results.areal_uncertainty import ArealUncertainty
 from roughinv.model.results.maps import HAS_NO_Z, checked_points, grid_axis, illumination_at
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 from roughinv.model.results.runs import Failure, Outcome, Runs
-from roughinv.model.results.uncertainty import Uncertainty
 
 _LEAST_POINTS = 1001
 
@@ -61,10 +61,6 @@ class Interface:
     @property
     def _face(self) -> Reconstruction:
         return self._run.interfaces[self._index]
-
-    @property
-    def _spread(self) -> Uncertainty | ArealUncertainty | None:
-        return self._face.areal_uncertainty if self._face.basis.across else self._face.uncertainty
 
     def _points(self, x: ArrayLike, z: ArrayLike | None) -> tuple[Reals, ...]:
         return checked_points(x, z, self._face.basis.across is not None)
@@ -121,7 +117,8 @@ class Interface:
             >>> bool(top.std(0.0) < 0.005)
             True
         """
-        points, spread = self._points(x, z), self._spread
+        points, face = self._points(x, z), self._face
+        spread = face.error_map if face.basis.across else face.uncertainty
         return spread.std(*points) if spread else np.full(np.broadcast(*points).shape, np.nan)
 
     def illumination(self, x: ArrayLike, z: ArrayLike | None = None) -> Reals:
@@ -170,7 +167,13 @@ class Interface:
         for name, number, least in (("count", count, 1), ("seed", seed, 0)):
             if not isinstance(number, Integral) or number < least:
                 raise InputError(f"{name} is {number!r}. Give a whole number, {least} or more.")
-        if (uncertainty := self._spread) is None:
+        if isinstance(face := self._face, AbridgedRun):
+            raise InputError(
+                "A study keeps this large run's error bars, but not its whole posterior. To sample "
+                "it, invert it alone: roughinv.invert(result.case, result.data)."
+            )
+        uncertainty = face.areal_uncertainty if face.basis.across else face.uncertainty
+        if uncertainty is None:
             raise InputError(
                 'This result has no posterior to sample. Invert with inversion.method = "default".'
             )

@@ -7,6 +7,7 @@ import pytest
 import xarray
 
 from roughinv.io.data_files import read_data, write_data
+from roughinv.io.store.areal_schema import OWN_AXES, OWN_VARIABLES
 from roughinv.io.store.schema import AXES, VARIABLES
 from roughinv.io.store.whole_files import read_result, write_result
 from roughinv.model.editing.keys import with_keys
@@ -137,8 +138,8 @@ def test_the_truth_is_kept_beyond_a_narrower_span(path, case, make_data):
 @pytest.mark.parametrize("read", [read_data, read_result])
 def test_unreadable_files_are_refused(path, study, read):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         read(path)
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(InputError, match="truncated"):
@@ -159,5 +160,9 @@ def test_the_manual_lists_the_schema():
         return f"| {' | '.join(cells)} |"
 
     manual = (Path(__file__).parents[3] / "docs" / "hdf5.md").read_text(encoding="utf-8")
-    missing = [line for line in map(row, (*AXES, *VARIABLES)) if line not in manual]
+    missing = [
+        line
+        for line in map(row, (*AXES, *VARIABLES, *OWN_AXES, *OWN_VARIABLES))
+        if line not in manual
+    ]
     assert not missing, "Add to docs/hdf5.md:\n" + "\n".join(missing)

@@ -12,7 +12,7 @@ from roughinv.model.results.digest import digest
 from roughinv.model.results.roughness import areal_roughness_of
 
 
-@pytest.mark.parametrize(("shape", "degree"), [((9, 6), 3), ((5, 1), 1), ((2, 7), 2), ((6, 6), 5)])
+@pytest.mark.parametrize(("shape", "degree"), [((9, 6), 3), ((5, 1), 1), ((2, 7), 2), ((6, 6), 12)])
 def test_the_error_bar_is_the_norm_of_the_modes(shape, degree):
     basis, rng = areal_basis(shape, degree), np.random.default_rng(0)
     factor = rng.normal(size=(basis.count, 11)) + 30

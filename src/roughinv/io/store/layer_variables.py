@@ -64,7 +64,17 @@ def _layer_values(run: Reconstruction, layer: int, x: Reals) -> dict[str, Any]:
     }
 
 
-def read_true_undersides(file: h5py.File, index: tuple[int, int]) -> tuple[Profile, ...]:
+def read_true_profile(file: h5py.File, index: tuple[int, int]) -> Profile | None:
+    """With any undersides."""
+    x, height, level = (get_run(file, index, f"truth/{name}") for name in ("x", "height", "level"))
+    if not len(x):
+        return None
+    return Profile.stacked(
+        [Profile.through(x, height, float(level)), *_true_undersides(file, index)]
+    )
+
+
+def _true_undersides(file: h5py.File, index: tuple[int, int]) -> tuple[Profile, ...]:
     if COUNTS["layer"] not in file:
         return ()
     columns = (get_run(file, index, f"{_TRUE}/{name}") for name in ("x", "height", "level"))

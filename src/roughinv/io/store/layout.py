@@ -15,8 +15,10 @@ import h5py
 import numpy as np
 
 from roughinv.io.store import schema
+from roughinv.io.store.areal_schema import ALL_COUNTS, AREAL_AXES, AREAL_BY_PATH, AREAL_VERSION
 from roughinv.io.store.sizes import Sizes
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.memory import require_memory
 
 _ELLIPSIS = "..."
@@ -36,7 +38,11 @@ def create_layout(
     A caller that will put every run can spare ``prefill``, in which one rank writes the whole
     file once over.
     """
-    file.attrs["format_version"] = np.int32(schema.FORMAT_VERSION)
+    # A release that knows only profiles must refuse a surface with a width.
+    file.attrs["format_version"] = np.int32(
+        AREAL_VERSION if sizes.z_span else schema.PROFILE_VERSION
+    )
+    axes = AREAL_AXES if sizes.z_span else schema.AXES
     _label(
         file,
         format=schema.FORMAT_NAME,
@@ -56,22 +62,33 @@ def create_layout(
         is_of_kind = kind == "result" or variable.in_data
         return is_of_kind and (not variable.only_with or lengths[variable.only_with] > 0)
 
+    places: dict[str, Any] = {"x": sizes.x, "z": sizes.z}
     scales = {}
-    for axis in filter(is_held, schema.AXES):
+    for axis in filter(is_held, axes):
         first = 1 if axis.name == "layer" else 0
-        # netCDF readers take an axis of length 0 for an unlimited one.
-        values = sizes.x if axis.name == "x" else first + np.arange(max(1, lengths[axis.name]))
+        if (values := places.get(axis.name)) is None:
+            # netCDF readers take an axis of length 0 for an unlimited one.
+            values = first + np.arange(max(1, lengths[axis.name]))
         scales[axis.name] = scale = _create(file, axis, values.shape)
         scale[...] = values
         scale.make_scale(axis.name)
     cases = np.array([_case_json(variation) for variation in variations], dtype="S")
     widths = {**sizes.counts, schema.CASE.path: cases.itemsize}
-    for variable in filter(is_held, schema.VARIABLES):
+    for variable in filter(is_held, _variables(file).values()):
         shape = tuple(len(scales[axis]) for axis in variable.dims)
         dataset = _create(file, variable, shape, widths.get(variable.path, 0), prefill)
         for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
             dimension.attach_scale(scales[axis_name])
     file[schema.CASE.path][...] = cases
+
+
+def holds_areas(file: h5py.File) -> bool:
+    """Whether its surfaces are y = s(x, z)."""
+    return bool(file.attrs["format_version"] == AREAL_VERSION)
+
+
+def _variables(file: h5py.File) -> Mapping[str, schema.Variable]:
+    return AREAL_BY_PATH if holds_areas(file) else schema.BY_PATH
 
 
 def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) -> None:
@@ -85,7 +102,7 @@ def put_runs(file: h5py.File, first: tuple[int, int], runs: Sequence[Mapping[str
     """
     variation, realization = first
     # The status goes last, so that runs that are cut short still read as not run.
-    for variable in sorted(schema.VARIABLES, key=lambda variable: variable is schema.STATUS):
+    for variable in sorted(_variables(file).values(), key=lambda one: one is schema.STATUS):
         if variable is schema.CASE or (dataset := file.get(path := variable.path)) is None:
             continue
         block = np.full((len(runs), *dataset.shape[2:]), dataset.fillvalue, dataset.dtype)
@@ -106,8 +123,8 @@ def put_runs(file: h5py.File, first: tuple[int, int], runs: Sequence[Mapping[str
 def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
     """One variable of a run, without its padding."""
     extents = [
-        slice(int(file[schema.COUNTS[axis]][index]) if axis in schema.COUNTS else None)
-        for axis in schema.BY_PATH[path].dims[2:]
+        slice(int(file[ALL_COUNTS[axis]][index]) if axis in ALL_COUNTS else None)
+        for axis in _variables(file)[path].dims[2:]
     ]
     dataset = file[path]
     count = math.prod(len(range(n)[e]) for n, e in zip(dataset.shape[2:], extents, strict=True))
@@ -146,9 +163,26 @@ def _label(node: h5py.HLObject, **attributes: str) -> None:
         node.attrs[name] = np.bytes_(text)
 
 
+def case_tables(case: Case) -> dict[str, Any]:
+    """With defaults filled in. A profile's case says nothing of z, where that is 0."""
+    tables = case.model_dump(exclude_none=True)
+    if not is_areal(case.surface):
+        undersides = [layer.get("surface", {}) for layer in tables["layers"]]
+        for table in (
+            tables["surface"],
+            tables.get("receivers", {}),
+            *undersides,
+            *tables["sources"],
+        ):
+            for key in "z", "center_z":
+                if not np.any(table.get(key, 1)):
+                    del table[key]
+    return tables
+
+
 def _case_json(case: Case) -> str:
     # Without layers the text is what earlier releases can read.
-    tables = case.model_dump(exclude_none=True, exclude=None if case.layers else {"layers"})
+    tables = {key: table for key, table in case_tables(case).items() if table or key != "layers"}
     return json.dumps(tables, default=str, separators=(",", ":"))
 
 

@@ -1,4 +1,4 @@
-"""Every axis and variable of the HDF5 format. The layout and docs/hdf5.md follow from these.
+"""Every axis and variable of format version 1. The layout and docs/hdf5.md follow from these.
 
 Files must open in every later release: add entries, and never change or remove one.
 """
@@ -8,7 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 FORMAT_NAME = "roughinv"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest that is read. A file has the oldest version that can hold it."""
+PROFILE_VERSION = 1
 TIME_CONVENTION = "exp(-i omega t)"
 RUN_AXES = ("variation", "realization")
 
@@ -36,18 +38,18 @@ class Variable:
         return self.path.rpartition("/")[2]
 
 
-def _axis(path: str, description: str, in_data: bool = False) -> Variable:
+def numbered_axis(path: str, description: str, in_data: bool = False) -> Variable:
     return Variable(path, (path.rpartition("/")[2],), "i8", "1", description, in_data)
 
 
-def _per_run(in_data: bool, *rows: tuple[str, str, str, str, str]) -> list[Variable]:
+def per_run(in_data: bool, *rows: tuple[str, str, str, str, str]) -> list[Variable]:
     return [
         Variable(path, (*RUN_AXES, *dims.split()), dtype, units, description, in_data)
         for path, dims, dtype, units, description in rows
     ]
 
 
-def _estimate(path: str, units: str, description: str) -> list[tuple[str, str, str, str, str]]:
+def estimate_rows(path: str, units: str, description: str) -> list[tuple[str, str, str, str, str]]:
     return [
         (path, "", "f8", units, description),
         (f"{path}_std", "", "f8", units, "Its standard deviation"),
@@ -66,31 +68,41 @@ def _by_layer(
 
 # An axis stands in the highest group that uses it, where xarray hands it down to the others.
 AXES = (
-    _axis("variation", "Number of the variation of the case", in_data=True),
-    _axis("realization", "Number of the random surface and noise", in_data=True),
-    _axis("data/measurement", "Number of the measurement", in_data=True),
-    _axis("data/echo", "Number of the measurement, if it came from a time trace", in_data=True),
-    _axis("sources/source", "Number of the source", in_data=True),
-    _axis("track/fix", "Number of the point on the survey's track", in_data=True),
-    _axis("truth/sample", "Number of the point on the true profile", in_data=True),
+    numbered_axis("variation", "Number of the variation of the case", in_data=True),
+    numbered_axis("realization", "Number of the random surface and noise", in_data=True),
+    numbered_axis("data/measurement", "Number of the measurement", in_data=True),
+    numbered_axis(
+        "data/echo", "Number of the measurement, if it came from a time trace", in_data=True
+    ),
+    numbered_axis("sources/source", "Number of the source", in_data=True),
+    numbered_axis("track/fix", "Number of the point on the survey's track", in_data=True),
+    numbered_axis("truth/sample", "Number of the point on the true profile", in_data=True),
     Variable("profile/x", ("x",), "f8", "m", "Position along the surface"),
-    _axis("profile/coefficient", "Number of the B-spline"),
-    _axis("profile/mode", "Number of the column of the covariance factor"),
-    _axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
-    _axis("findings/finding", "Number of the mistake that was found"),
-    _axis("history/iteration", "Number of the Newton iteration"),
+    numbered_axis("profile/coefficient", "Number of the B-spline"),
+    numbered_axis("profile/mode", "Number of the column of the covariance factor"),
+    numbered_axis("profile/stages/stage", "Number of the stage of the frequency sweep"),
+    numbered_axis("findings/finding", "Number of the mistake that was found"),
+    numbered_axis("history/iteration", "Number of the Newton iteration"),
     *_only_with(
         "layer",
         [
-            _axis("layer", "Number of the layer and of its underside, from 1", in_data=True),
-            _axis(
+            numbered_axis(
+                "layer", "Number of the layer and of its underside, from 1", in_data=True
+            ),
+            numbered_axis(
                 "truth/undersides/point", "Number of the point on a true underside", in_data=True
             ),
-            _axis("profile/undersides/column", "Number of the column of an underside's factor"),
+            numbered_axis(
+                "profile/undersides/column", "Number of the column of an underside's factor"
+            ),
         ],
     ),
-    *_only_with("lull", [_axis("data/lull", "Number of the quiet time in the gate", in_data=True)]),
-    *_only_with("estimate", [_axis("estimates/estimate", "Number of the further fitted property")]),
+    *_only_with(
+        "lull", [numbered_axis("data/lull", "Number of the quiet time in the gate", in_data=True)]
+    ),
+    *_only_with(
+        "estimate", [numbered_axis("estimates/estimate", "Number of the further fitted property")]
+    ),
 )
 
 # The axes whose length differs from run to run, and the variable that holds that length.
@@ -119,7 +131,7 @@ CASE = Variable("case", ("variation",), "S", "", "The variation's resolved case,
 STATUS = Variable("status", RUN_AXES, "i1", "1", "0 not run, 1 fits, 2 poor fit, 3 failed", fill=0)
 
 _OF_LAYERS = (
-    *_per_run(
+    *per_run(
         True,
         ("layer_count", "", "i4", "1", "Layers in this run, or in its truth if that has more"),
         *_by_layer(
@@ -130,7 +142,7 @@ _OF_LAYERS = (
         ),
         ("truth/undersides/point_count", "", "i4", "1", "The most points on any of them"),
     ),
-    *_per_run(
+    *per_run(
         False,
         *_by_layer(
             "profile/undersides",
@@ -144,16 +156,16 @@ _OF_LAYERS = (
             ("coefficients", "coefficient", "f8", "m", "Weights of its B-splines"),
             ("covariance_factor", "coefficient column", "f4", "m", "That of the weights"),
             ("modes", "", "i4", "1", "Columns that its covariance factor fills"),
-            *_estimate("rms_height", "m", "Rms height about the mean over the span"),
-            *_estimate("correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
-            *_estimate("rms_slope", "1", "Rms slope over the span"),
+            *estimate_rows("rms_height", "m", "Rms height about the mean over the span"),
+            *estimate_rows("correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
+            *estimate_rows("rms_slope", "1", "Rms slope over the span"),
         ),
         ("profile/undersides/column_count", "", "i4", "1", "The most modes of any underside"),
         *_by_layer(
             "profile/layers",
             ("thickness", "x", "f8", "m", "y of the layer's top less that of its underside"),
             ("thickness_std", "x", "f8", "m", "Its standard deviation"),
-            *_estimate("mean_thickness", "m", "Mean thickness over the span"),
+            *estimate_rows("mean_thickness", "m", "Mean thickness over the span"),
         ),
         *_by_layer(
             "profile/stages",
@@ -162,13 +174,13 @@ _OF_LAYERS = (
         ),
     ),
 )
-_LULLS = _per_run(
+_LULLS = per_run(
     True,
     ("data/lull_start", "lull", "f8", "s", "First time that was left out, from gate_start"),
     ("data/lull_stop", "lull", "f8", "s", "Last time that was left out, likewise"),
     ("data/lull_count", "", "i4", "1", "Lulls in this run"),
 )
-_FURTHER_ESTIMATES = _per_run(
+_FURTHER_ESTIMATES = per_run(
     False,
     ("estimates/key", "estimate", "S32", "", "A property such as speed or layers.0.permittivity"),
     ("estimates/value", "estimate", "f8", "1", "Its fitted value, in estimates/unit"),
@@ -180,7 +192,7 @@ _FURTHER_ESTIMATES = _per_run(
 VARIABLES = (
     CASE,
     STATUS,
-    *_per_run(
+    *per_run(
         False,
         ("message", "", "S1024", "", "Why the status is not 1, and any caveat"),
         ("noise_level", "", "f8", "1", "Estimated rms noise, relative to the rms field"),
@@ -192,7 +204,7 @@ VARIABLES = (
         ("data/fitted", "measurement", "c16", "1", "Field of the final profile"),
         ("data/set_aside", "measurement", "i1", "1", "1 if the reading was left out of the fit"),
     ),
-    *_per_run(
+    *per_run(
         True,
         ("data/field", "measurement", "c16", "1", "Measured or simulated field"),
         ("data/frequency", "measurement", "f8", "Hz", "Frequency"),
@@ -226,7 +238,7 @@ VARIABLES = (
         ("truth/level", "", "f8", "m", "y of the true flat ground"),
         ("truth/sample_count", "", "i4", "1", "Samples in this run; 0 if the truth is unknown"),
     ),
-    *_per_run(
+    *per_run(
         False,
         ("profile/height", "x", "f8", "m", "y of the final profile"),
         ("profile/std", "x", "f8", "m", "Standard deviation of height; NaN if not computed"),
@@ -257,13 +269,15 @@ VARIABLES = (
         ("profile/stages/misfit", "stage", "f8", "1", "Relative misfit of the stage's data"),
         ("profile/stages/error", "stage", "f8", "1", "Relative error after the stage"),
         ("profile/stages/stage_count", "", "i4", "1", "Stages in this run"),
-        *_estimate(
+        *estimate_rows(
             "estimates/permittivity", "1", "Fitted relative permittivity; NaN if not fitted"
         ),
-        *_estimate("estimates/conductivity", "S/m", "Fitted conductivity; NaN if not fitted"),
-        *_estimate("roughness/rms_height", "m", "Rms height about the mean over the span"),
-        *_estimate("roughness/correlation_length", "m", "Lag at which the autocorrelation is 1/e"),
-        *_estimate("roughness/rms_slope", "1", "Rms slope over the span"),
+        *estimate_rows("estimates/conductivity", "S/m", "Fitted conductivity; NaN if not fitted"),
+        *estimate_rows("roughness/rms_height", "m", "Rms height about the mean over the span"),
+        *estimate_rows(
+            "roughness/correlation_length", "m", "Lag at which the autocorrelation is 1/e"
+        ),
+        *estimate_rows("roughness/rms_slope", "1", "Rms slope over the span"),
         ("findings/cause", "finding", "S32", "", "Name of the mistake"),
         ("findings/key", "finding", "S32", "", "What to change"),
         ("findings/value", "finding", "f8", "1", "Its size, in findings/unit"),

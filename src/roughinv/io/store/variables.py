@@ -1,7 +1,7 @@
 """Which variable of the schema holds which part of a run, in both directions."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 from typing import Any
 
@@ -9,13 +9,20 @@ import h5py
 import numpy as np
 from pydantic import TypeAdapter
 
+from roughinv.io.store.areal_schema import ALL_COUNTS
+from roughinv.io.store.areal_variables import (
+    areal_data_values,
+    areal_run_values,
+    read_terrain,
+    with_width,
+)
 from roughinv.io.store.layer_variables import (
-    read_true_undersides,
+    read_true_profile,
     read_undersides,
     true_underside_values,
     underside_values,
 )
-from roughinv.io.store.layout import get_run
+from roughinv.io.store.layout import get_run, holds_areas
 from roughinv.io.store.schema import COUNTS, NAMED_ESTIMATES
 from roughinv.io.store.sizes import Sizes, data_sizes, run_sizes, truth_points
 from roughinv.model.arrays import Reals
@@ -25,12 +32,10 @@ from roughinv.model.data.echoes import Echoes
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span
 from roughinv.model.data.track import EASTING, LATITUDE, LONGITUDE, NORTHING, Track
-from roughinv.model.profile import Profile
 from roughinv.model.results.digest import estimate_unit
 from roughinv.model.results.findings import Finding
 from roughinv.model.results.reconstruction import Estimate, History, Reconstruction, Stages, Status
 from roughinv.model.results.runs import Failure, Outcome
-from roughinv.model.results.uncertainty import Uncertainty
 from roughinv.model.splines import SplineBasis
 
 # The variables that are an attribute of some object, stored as it is.
@@ -74,8 +79,10 @@ _FACTOR = "profile/covariance_factor"
 _SOURCE_NUMBERS = ("x", "y", "angle_deg", "width")
 
 
-def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
-    """The part that data files and results share, by variable."""
+def measurement_values(
+    data: Measurements, case: Case, x: Reals, z: Reals | None = None
+) -> dict[str, Any]:
+    """The part that data files and results share, by variable. Only a map needs ``x``."""
     values = _attributes(data, _DATA)
     values["data/notes"] = "\n".join(data.notes)
     values["data/total"], values["data/phaseless"] = int(data.total), int(data.phaseless)
@@ -88,32 +95,34 @@ def measurement_values(data: Measurements, case: Case) -> dict[str, Any]:
         if track := data._echoes.track:
             values["track/x"] = track.x
             values |= {path: track.coordinates.get(name, []) for path, name in _TRACK.items()}
-    if data.truth:
-        values["truth/x"] = x = truth_points(data.truth, scored_span(case, data))
-        values["truth/height"] = data.truth.height(x)
+    if z is not None:
+        values |= areal_data_values(data, case, x, z)
+    elif data.truth:
+        values["truth/x"] = points = truth_points(data.truth, scored_span(case, data))
+        values["truth/height"] = data.truth.height(points)
         values["truth/level"] = data.truth.level
     return values | true_underside_values(data, case) | _count_values(data_sizes(data, case))
 
 
 def _count_values(sizes: Sizes) -> dict[str, int]:
-    return {path: sizes.counts[axis] for axis, path in COUNTS.items() if axis in sizes.counts}
+    return {path: sizes.counts[axis] for axis, path in ALL_COUNTS.items() if axis in sizes.counts}
 
 
-def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
-    """One run by variable, with its profiles sampled at ``x``."""
+def run_values(run: Outcome, x: Reals, z: Reals | None = None) -> dict[str, Any]:
+    """One run by variable, with its profiles sampled at ``x``, or its maps at ``x`` and ``z``."""
     if isinstance(run, Failure):
         return {"message": run.message, "status": int(run.status)}
     return {
-        **measurement_values(run.data, run.case),
+        **measurement_values(run.data, run.case, x, z),
         **_attributes(run, _RUN),
         **_attributes(run.basis, _BASIS),
         **_attributes(run.stages, _STAGES),
         **_attributes(run.history, _HISTORY),
         **_count_values(run_sizes(run, run.case)),
-        **underside_values(run, x),
+        **(_profile_values(run, x) if z is None else areal_run_values(run, x, z)),
         **_property_values(run.estimates),
         **_estimate_values("roughness", run.roughness),
-        **_uncertainty_values(run.uncertainty, x),
+        _FACTOR: [] if run.covariance_factor is None else run.covariance_factor.astype(np.float32),
         "data/gain": [] if run.gain is None else run.gain,
         **dict(zip(_SEEN, run.seen or (), strict=False)),
         **dict(zip(_SPAN, run.longer_span or (), strict=False)),
@@ -124,24 +133,30 @@ def run_values(run: Outcome, x: Reals) -> dict[str, Any]:
         "model_error": run.model_error,
         "misfit": run.misfit,
         "error": run.error,
-        "profile/height": run.profile.height(x),
-        "profile/true_height": run.true_height(x) if run.data.truth else [],
-        "profile/stages/height": [profile.height(x) for profile in run.stage_profiles],
         "profile/stages/error": run.stage_errors,
         # Last, so that a run that is cut short still reads as not run.
         "status": int(run.status),
     }
 
 
+def _profile_values(run: Reconstruction, x: Reals) -> dict[str, Any]:
+    return underside_values(run, x) | {
+        "profile/height": run.profile.height(x),
+        "profile/std": run.uncertainty.std(x) if run.uncertainty else [],
+        "profile/true_height": run.true_height(x) if run.data.truth else [],
+        "profile/stages/height": [profile.height(x) for profile in run.stage_profiles],
+    }
+
+
 def read_measurements(file: h5py.File, variation: int, realization: int) -> Measurements:
     index = variation, realization
     get = partial(get_run, file, index)
-    x = get("truth/x")
-    truth = Profile.through(x, get("truth/height"), float(get("truth/level"))) if len(x) else None
+    has_z = holds_areas(file)
     return Measurements(
         **_arguments(file, index, _DATA),
         sources=_read_sources(file, index),
-        truth=truth and replace(truth, below=read_true_undersides(file, index)),
+        receiver_z=get("data/receiver_z") if has_z else np.zeros(()),
+        truth=read_terrain(file, index) if has_z else read_true_profile(file, index),
         notes=tuple(get("data/notes").splitlines()),
         total=bool(get("data/total")),
         phaseless=bool(get("data/phaseless")),
@@ -180,7 +195,7 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
     level = _optional(file, index, "profile/level")
     aside = get_run(file, index, "data/set_aside") > 0 if "data/set_aside" in file else None
     by_spline = {n: get_run(file, index, path) for path, n in _BY_SPLINE.items() if path in file}
-    return Reconstruction(
+    run = Reconstruction(
         case=case,
         data=read_measurements(file, variation, realization),
         basis=SplineBasis(size=len(own["coefficients"]), **arguments(_BASIS)),
@@ -200,6 +215,7 @@ def read_run(file: h5py.File, variation: int, realization: int, case: Case) -> O
         model_error=_optional(file, index, "model_error"),
         **own,
     )
+    return with_width(run, file, index) if holds_areas(file) else run
 
 
 def _read_span(
@@ -221,12 +237,6 @@ def _read_findings(file: h5py.File, index: tuple[int, int]) -> tuple[Finding, ..
     columns = {name: get_run(file, index, f"findings/{name}").tolist() for name in _FINDING}
     columns["alternatives"] = [tuple(text.split()) for text in columns["alternatives"]]
     return tuple(map(Finding, *columns.values()))
-
-
-def _uncertainty_values(uncertainty: Uncertainty | None, x: Reals) -> dict[str, Any]:
-    if uncertainty is None:
-        return {}
-    return {_FACTOR: uncertainty.factor.astype(np.float32), "profile/std": uncertainty.std(x)}
 
 
 def _read_factor(file: h5py.File, index: tuple[int, int]) -> Reals | None:
@@ -269,7 +279,7 @@ def _read_estimates(file: h5py.File, index: tuple[int, int]) -> dict[str, Estima
 
 def _read_sources(file: h5py.File, index: tuple[int, int]) -> tuple[Source, ...]:
     entries = [{"kind": kind} for kind in get_run(file, index, "sources/kind")]
-    for name in _SOURCE_NUMBERS:
+    for name in (*_SOURCE_NUMBERS, "z") if holds_areas(file) else _SOURCE_NUMBERS:
         for entry, value in zip(entries, get_run(file, index, f"sources/{name}"), strict=True):
             if not np.isnan(value):
                 entry[name] = float(value)

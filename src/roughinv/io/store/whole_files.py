@@ -17,6 +17,7 @@ from roughinv.io.store.sizes import data_sizes, largest, run_sizes
 from roughinv.io.store.variables import measurement_values, read_measurements, read_run, run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.keys import parse_case
 from roughinv.model.editing.variations import variations
@@ -68,7 +69,7 @@ def write_result(path: AnyPath, runs: Runs, overwrite: bool = False) -> None:
     with create_file(path, overwrite) as file:
         create_layout(file, sizes, "result", runs.case, cases, runs.shape[1])
         for v, r in grid:
-            put_run(file, (v, r), run_values(runs.run(v, r), sizes.x))
+            put_run(file, (v, r), run_values(runs.run(v, r), sizes.x, sizes.z))
 
 
 def read_result(path: AnyPath) -> StoredResult:
@@ -81,9 +82,10 @@ def read_result(path: AnyPath) -> StoredResult:
 
 
 def write_hdf5_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool) -> None:
+    sizes = data_sizes(data, case)
     with create_file(path, overwrite) as file:
-        create_layout(file, data_sizes(data, case), "data", case, [case], 1)
-        put_run(file, (0, 0), measurement_values(data, case))
+        create_layout(file, sizes, "data", case, [case], 1)
+        put_run(file, (0, 0), measurement_values(data, case, sizes.x, sizes.z))
 
 
 def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:
@@ -104,6 +106,9 @@ def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:
             data = read_measurements(file, 0, 0)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+    if case and data.truth and is_areal(stored.surface) != is_areal(case.surface):
+        note = f"{path}: its truth was not used. Only one of its case and this has surface.width."
+        data = replace(data, truth=None, notes=(*data.notes, note))
     made_with = [side.kind for side in sides(stored.antennas)]
     if case and made_with != [side.kind for side in sides(case.antennas)]:
         note = f"{path} was made with other antennas than the case's: {' to '.join(made_with)}."

@@ -1,4 +1,4 @@
-"""The rectangle over which a surface y = s(x, z) is scored and described."""
+"""The error and the roughness of a recovered surface, over the ground that was surveyed."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import scored_span, surveyed_z_span
+from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.areal_uncertainty import ArealUncertainty
 from roughinv.model.results.roughness import areal_roughness_of
 from roughinv.model.splines import SplineBasis
@@ -26,11 +27,14 @@ def scored_area(case: Case, data: Measurements) -> tuple[Span, Span]:
     return scored_span(case, data), (start, stop)
 
 
-def terrain_error(found: Terrain, case: Case, data: Measurements) -> float:
-    """NaN unless the truth is a surface too."""
-    if not isinstance(data.truth, Terrain):
+def error_against_truth(found: Profile, case: Case, data: Measurements) -> float:
+    """NaN unless the truth is known, and both are profiles or both surfaces."""
+    truth = data.truth
+    if isinstance(found, Terrain) and isinstance(truth, Terrain):
+        return areal_error(found, truth, *scored_area(case, data))
+    if truth is None or isinstance(found, Terrain) or isinstance(truth, Terrain):
         return np.nan
-    return areal_error(found, data.truth, *scored_area(case, data))
+    return relative_error(found, truth, scored_span(case, data))
 
 
 def terrain_roughness(

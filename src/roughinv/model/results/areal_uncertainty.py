@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from roughinv.model.areal.terrain import Sheet, Span
+from roughinv.model.areal.terrain import Span
 from roughinv.model.arrays import Reals
-from roughinv.model.results.variance import variance_sheet
+from roughinv.model.results.variance import ErrorMap, covariance_band, sheet_at
 from roughinv.model.splines import SplineBasis
 
 
@@ -27,20 +27,22 @@ class ArealUncertainty:
     seen_z: Span | None = None
 
     @cached_property
-    def _variance(self) -> Sheet:
-        return variance_sheet(self.basis, self.factor)
+    def error_map(self) -> ErrorMap:
+        band = covariance_band(self.basis, self.factor)
+        return ErrorMap(self.basis, band, self.seen, self.seen_z)
 
     def std(self, x: Reals, z: Reals) -> Reals:
-        return self._root(_at(self._variance, x, z), x, z)
+        return self.error_map.std(x, z)
 
     def std_on(self, x: Reals, z: Reals) -> Reals:
-        return self._root(self._variance.on_grid(x, z), x[:, None], z)
+        return self.error_map.std_on(x, z)
 
     def shape_std_on(self, x: Reals, z: Reals) -> Reals:
         """Of the height less its mean over this grid."""
         mean = self._modes_of_mean(x, z)
         shared = self.basis.sheet(self.factor @ mean).on_grid(x, z)
-        return self._root(self._variance.on_grid(x, z) - 2 * shared + mean @ mean, x[:, None], z)
+        variance = self.error_map.variance.on_grid(x, z) - 2 * shared + mean @ mean
+        return self.error_map.root(variance, x[:, None], z)
 
     def mean_std_on(self, x: Reals, z: Reals) -> float:
         """Of the mean height over this grid."""
@@ -53,7 +55,7 @@ class ArealUncertainty:
 
     def departures(self, x: Reals, z: Reals, count: int, seed: int) -> Reals:
         """Random ones, with samples first. Neither the points nor ``count`` change a sample."""
-        return np.moveaxis(_at(self.basis.sheet(self.draws(count, seed)), x, z), -1, 0)
+        return np.moveaxis(sheet_at(self.basis.sheet(self.draws(count, seed)), x, z), -1, 0)
 
     def _modes_of_mean(self, x: Reals, z: Reals) -> Reals:
         along, across = (
@@ -61,20 +63,3 @@ class ArealUncertainty:
             for axis, points in zip(self.basis.axes, (x, z), strict=True)
         )
         return np.asarray(np.outer(along, across).ravel() @ self.factor, np.float64)
-
-    def _root(self, variance: Reals, x: Reals, z: Reals) -> Reals:
-        std: Reals = np.sqrt(np.maximum(variance, 0))
-        for points, span in (x, self.seen), (z, self.seen_z):
-            if span:
-                # As much slack as a Terrain's rectangle has.
-                slack = 1e-9 * (span[1] - span[0])
-                std = np.where((points < span[0] - slack) | (points > span[1] + slack), np.nan, std)
-        return std
-
-
-def _at(sheet: Sheet, x: Reals, z: Reals) -> Reals:
-    """A column of x against a row of z is a grid, which is far quicker."""
-    if x.ndim == 2 and x.shape[1] == 1 and z.shape in ((z.size,), (1, z.size)):
-        return sheet.on_grid(x.ravel(), z.ravel())
-    x, z = np.broadcast_arrays(x, z)
-    return sheet.at(x, z)

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from roughinv.model.areal.terrain import Sheet, Terrain
 from roughinv.model.arrays import Reals
+from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Reconstruction
 
@@ -48,15 +50,15 @@ def height_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
 
 
 def std_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
-    spread = run.areal_uncertainty
+    spread = run.error_map
     return spread.std_on(x, z) if spread else np.full((len(x), len(z)), np.nan)
 
 
-def truth_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
-    if not isinstance(truth := run.data.truth, Terrain):
+def truth_map(data: Measurements, case: Case, x: Reals, z: Reals) -> Reals:
+    if not isinstance(truth := data.truth, Terrain):
         return np.full((len(x), len(z)), np.nan)
     heights = truth.level + truth.elevation_on(x, z)
-    return heights * truth.covers(x[:, None], z) if run.seen else heights
+    return heights if case.surface.length else heights * truth.covers(x[:, None], z)
 
 
 def illumination_at(run: Reconstruction, x: Reals, z: Reals) -> Reals:

@@ -13,14 +13,14 @@ from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.surfaces import z_span
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import scored_span
 from roughinv.model.editing.strata import stated_levels
-from roughinv.model.profile import Profile, relative_error
-from roughinv.model.results.area import terrain_error, terrain_roughness
+from roughinv.model.profile import Profile
+from roughinv.model.results.area import error_against_truth, terrain_roughness
 from roughinv.model.results.areal_uncertainty import ArealUncertainty
 from roughinv.model.results.findings import Finding
 from roughinv.model.results.roughness import AREAL_ROUGHNESS, ROUGHNESS, roughness_of
 from roughinv.model.results.uncertainty import Uncertainty
+from roughinv.model.results.variance import ErrorMap
 from roughinv.model.splines import SplineBasis
 
 _ROUGHNESS_SAMPLES = 64
@@ -247,6 +247,10 @@ class Reconstruction:
         return ArealUncertainty(self.basis, factor, self.seen, self.seen_z)
 
     @cached_property
+    def error_map(self) -> ErrorMap | None:
+        return self.areal_uncertainty.error_map if self.areal_uncertainty else None
+
+    @cached_property
     def roughness(self) -> Mapping[str, Estimate]:
         """That of the profile, over the span.
 
@@ -284,12 +288,7 @@ class Reconstruction:
         return np.array([self._error_of(profile) for profile in self.stage_profiles])
 
     def _error_of(self, profile: Profile) -> float:
-        if isinstance(profile, Terrain):
-            return terrain_error(profile, self.case, self.data)
-        truth = self.data.truth
-        return (
-            relative_error(profile, truth, scored_span(self.case, self.data)) if truth else np.nan
-        )
+        return error_against_truth(profile, self.case, self.data)
 
 
 def _estimates(names: tuple[str, ...], values: Reals, spreads: Reals) -> dict[str, Estimate]:
