@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from roughinv.model.case.definition import Case
     from roughinv.model.case.layers import Layer
     from roughinv.model.case.media import Medium
-    from roughinv.model.case.receivers import Receivers
+    from roughinv.model.case.receivers import Receivers, Scan
     from roughinv.model.case.settings import Forward, Inversion, Noise, SurfacePrior
     from roughinv.model.case.sources import LineSource, PlaneWave, TaperedWave
     from roughinv.model.case.study import Study
@@ -55,6 +55,7 @@ __all__ = [
     "PlaneWave",
     "Receivers",
     "Result",
+    "Scan",
     "Study",
     "Surface",
     "SurfacePrior",
@@ -81,7 +82,7 @@ _EXPORTS = {
     "io.trace_files": ("from_traces",),
     "calibration.signals.recording": ("Traces",),
     "model.case.definition": ("Case",),
-    "model.case.receivers": ("Receivers",),
+    "model.case.receivers": ("Receivers", "Scan"),
     "model.case.settings": ("Forward", "Inversion", "Noise", "SurfacePrior"),
     "model.case.antennas": ("Antenna", "Antennas"),
     "model.case.data_options": ("DataOptions",),

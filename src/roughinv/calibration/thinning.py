@@ -7,6 +7,7 @@ noise, and the result is needed at only that many frequencies.
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -14,7 +15,10 @@ from scipy.ndimage import median_filter
 from roughinv.forward.incident.waves import waves_of
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import LineSource
+from roughinv.model.case.surfaces import Surface, is_areal, spanning, z_span
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, antenna_z, surveyed_span, surveyed_z_span
 from roughinv.model.prefixes import quantity
 
 # So many frequencies are cheap enough to invert as they are.
@@ -31,6 +35,8 @@ _SHARED_OF_REMOVED, _SHARED_OF_DATA, _MOST_REMOVED = 0.1, 1e-4, 0.5
 # A spike is this many times both this quantile of its sweep and the median of so many neighbours.
 # Noise stays under the first, and a resonance under the second.
 _SPIKE, _HIGH, _NEIGHBOURS = 5.0, 0.9, 21
+# The sweeps whose echoes vote on the level of open ground.
+_SOUNDED = 25
 
 
 def is_dense(data: Measurements) -> bool:
@@ -71,7 +77,8 @@ def thinned(case: Case, data: Measurements) -> Measurements:
         return data
     frequencies = data.frequencies
     traces = _sweeps(data)
-    windows = np.array([_delays(case, data, trace[0]) for trace in traces])
+    delays = _areal_delays if is_areal(case.surface) else _delays
+    windows = np.array([delays(case, data, trace[0]) for trace in traces])
     width = (1 + _LATE_ECHOES) * float(np.ptp(windows, axis=1).max())
     count = math.ceil(width * (frequencies[-1] - frequencies[0])) + _EDGE_TERMS
     if 2 * count > len(frequencies):
@@ -107,6 +114,47 @@ def _delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
         2 * m.wavenumber(frequency).real * d for m, d in zip(case.layers, depths, strict=True)
     )
     return slowness * float(paths.min()), slowness * (float(paths.max()) + _TRIPS * trip / k.real)
+
+
+def _areal_delays(case: Case, data: Measurements, row: int) -> tuple[float, float]:
+    """Likewise by way of any point near the rough rectangle."""
+    surface, source = case.surface, data.sources[data.source[row]]
+    assert isinstance(source, LineSource)
+    sent = np.array([source.x, source.y, source.z])
+    at = np.array([data.receiver_x[row], data.receiver_y[row], data.receiver_z[row]])
+    relief = min((surface.length or 0) / 10, at[1] - surface.level)
+    # No way over a level is shorter than the mirror's, and the longest is by way of a corner.
+    x, z = (
+        (min(span[0], *ends), max(span[1], *ends))
+        for span, ends in ((surface.span, (sent[0], at[0])), (z_span(surface), (sent[2], at[2])))
+    )
+    corners = np.array(list(product(x, [surface.level - relief], z)))
+    longest = (np.linalg.norm(corners - sent, axis=1) + np.linalg.norm(corners - at, axis=1)).max()
+    image = at * [1, -1, 1] + [0, 2 * (surface.level + relief), 0]
+    shortest = np.linalg.norm((at if data.total else image) - sent)
+    frequency = float(data.frequency[row])
+    slowness = case.upper.wavenumber(frequency).real / (2 * math.pi * frequency)
+    return slowness * float(shortest), slowness * float(longest)
+
+
+def ground_under(case: Case, data: Measurements) -> Surface:
+    """For open edges: the rectangle under the antennas, at the level of their strongest echo."""
+    sweeps, pairs, across = _sweeps(data), antenna_pairs(data), antenna_z(data)
+    levels = []
+    for rows in sweeps[:: math.ceil(len(sweeps) / _SOUNDED)]:
+        even = np.linspace(data.frequency[rows[0]], data.frequency[rows[-1]], len(rows))
+        values = np.interp(even, data.frequency[rows], data.values[rows])
+        (source_x, source_y, x, y), (source_z, z) = pairs[:, rows[0]], across[:, rows[0]]
+        speed = 2 * math.pi * even[-1] / case.upper.wavenumber(float(even[-1])).real
+        path = speed * np.abs(np.fft.fft(values)).argmax() / (np.ptp(even) or 1.0)
+        drop = math.sqrt(max(path**2 - (x - source_x) ** 2 - (z - source_z) ** 2, 0))
+        levels.append(min((source_y + y - drop) / 2, source_y, y))
+    (start, stop), (first, last) = surveyed_span(case, data), surveyed_z_span(case, data)
+    # The antennas see about as far aside as they are high.
+    level = float(np.median(levels))
+    beyond = 2 * (float(pairs[1::2].max()) - level)
+    extent = {"width": last - first + beyond, "center_z": (first + last) / 2}
+    return spanning(Surface(), start - beyond / 2, stop + beyond / 2, level=level, **extent)
 
 
 def _gated(

@@ -110,6 +110,7 @@ def write_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool = 
             f'{path}: a table would not say that these traces had no calibration. Add "gain" to '
             "inversion.estimate, or write an .h5 file."
         )
+    case = completed.model_copy(update={"inversion": case.inversion})
     writer(path, _with_sources(path, data, case), case, overwrite)
 
 

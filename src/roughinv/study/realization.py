@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from roughinv.calibration.thinning import is_dense, thinned, without_spikes
+from roughinv.calibration.thinning import ground_under, is_dense, thinned, without_spikes
 from roughinv.inverse.default import migration_image
 from roughinv.inverse.pipeline import reconstruct
 from roughinv.inverse.starts.descent import top_down
@@ -15,7 +15,8 @@ from roughinv.io.first_guess import read_start, start_notes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile, with_flat_undersides, with_truth
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import Surface, spanning
+from roughinv.model.case.surfaces import Surface, is_areal, spanning
+from roughinv.model.data.coverage import require_area
 from roughinv.model.data.interpretation import (
     at_frequencies,
     completed_case,
@@ -61,7 +62,9 @@ def chosen(case: Case, data: Measurements) -> Measurements:
     if described.phaseless:
         described = replace(described, values=np.abs(described.values).astype(np.complex128))
     wanted = without_spikes(at_frequencies(described, case.frequencies))
-    if case.surface.length is None and is_dense(wanted):
+    if case.surface.length is None and is_dense(wanted) and is_areal(case.surface):
+        case = case.model_copy(update={"surface": ground_under(case, wanted)})
+    elif case.surface.length is None and is_dense(wanted):
         # The window of delays needs to know about where open ground lies.
         plane = top_down(case, wanted, migrates=False).plane(*surveyed_span(case, wanted))
         depths = (top.level - bottom.level for top, bottom in pairwise(plane.interfaces))
@@ -80,6 +83,7 @@ def invert(
 ) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
     case = completed_case(case, data)
+    require_area(case, with_sources(data, case))
     # Read before solving, so that a bad path fails at once.
     data = with_truth(data, case)
     used = replace(chosen(case, data), truth=None)
@@ -98,6 +102,11 @@ def invert(
 def migrate(case: Case, data: Measurements) -> tuple[Image, Profile | None]:
     """The image, and the truth to draw on it."""
     case = with_patterns(completed_case(case, data))
+    if is_areal(case.surface):
+        raise InputError(
+            "surface.width: migrate makes the image of a profile, and these data or this case are "
+            "of an area. Invert the data, or migrate one line along x, without surface.width."
+        )
     truth = with_truth(data, case).truth
     used = replace(chosen(case, data), truth=None)
     if used.phaseless and not used.total:

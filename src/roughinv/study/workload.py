@@ -4,6 +4,7 @@ Variations that differ only in noise, sampling or inversion form a group. A grou
 union of its members' surveys, and each member picks its rows from that.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
 from roughinv.model.case.surfaces import is_random
+from roughinv.model.data.coverage import covering_case, require_area
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements, combine
 from roughinv.model.data.survey import planned_count, planned_survey
@@ -89,6 +91,7 @@ def simulation_workload(case: Case, like: Measurements | None) -> Workload:
     """The case's first realization, on its own survey or on the rows of ``like``."""
     case = case.model_copy(update={"study": Study()})
     survey = planned_survey(case) if like is None else with_sources(like, case)
+    case = covering_case(case, survey)
     truth = known_profile(case, survey=survey)
     group = Group(case, survey, checked_scenes(with_patterns(case), survey, truth))
     return Workload(case, [group], [Member(case, 0, np.arange(len(survey)))])
@@ -105,9 +108,12 @@ def study_workload(case: Case) -> Workload:
     groups: list[Group] = []
     members: dict[int, Member] = {}
     for numbers in by_physics.values():
-        sampling = {n: (cases[n].frequencies, cases[n].receivers) for n in numbers}
+        sampling = {n: _sampling(cases[n]) for n in numbers}
         distinct = {key: cases[n] for n, key in sampling.items()}
-        survey, rows = _union([planned_survey(varied) for varied in distinct.values()])
+        surveys = [planned_survey(varied) for varied in distinct.values()]
+        for varied, planned in zip(distinct.values(), surveys, strict=True):
+            require_area(varied, planned)
+        survey, rows = _union(surveys)
         rows_of = dict(zip(distinct, rows, strict=True))
         members |= {n: Member(cases[n], len(groups), rows_of[sampling[n]]) for n in numbers}
         groups.append(_named_group(every[numbers[0]], survey))
@@ -117,11 +123,15 @@ def study_workload(case: Case) -> Workload:
     return Workload(case, groups, [members[number] for number in range(len(cases))])
 
 
+def _sampling(case: Case) -> Hashable:
+    return case.frequencies, case.receivers, case.scan
+
+
 def _require_room(groups: list[list[Case]]) -> None:
     count = sum(
         planned_count(case)
         for cases in groups
-        for case in {(case.frequencies, case.receivers): case for case in cases}.values()
+        for case in {_sampling(case): case for case in cases}.values()
     )
     problem = f"the variations have {count:,} measurements"
     require_memory(_BYTES_A_ROW * count, problem, "Split the study.")

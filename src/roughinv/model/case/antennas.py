@@ -118,10 +118,16 @@ def are_dipoles(antennas: Antennas) -> bool:
     return all(made_of(side) == "dipoles" for side in sides(antennas))
 
 
-def check_wave(antennas: Antennas, sound: bool) -> None:
-    """Refuse antennas that do not suit the kind of wave, or each other."""
+def check_wave(antennas: Antennas, sound: bool, areal: bool = False) -> None:
+    """Refuse antennas that do not suit the kind of wave, each other, or an ``areal`` surface."""
     source, receiver = sides(antennas)
     for side in (source, receiver):
+        if areal and made_of(side) == "lines":
+            kinds = '"point" or "piston"' if sound else '"dipole"'
+            raise ValueError(
+                f'antennas.kind: a "{side.kind}" has no end along z, and so cannot serve a surface '
+                f"that has a width; under [antennas], give kind = {kinds}"
+            )
         if sound and made_of(side) == "dipoles":
             raise ValueError(
                 f'antennas.kind: a "{side.kind}" is electromagnetic, and this is a case of sound; '
@@ -132,8 +138,8 @@ def check_wave(antennas: Antennas, sound: bool) -> None:
                 f'antennas.kind: a "{side.kind}" is for sound; give "dipole", or give speed and '
                 "density in [upper]"
             )
-    if are_dipoles(antennas) and source.axis != receiver.axis:
+    if are_dipoles(antennas) and source.axis != receiver.axis and not areal:
         raise ValueError(
             "antennas.axis: over a profile, crossed dipoles receive nothing from each other; give "
-            "both the same axis"
+            "both the same axis, or give surface.width"
         )

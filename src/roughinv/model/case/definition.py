@@ -8,13 +8,16 @@ from roughinv.model.case.antennas import Antennas, are_dipoles, are_lines, check
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.layers import Layer, property_keys
 from roughinv.model.case.media import Medium
-from roughinv.model.case.receivers import Receivers
-from roughinv.model.case.settings import Forward, Inversion, Noise
-from roughinv.model.case.sources import SourceEntry
+from roughinv.model.case.receivers import Receivers, Scan
+from roughinv.model.case.settings import Forward, Inversion, Noise, with_usual_tolerance
+from roughinv.model.case.sources import LineSource, SourceEntry
 from roughinv.model.case.spec import Count, PositiveRange, Spec, UpperCase
 from roughinv.model.case.study import Study
-from roughinv.model.case.surfaces import Surface
+from roughinv.model.case.surfaces import Surface, is_areal
 from roughinv.model.limits import MAX_FREQUENCIES, MAX_LAYERS
+
+# In metres. Antennas whose z differ by less stand in one plane, but for rounding.
+_SAME_PLANE = 1e-7
 
 
 class Case(Spec):
@@ -38,6 +41,7 @@ class Case(Spec):
         study: The ``Study`` that ``run`` carries out.
         antennas: The ``Antennas`` that stand at the sources' and receivers' positions.
         layers: Each a ``Layer`` between the upper medium and the lower, from the top down.
+        scan: A ``Scan``, the moving pair of a simulation, in place of sources and receivers.
 
     Example:
         >>> case = roughinv.Case(lower={"permittivity": 6.0}, surface={"length": 8.0})
@@ -61,6 +65,7 @@ class Case(Spec):
     study: Study = Study()
     antennas: Antennas = Antennas()
     layers: Annotated[tuple[Layer, ...], Field(max_length=MAX_LAYERS)] = ()
+    scan: Scan | None = None
 
     @field_validator("frequencies")
     @classmethod
@@ -71,6 +76,19 @@ class Case(Spec):
                 "use a larger step"
             )
         return values
+
+    @model_validator(mode="after")
+    def _settle_width(self) -> "Case":
+        if self.scan and (self.sources or self.receivers):
+            raise ValueError("scan: it takes the place of sources and receivers; keep one or those")
+        z = _planned_z(self)
+        settled = spread_case(self, min(z, default=0.0), max(z, default=0.0))
+        if is_areal(self.surface):
+            _check_areal(self)
+        forward = with_usual_tolerance(self.forward, is_areal(settled.surface))
+        # The case is frozen, but no one holds it yet.
+        vars(self).update(surface=settled.surface, forward=forward)
+        return self
 
     @model_validator(mode="after")
     def _check_media(self) -> "Case":
@@ -109,7 +127,7 @@ class Case(Spec):
 
     @model_validator(mode="after")
     def _check_survey(self) -> "Case":
-        check_wave(self.antennas, sound=self.upper.speed is not None)
+        check_wave(self.antennas, self.upper.speed is not None, is_areal(self.surface))
         if are_dipoles(self.antennas) and self.lower.boundary not in (None, "conductor"):
             raise ValueError(
                 'lower.boundary: dipoles need a "conductor", or a medium that waves enter'
@@ -122,3 +140,55 @@ class Case(Spec):
         if self.inversion.prior and self.inversion.method == "paper":
             raise ValueError("inversion.prior: the paper's method has no prior; remove it")
         return self
+
+
+def spread_case(case: Case, first: float, last: float) -> Case:
+    """The case for antennas from the first z to the last. If they spread, it needs a width."""
+    if is_areal(case.surface) or last - first <= _SAME_PLANE:
+        return case
+    spread = f"the antennas spread from z = {first:g} to {last:g} m"
+    if case.surface.length is not None:
+        raise ValueError(
+            f"surface.width: {spread}, and a profile needs them all at one z; add this key, or "
+            "remove surface.length to leave all the edges open"
+        )
+    extent = {"width": last - first, "center_z": (first + last) / 2}
+    surface, forward = (
+        case.surface.model_copy(update=extent),
+        with_usual_tolerance(case.forward, True),
+    )
+    case = case.model_copy(update={"surface": surface, "forward": forward})
+    try:
+        _check_areal(case)
+    except ValueError as error:
+        raise ValueError(f"{error} (it has a width because {spread})") from None
+    return case
+
+
+def _planned_z(case: Case) -> list[float]:
+    if scan := case.scan:
+        return [z + side * scan.offset_z / 2 for z in scan.z or (0.0,) for side in (-1, 1)]
+    z = [source.z for source in case.sources if isinstance(source, LineSource)]
+    return [*z, *(case.receivers.z or (0.0,))] if case.receivers else z
+
+
+def _check_areal(case: Case) -> None:
+    if case.layers:
+        raise ValueError(
+            "layers: a surface that has a width can be only one interface; remove them"
+        )
+    for key, name in (
+        ("forward.model", case.forward.model),
+        ("inversion.method", case.inversion.method),
+    ):
+        if name == "paper":
+            raise ValueError(
+                f"{key}: the paper's is for a profile, and this surface has a width; remove the key"
+            )
+    for number, source in enumerate(case.sources):
+        if not isinstance(source, LineSource):
+            raise ValueError(
+                f"sources.{number}.kind: a {source.kind} wave cannot light a surface that has a "
+                'width; give kind = "line" with x, y and z, where [antennas] puts its antenna'
+            )
+    check_wave(case.antennas, case.upper.speed is not None, areal=True)

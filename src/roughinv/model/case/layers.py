@@ -36,7 +36,7 @@ class Layer(Medium):
     def _check_layer(self) -> "Layer":
         if self.boundary:
             raise ValueError("waves must travel in a layer; move boundary to [lower]")
-        for key in ("length", "center", "level"):
+        for key in ("length", "center", "level", "width", "center_z"):
             if self.surface and getattr(self.surface, key):
                 raise ValueError(
                     f"surface.{key}: an underside has the span of [surface], and lies thickness "

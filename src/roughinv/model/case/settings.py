@@ -9,6 +9,9 @@ from pydantic import AfterValidator, Field
 from roughinv.model.case.layers import OF_LIGHT, OF_SOUND
 from roughinv.model.case.spec import Count, LowerCase, NonNegative, Number, Positive, Spec
 
+# Digits cost far more over an area, and this is still well below the noise of measured fields.
+_AREAL_TOLERANCE = 2e-3
+
 
 class Noise(Spec):
     """What ``simulate`` adds to the fields. ``invert`` estimates the noise itself.
@@ -29,7 +32,8 @@ class Forward(Spec):
 
     Args:
         model: "unbounded", or "paper" for the published one, which ends with the rough span.
-        tolerance: The relative error allowed in the scattered field, from 1e-10 to 0.1.
+        tolerance: The relative error allowed in the scattered field, from 1e-10 to 0.1. In a
+            case that has a ``surface.width`` the default is 2e-3.
         segments_per_wavelength: For the paper's model, in the denser medium.
 
     Example:
@@ -40,6 +44,16 @@ class Forward(Spec):
     model: Annotated[Literal["unbounded", "paper"], LowerCase] = "unbounded"
     tolerance: Annotated[Number, Field(ge=1e-10, le=0.1)] = 1e-4
     segments_per_wavelength: Annotated[Number, Field(ge=2, le=1e6)] = 10.0
+
+
+def with_usual_tolerance(forward: Forward, areal: bool) -> Forward:
+    """With the default for this kind of surface, which still counts as not given."""
+    if "tolerance" in forward.model_fields_set:
+        return forward
+    usual = _AREAL_TOLERANCE if areal else Forward.model_fields["tolerance"].default
+    return Forward.model_construct(
+        forward.model_fields_set, **{**dict(forward), "tolerance": usual}
+    )
 
 
 class SurfacePrior(Spec):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.model.case.definition import Case
+from roughinv.model.data.coverage import covering_case, stands_in_plane
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES
@@ -15,7 +16,12 @@ _SAME_FREQUENCY = 1e-6
 
 
 def completed_case(case: Case, data: Measurements) -> Case:
-    """With what traces add to it: their file's antennas, and a gain if they had no calibration."""
+    """With what the data add to it: a width if they spread in z, and whatever traces say."""
+    return covering_case(_with_echoes(case, data), data)
+
+
+def _with_echoes(case: Case, data: Measurements) -> Case:
+    """With their file's antennas, and a gain if they had no calibration."""
     if (echoes := data._echoes) is None:
         return case
     if echoes.antennas and not case.antennas.model_fields_set:
@@ -44,6 +50,9 @@ def with_sources(data: Measurements, case: Case) -> Measurements:
             f"The data use source {data.source.max()}, but only sources 0 to {len(sources) - 1} "
             "are described. Count them from 0, or add the missing [[sources]]."
         )
+    if data.receiver_z.any() and stands_in_plane(data, case):
+        note = f"The receivers are all at z = {data.receiver_z[0]:g} m, the plane of the profile."
+        data = replace(data, receiver_z=np.zeros(()), notes=(*data.notes, note))
     return replace(data, sources=sources)
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Indices, Reals
 from roughinv.model.case.definition import Case
-from roughinv.model.case.sources import LineSource
+from roughinv.model.case.receivers import receiver_count, receiver_points, scan_count, scan_points
+from roughinv.model.case.sources import LineSource, line_sources
 from roughinv.model.case.surfaces import z_span
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
@@ -68,15 +69,18 @@ def scored_z_span(case: Case, data: Measurements) -> tuple[float, float]:
 
 def planned_count(case: Case) -> int:
     """The length of ``planned_survey``, which is checked without making it."""
-    if case.frequencies is None or not case.sources or case.receivers is None:
-        missing = [key for key in ("frequencies", "sources", "receivers") if not getattr(case, key)]
-        raise InputError(f"A simulation needs {' and '.join(missing)} in the case.")
-    receivers = max(len(case.receivers.x), len(case.receivers.y))
-    count = len(set(case.frequencies)) * len(case.sources) * receivers
+    needed = ("frequencies",) if case.scan else ("frequencies", "sources", "receivers")
+    if missing := [key for key in needed if not getattr(case, key)]:
+        scan = (
+            "" if case.scan or case.sources or case.receivers else " A [scan] plans a moving pair."
+        )
+        raise InputError(f"A simulation needs {' and '.join(missing)} in the case.{scan}")
+    pairs = len(case.sources) * receiver_count(case.receivers) if case.receivers else 0
+    count = len(set(case.frequencies or ())) * (scan_count(case.scan) if case.scan else pairs)
     if count > MAX_MEASUREMENTS:
         raise InputError(
-            f"frequencies, sources and receivers make {count:,} measurements, and the limit is "
-            f"{MAX_MEASUREMENTS:,}. Use larger steps."
+            f"frequencies{' and scan' if case.scan else ', sources and receivers'} make {count:,} "
+            f"measurements, and the limit is {MAX_MEASUREMENTS:,}. Use larger steps."
         )
     return count
 
@@ -85,8 +89,12 @@ def planned_survey(case: Case) -> Measurements:
     """Every frequency, source and receiver of the case combined, with zero fields."""
     planned_count(case)
     assert case.frequencies is not None
-    assert case.receivers is not None
-    frequencies, (x, y) = np.unique(case.frequencies), case.receivers.points()
-    source = np.arange(len(case.sources))[:, None]
-    zero = np.zeros(1, dtype=np.complex128)
-    return Measurements(frequencies[:, None, None], source, x, y, zero, case.sources)
+    frequencies, zero = np.unique(case.frequencies)[:, None, None], np.zeros(1, dtype=np.complex128)
+    if case.scan:
+        sent, (x, y, z) = scan_points(case.scan)
+        source, sources = line_sources(*sent)
+    else:
+        assert case.receivers is not None
+        source, sources = np.arange(len(case.sources))[:, None], case.sources
+        x, y, z = receiver_points(case.receivers)
+    return Measurements(frequencies, source, x, y, zero, sources, receiver_z=z)

@@ -41,6 +41,9 @@ def with_keys(case: Case, changes: Mapping[str, Any], origin: str = "The changed
 
 def fold_keys(value: Any, origin: str) -> Any:
     """A deep copy made of dicts and lists, with every key in lower case."""
+    if isinstance(value, Case) and "tolerance" not in value.forward.model_fields_set:
+        # Its default depends on keys that may yet change.
+        value = value.model_dump(exclude_none=True, exclude={"forward": {"tolerance"}})
     if isinstance(value, Spec):
         value = value.model_dump(exclude_none=True)
     if isinstance(value, list | tuple):

@@ -43,5 +43,6 @@ def variations(case: Case) -> list[Variation]:
 
 def _list_entries(case: Case) -> int:
     lists = [case.frequencies, case.sources, case.surface.x]
-    lists += [case.receivers.x, case.receivers.y] if case.receivers else []
+    lists += [case.receivers.x, case.receivers.y, case.receivers.z] if case.receivers else []
+    lists += [case.scan.x, case.scan.z] if case.scan else []
     return sum(len(values or ()) for values in lists)
