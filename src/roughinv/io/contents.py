@@ -31,6 +31,7 @@ from roughinv.io.formats.registry import format_of
 from roughinv.io.formats.traces.trace_table import read_trace_table
 from roughinv.io.glancing import describe_traces
 from roughinv.io.paths import AnyPath
+from roughinv.io.store.layout import case_tables
 from roughinv.io.store.opening import open_file, text_attribute
 from roughinv.io.store.schema import COUNTS, STATUS
 from roughinv.io.store.variables import read_measurements
@@ -104,7 +105,7 @@ def _data(kind: str, summarize: Callable[[], dict[str, Any]]) -> dict[str, Any]:
 
 
 def _case(path: AnyPath) -> dict[str, Any]:
-    return {"kind": "case", "case": load_case(path).model_dump(exclude_none=True)}
+    return {"kind": "case", "case": case_tables(load_case(path))}
 
 
 def _profile(path: AnyPath) -> dict[str, Any]:
@@ -159,7 +160,7 @@ def _hdf5(path: AnyPath) -> dict[str, Any]:
             if shape == (1, 1) and status.item() in (Status.FITS, Status.POOR_FIT):
                 run = read_result(path).run(0, 0)
                 summary |= digest(run) if isinstance(run, Reconstruction) else {}
-        return {**summary, "case": stored_case(file, path).model_dump(exclude_none=True)}
+        return {**summary, "case": case_tables(stored_case(file, path))}
 
 
 def _measurements(data: Measurements) -> dict[str, Any]:

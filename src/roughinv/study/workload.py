@@ -19,7 +19,7 @@ from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.study import Study
-from roughinv.model.case.surfaces import is_random
+from roughinv.model.case.surfaces import is_areal, is_random
 from roughinv.model.data.coverage import covering_case, require_area
 from roughinv.model.data.interpretation import with_sources
 from roughinv.model.data.measurements import Measurements, combine
@@ -101,6 +101,11 @@ def study_workload(case: Case) -> Workload:
     """Refuses, before any solve, a variation that could not be run."""
     every = variations(case)
     cases = [variation.case for variation in every]
+    if len({is_areal(varied.surface) for varied in cases}) > 1:
+        raise InputError(
+            "study.vary: some variations have surface.width, or antennas that spread in z, and "
+            "some have neither. Make them two studies."
+        )
     by_physics: dict[str, list[int]] = {}
     for number, varied in enumerate(cases):
         by_physics.setdefault(varied.model_dump_json(include=_PHYSICS), []).append(number)

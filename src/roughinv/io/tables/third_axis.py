@@ -32,7 +32,7 @@ def with_checked_z(table: Columns) -> Columns:
     given = [name for name in ACROSS if name in table.columns]
     if not given:
         return table
-    _require_y_up(table, given)
+    table = replace(table, notes=table.notes + _require_y_up(table, given))
     if len(given) == len(ACROSS) or "source_x_m" not in table.columns:
         return table
     (name,), (missing,) = given, set(ACROSS) - set(given)
@@ -48,14 +48,14 @@ def with_checked_z(table: Columns) -> Columns:
     return replace(table, columns=columns, labels=labels, notes=notes)
 
 
-def _require_y_up(table: Columns, given: list[str]) -> None:
+def _require_y_up(table: Columns, given: list[str]) -> tuple[str, ...]:
     """The documented names say which is the height. Under others, the numbers must show it."""
     heights = [name.replace("_z_", "_y_") for name in given]
     sizes = {name: UNITS["length"].get(label.unit, 1) for name, label in table.labels.items()}
     y, z = ([sizes[n] * table.columns[n].ravel() for n in names] for names in (heights, given))
     named = (column_name(table.labels[name].text) for name in heights)
     if any(name.startswith(("receiver_y", "source_y")) for name in named):
-        return
+        return ()
     is_level = max(map(np.ptp, y)) < np.ptp(np.concatenate(z)) and np.concatenate(y).any()
     if np.concatenate(z).any() and not is_level:
         raise InputError(
@@ -64,3 +64,5 @@ def _require_y_up(table: Columns, given: list[str]) -> None:
             "lie in three dimensions, and either may be the height. Name the height "
             f"{heights[-1]}, and the position across the track {given[-1]}."
         )
+    up, across = (table.labels[names[-1]].text for names in (heights, given))
+    return (f"{table.path}: {up} was taken for the height, and {across} to run across the track.",)

@@ -25,7 +25,7 @@ class Receivers(Spec):
     x: Range
     y: Range
     z: Range | None = None
-    grid: bool = False
+    grid: bool | None = None
 
     @model_validator(mode="after")
     def _check_lengths(self) -> "Receivers":
