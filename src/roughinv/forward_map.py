@@ -15,6 +15,7 @@ from roughinv.forward.simulation import checked_scenes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.interpretation import completed_case, with_sources
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import planned_survey, surveyed_span
@@ -53,6 +54,8 @@ class ForwardMap:
         survey = planned_survey(case) if data is None else with_sources(data, case)
         self._levels, self._count = stated_levels(case), len(survey)
         case = with_patterns(completed_case(case, survey))
+        if is_areal(case.surface):
+            raise InputError("surface.width: a ForwardMap takes only a profile. Remove this key.")
         for number, layer in enumerate(case.layers):
             if layer.thickness is None:
                 raise InputError(f"layers.{number}.thickness: a ForwardMap needs it. Add this key.")

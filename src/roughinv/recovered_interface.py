@@ -10,7 +10,7 @@ from roughinv.model.arrays import Reals
 from roughinv.model.errors import InputError
 from roughinv.model.results.abridged import AbridgedRun
 from roughinv.model.results.areal_uncertainty import ArealUncertainty
-from roughinv.model.results.maps import HAS_NO_Z, checked_points, grid_axis, illumination_at
+from roughinv.model.results.maps import HAS_NO_Z, checked_points, illumination_at, map_axes
 from roughinv.model.results.reconstruction import Estimate, Reconstruction
 from roughinv.model.results.runs import Failure, Outcome, Runs
 
@@ -70,15 +70,15 @@ class Interface:
         """Even points over the span, in metres, close enough to show all detail."""
         start, stop = self._face.span
         if self._face.basis.across:
-            return grid_axis(start, stop, self._face.basis.spacing)
+            return map_axes(self._face.basis, self._face.span, self._face.z_span)[0]
         return replace(self._face.profile, start=start, stop=stop).sample_points(_LEAST_POINTS)
 
     @property
     def z(self) -> Reals:
         """Like ``x``, across the track. Only a surface with a width has them."""
-        if (across := self._face.basis.across) is None:
+        if self._face.basis.across is None:
             raise InputError(HAS_NO_Z)
-        return grid_axis(*self._face.z_span, across.spacing)
+        return map_axes(self._face.basis, self._face.span, self._face.z_span)[1]
 
     def height(self, x: ArrayLike, z: ArrayLike | None = None) -> Reals:
         """The recovered surface.

@@ -23,7 +23,7 @@ from roughinv.plot.style import (
 )
 
 
-def draw_sweep(axes: Axes, run: Reconstruction) -> None:
+def draw_sweep(axes: Axes, run: Reconstruction, letter: str = "b") -> None:
     """Against frequency; or against the iteration, if there is only one frequency."""
     frequencies = run.data.frequencies
     if len(frequencies) > 1:
@@ -50,8 +50,8 @@ def draw_sweep(axes: Axes, run: Reconstruction) -> None:
     if axes.lines:
         logarithmic_y([axes])
         add_legend(axes, headroom=0.25)
-    title = "(b) Error and misfit" if np.isfinite(errors).any() else "(b) Misfit"
-    finish(axes, title, x_label, "Relative norm")
+    title = "Error and misfit" if np.isfinite(errors).any() else "Misfit"
+    finish(axes, f"({letter}) {title}", x_label, "Relative norm")
 
 
 def _misfits(run: Reconstruction) -> Reals:

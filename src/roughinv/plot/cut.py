@@ -1,14 +1,17 @@
 """Choose one curve's worth of measurements from a survey of any shape."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from roughinv.model.arrays import Indices, Reals
+from roughinv.model.arrays import Indices, Mask, Reals
 from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.prefixes import Unit, quantity
 
 _LEAST_POINTS = 3
+# How far a line of a survey may stray in z, as a share of the width of them all.
+_WANDER = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,15 @@ def choose_cut(data: Measurements) -> Cut:
     return Cut(cut.rows[order], cut.position[order], cut.axis_label, cut.caption)
 
 
+def middle_line(z: Reals) -> tuple[Mask, float]:
+    """Which points of an area lie on or near one line along x, and that line's z."""
+    middle = float(np.sort(z)[len(z) // 2])
+    distance = np.abs(z - middle)
+    # Scattered points have no line, so the nearest stand in for one.
+    nearest = np.sort(distance)[math.isqrt(len(z)) // 2]
+    return distance <= max(_WANDER * np.ptp(z), nearest), middle
+
+
 def _across_survey(data: Measurements) -> Cut:
     groups = rows_by_frequency(data)
     fullest = max(map(len, groups))
@@ -39,11 +51,15 @@ def _across_survey(data: Measurements) -> Cut:
     sources, first, counts = np.unique(data.source[rows], return_index=True, return_counts=True)
     if counts.max() < len(sources):
         # A scan: follow one receiver as the source moves.
-        rows, caption = rows[first], f"{caption}, {len(sources)} sources"
+        rows = rows[first]
+        caption += ", a scan" if np.ptp(data.receiver_z[rows]) else f", {len(sources)} sources"
     elif len(sources) > 1:
         busiest = sources[counts == counts.max()]
         source = busiest[len(busiest) // 2]
         rows, caption = rows[data.source[rows] == source], f"{caption}, source {source}"
+    if np.ptp(data.receiver_z[rows]) > 0:
+        line, z = middle_line(data.receiver_z[rows])
+        rows, caption = rows[line], f"{caption},\nreceivers at z = {quantity(z, 'm')}"
     coordinates = {"Receiver x": data.receiver_x[rows], "Receiver y": data.receiver_y[rows]}
     name = max(coordinates, key=lambda name: np.ptp(coordinates[name]))
     if len(np.unique(coordinates[name])) < len(np.unique(data.source[rows])):
@@ -53,8 +69,11 @@ def _across_survey(data: Measurements) -> Cut:
 
 
 def _along_frequency(data: Measurements, row: int) -> Cut:
-    same = [column == column[row] for column in (data.source, data.receiver_x, data.receiver_y)]
+    columns = data.source, data.receiver_x, data.receiver_y, data.receiver_z
+    same = [column == column[row] for column in columns]
     rows = np.flatnonzero(np.all(same, axis=0))
     unit = Unit.fitting(data.frequency[rows], "Hz")
     caption = f"x = {quantity(data.receiver_x[row], 'm')}"
+    if data.receiver_z.any():
+        caption += f", z = {quantity(data.receiver_z[row], 'm')}"
     return Cut(rows, data.frequency[rows] / unit.size, f"Frequency ({unit.name})", caption)

@@ -9,7 +9,7 @@ from roughinv.plot.cut import choose_cut
 from roughinv.plot.style import BLUE, INK, VERMILION, add_legend, finish
 
 
-def draw_field(magnitude: Axes, below: Axes, run: Reconstruction) -> None:
+def draw_field(magnitude: Axes, below: Axes, run: Reconstruction, letter: str = "c") -> None:
     """``below`` shows the real part or, if there is no phase, what the fit leaves."""
     data, cut = run.data, choose_cut(run.data)
     measured, fitted = data.values[cut.rows], run.fitted[cut.rows]
@@ -33,5 +33,5 @@ def draw_field(magnitude: Axes, below: Axes, run: Reconstruction) -> None:
     add_legend(magnitude, columns=3, headroom=0.25)
     kind = "Total" if data.total else "Scattered"
     wave = "pressure" if run.case.upper.speed else "field"
-    finish(magnitude, f"(c) {kind} {wave} at {cut.caption}", "", "Magnitude")
+    finish(magnitude, f"({letter}) {kind} {wave} at {cut.caption}", "", "Magnitude")
     finish(below, "", cut.axis_label, "Residual" if data.phaseless else "Real part")

@@ -1,16 +1,20 @@
 """The figure of one reconstruction, and its file."""
 
 import math
+from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
+from string import ascii_lowercase
 from textwrap import fill
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.gridspec import SubplotSpec
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.gridspec import GridSpec, SubplotSpec
 
 from roughinv.io.output import atomic_output
 from roughinv.model.results.reconstruction import Reconstruction, Status
+from roughinv.plot.areal.cut_panels import draw_cut
+from roughinv.plot.areal.map_panels import Maps, draw_maps, maps_height
 from roughinv.plot.convergence import draw_sweep
 from roughinv.plot.field_panel import draw_field
 from roughinv.plot.heights import draw_difference, draw_profile
@@ -36,20 +40,7 @@ class NotebookFigure(Figure):
 
 
 def reconstruction_figure(run: Reconstruction) -> Figure:
-    # A layer adds its thickness, and its underside's lighting and error.
-    more = len(run.undersides) * (2 * _PANEL + _STRIP)
-    figure = NotebookFigure(figsize=(PAGE_WIDTH, 6.4 + 1.4 * more), layout="constrained")
-    grid = figure.add_gridspec(3, 2, height_ratios=(3.0 + 1.4 * more, _ROW, _ROW))
-    (_draw_layers if run.undersides else _draw_ground)(figure, grid[0, :], run)
-    if run.data._echoes:
-        row = grid[1:, :].subgridspec(1, 3)
-        draw_sections([figure.add_subplot(row[column]) for column in range(3)], run)
-    else:
-        draw_sweep(figure.add_subplot(grid[1:, 0]), run)
-        magnitude = figure.add_subplot(grid[1, 1])
-        magnitude.tick_params(labelbottom=False)
-        draw_field(magnitude, figure.add_subplot(grid[2, 1], sharex=magnitude), run)
-    figure.align_ylabels()
+    figure = _areal_figure(run) if run.basis.across else _profile_figure(run)
     if run.status != Status.FITS:
         subject = "These interfaces do" if run.undersides else "This surface does"
         verdict = f"{subject} not fit the data"
@@ -58,6 +49,47 @@ def reconstruction_figure(run: Reconstruction) -> Figure:
         causes = ", ".join(finding.cause.replace("_", " ") for finding in run.findings)
         figure.suptitle(fill(f"Corrected for: {causes}", _TITLE_WIDTH), fontsize=FONT_SIZE + 1)
     return figure
+
+
+def _profile_figure(run: Reconstruction) -> Figure:
+    # A layer adds its thickness, and its underside's lighting and error.
+    more = len(run.undersides) * (2 * _PANEL + _STRIP)
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, 6.4 + 1.4 * more), layout="constrained")
+    grid = figure.add_gridspec(3, 2, height_ratios=(3.0 + 1.4 * more, _ROW, _ROW))
+    (_draw_layers if run.undersides else _draw_ground)(figure, grid[0, :], run)
+    # With layers, all the panels along the ground are (a).
+    _draw_fit(figure, grid, run, iter("cde" if run.data._echoes and not run.undersides else "bcd"))
+    figure.align_ylabels()
+    return figure
+
+
+def _areal_figure(run: Reconstruction) -> Figure:
+    maps, letters = Maps.of(run), iter(ascii_lowercase)
+    heights = maps_height(run, maps, PAGE_WIDTH), 6.1
+    figure = NotebookFigure(figsize=(PAGE_WIDTH, sum(heights)), layout="constrained")
+    parts = figure.add_gridspec(2, height_ratios=heights)
+    draw_maps(figure.add_subfigure(parts[0]), run, maps, letters)
+    lower = figure.add_subfigure(parts[1])
+    grid = lower.add_gridspec(3, 2, height_ratios=(2.7, _ROW, _ROW))
+    surface, error = _stacked(lower, grid[0, :], [_ROW, _PANEL])
+    draw_cut(surface, error, maps, next(letters))
+    _draw_fit(lower, grid, run, letters)
+    lower.align_ylabels()
+    return figure
+
+
+def _draw_fit(
+    figure: FigureBase, grid: GridSpec, run: Reconstruction, letters: Iterator[str]
+) -> None:
+    """In the last two of the grid's three rows."""
+    if run.data._echoes:
+        row = grid[1:, :].subgridspec(1, 3)
+        draw_sections([figure.add_subplot(row[column]) for column in range(3)], run, letters)
+    else:
+        draw_sweep(figure.add_subplot(grid[1:, 0]), run, next(letters))
+        magnitude = figure.add_subplot(grid[1, 1])
+        magnitude.tick_params(labelbottom=False)
+        draw_field(magnitude, figure.add_subplot(grid[2, 1], sharex=magnitude), run, next(letters))
 
 
 def _draw_ground(figure: Figure, place: SubplotSpec, run: Reconstruction) -> None:
@@ -99,7 +131,7 @@ def _heading(face: Reconstruction, number: int) -> str:
     return f"Interface {number}{error}"
 
 
-def _stacked(figure: Figure, place: SubplotSpec, heights: list[float]) -> list[Axes]:
+def _stacked(figure: FigureBase, place: SubplotSpec, heights: list[float]) -> list[Axes]:
     """Panels that share one x, which only the last numbers."""
     rows = place.subgridspec(len(heights), 1, height_ratios=heights, hspace=0)
     panels = [figure.add_subplot(rows[0])]

@@ -12,7 +12,8 @@ from roughinv.plot.style import BLUE, FONT_SIZE, INK, VERMILION, add_legend, fin
 
 _POINTS = 4001
 SIGMAS_95 = 1.96
-_LOOSE = 3
+# A band this many times that of the shape alone is mostly the mean height's.
+LOOSE = 3
 
 
 def draw_profile(axes: Axes, run: Reconstruction) -> None:
@@ -68,25 +69,33 @@ def draw_difference(axes: Axes, run: Reconstruction, heading: str = "") -> None:
         # The level's uncertainty would hide the shape's.
         difference -= np.nanmean(difference)
         band = SIGMAS_95 * uncertainty.shape_std(x)
-    up = Unit.fitting(np.concatenate([np.nan_to_num(difference), band]), "m")
-    x, difference, band = x / across.size, difference / up.size, band / up.size
-    axes.axhline(0, color=INK, lw=0.5)
-    if truth:
-        axes.plot(x, difference, color=BLUE, lw=1.0, label="Recovered − true")
-    if uncertainty:
-        axes.fill_between(x, -band, band, color=VERMILION, alpha=0.3, lw=0, label="95 % band")
-        add_legend(axes, headroom=0.3)
+    label = draw_miss(
+        axes, x / across.size, difference if truth else None, band if uncertainty else None
+    )
     name = "Difference" if truth else "Uncertainty"
     title = "Apart from the mean height" if loose else ""
     if heading:
         title = f"{heading}. {title}" if title else heading
     elif run.data._echoes:
         title = f"(b) {title or name}"
-    finish(axes, title, f"x ({across.name})", f"{name} ({up.name})")
+    finish(axes, title, f"x ({across.name})", label)
+
+
+def draw_miss(axes: Axes, x: Reals, difference: Reals | None, band: Reals | None) -> str:
+    """Whichever of the two are known, given in metres. Returns the label of their axis."""
+    up = Unit.fitting(np.array([one for one in (difference, band) if one is not None]), "m")
+    axes.axhline(0, color=INK, lw=0.5)
+    if difference is not None:
+        axes.plot(x, difference / up.size, color=BLUE, lw=1.0, label="Recovered − true")
+    if band is not None:
+        band = band / up.size
+        axes.fill_between(x, -band, band, color=VERMILION, alpha=0.3, lw=0, label="95 % band")
+        add_legend(axes, headroom=0.3)
+    return f"{'Uncertainty' if difference is None else 'Difference'} ({up.name})"
 
 
 def _is_loose(uncertainty: Uncertainty, x: Reals, band: Reals) -> bool:
-    return bool(np.median(band) > _LOOSE * SIGMAS_95 * np.median(uncertainty.shape_std(x)))
+    return bool(np.median(band) > LOOSE * SIGMAS_95 * np.median(uncertainty.shape_std(x)))
 
 
 def abscissa(axes: Axes, run: Reconstruction) -> tuple[Reals, Unit]:

@@ -10,7 +10,7 @@ from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.plot.style import AMBER, FONT_SIZE, GREY, finish
 
 # Above this share of the prior's error bar, the data have removed under half of its variance.
-_ONLY_PRIOR = 0.7
+ONLY_PRIOR = 0.7
 _POINTS = 801
 
 
@@ -20,7 +20,7 @@ def draw_lighting(strip: Axes, others: Sequence[Axes], run: Reconstruction) -> N
     assert run.prior_share is not None
     x = np.linspace(*run.span, _POINTS)
     lit, share = (np.interp(x, run.basis.centers, v) for v in (run.illumination, run.prior_share))
-    x, unseen = x / Unit.fitting(x, "m").size, share > _ONLY_PRIOR
+    x, unseen = x / Unit.fitting(x, "m").size, share > ONLY_PRIOR
     strip.fill_between(x, 0, lit, color=AMBER, alpha=0.7, lw=0)
     strip.set_ylim(0, 1.05)
     strip.set_yticks([0, 1])

@@ -1,6 +1,6 @@
 """For time traces: the measured, fitted and residual sections, and the migrated image."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from roughinv.inverse.starts.arrivals import image_heights, summed_image
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.data.survey import antenna_pairs, trace_numbers
-from roughinv.model.prefixes import Unit
+from roughinv.model.data.survey import antenna_pairs, antenna_z, trace_numbers
+from roughinv.model.prefixes import Unit, quantity
 from roughinv.model.results.reconstruction import Reconstruction
+from roughinv.plot.cut import middle_line
 from roughinv.plot.style import finish
 
 _TIMES, _MOST_TIMES, _TIMES_A_PERIOD = 700, 4000, 4
@@ -22,7 +23,7 @@ _SATURATED = 0.995
 _LEAD = 0.3
 
 
-def draw_sections(panels: Sequence[Axes], run: Reconstruction) -> None:
+def draw_sections(panels: Sequence[Axes], run: Reconstruction, letters: Iterable[str]) -> None:
     """In the band and the gate that were used, and on one grey scale."""
     rows, position, x_label = _shown_traces(run)
     time, shown = _times(run, rows)
@@ -32,9 +33,7 @@ def draw_sections(panels: Sequence[Axes], run: Reconstruction) -> None:
     )
     limit = float(np.quantile(np.abs(measured[shown]), _SATURATED)) or 1.0
     sections = {"Measured": measured, "Fitted": fitted, "Residual": measured - fitted}
-    # With layers, all the panels along the ground are (a).
-    letters = "bcd" if run.undersides else "cde"
-    for axes, letter, (name, values) in zip(panels, letters, sections.items(), strict=True):
+    for axes, letter, (name, values) in zip(panels, letters, sections.items(), strict=False):
         title = f"({letter}) {name}"
         axes.pcolormesh(
             position, time / up.size, values * shown, shading="nearest", cmap="gray",
@@ -49,6 +48,10 @@ def draw_sections(panels: Sequence[Axes], run: Reconstruction) -> None:
 def _shown_traces(run: Reconstruction) -> tuple[Indices, Reals, str]:
     """A row of the data for each trace: a scan's, or the shot of an array that is the strongest."""
     data, (rows, _) = run.data, trace_numbers(run.data)
+    where = ""
+    if np.ptp(data.receiver_z) > 0:
+        line, z = middle_line(data.receiver_z[rows])
+        rows, where = rows[line], f"\nReceivers at z = {quantity(z, 'm')}"
     source_x, _, x, _ = antenna_pairs(data)[:, rows]
     position, name = (source_x + x) / 2, "Midpoint x"
     if len(np.unique(data.source)) < len(np.unique(x)) / 2 or len(rows) > len(np.unique(position)):
@@ -59,7 +62,7 @@ def _shown_traces(run: Reconstruction) -> tuple[Indices, Reals, str]:
     position, first = np.unique(position, return_index=True)
     every = -(-len(first) // _MOST_TRACES)
     unit = Unit.fitting(position, "m")
-    return rows[first][::every], position[::every] / unit.size, f"{name} ({unit.name})"
+    return rows[first][::every], position[::every] / unit.size, f"{name} ({unit.name}){where}"
 
 
 def _times(run: Reconstruction, rows: Indices) -> tuple[Reals, NDArray[np.bool_]]:
@@ -72,9 +75,11 @@ def _times(run: Reconstruction, rows: Indices) -> tuple[Reals, NDArray[np.bool_]
         # Even frequencies repeat every echo, so a trace shows one period about its own.
         period = 1 / float(np.median(np.diff(frequencies)))
         source_x, source_y, x, y = antenna_pairs(data)[:, rows]
-        level = run.profile.height((source_x + x) / 2)
+        middle, z = (source_x + x) / 2, antenna_z(data)[:, rows]
+        terrain = run.terrain
+        level = terrain.height(middle, z.mean(axis=0)) if terrain else run.profile.height(middle)
         slowness = run.case.upper.wavenumber(frequencies[-1]).real / (2 * np.pi * frequencies[-1])
-        mirror = slowness * np.hypot(x - source_x, source_y + y - 2 * level)
+        mirror = slowness * np.hypot(np.hypot(x - source_x, z[1] - z[0]), source_y + y - 2 * level)
         start = np.clip(mirror - _LEAD * period, start, np.maximum(stop - period, start))
         stop = np.minimum(stop, start + period)
     periods = (stop.max() - start.min()) * frequencies[-1] if echoes.lulls else 0

@@ -58,17 +58,22 @@ def test_a_run_comes_back_and_xarray_opens_its_maps(tmp_path, open_edges, engine
 
 def test_data_keep_z_and_their_truth_which_scores_no_profile(tmp_path):
     path, case, data = tmp_path / "d.h5", areal_case(), areal_data()
-    write_data(path, data, case)
+    write_data(path, data, areal_case(surface={}))
     assert_same_data(roughinv.read_data(path, case=case), data)
     with xarray.open_datatree(path, engine="h5netcdf") as tree:
         assert tree["profile/true_height"].dims[2:] == ("x", "z")
-    as_profile = read_hdf5_data(path, areal_case(surface={"length": 1}))
+    narrow = areal_case(surface={})
+    assert_same_data(read_hdf5_data(path, narrow), data)
+    line = replace(data, source=0, receiver_z=-0.5)
+    write_data(path, line, case, overwrite=True)
+    as_profile = read_hdf5_data(path, narrow)
     assert as_profile.truth is None
     assert "truth was not used" in as_profile.notes[-1]
     write_data(path, replace(data, truth=None), case, overwrite=True)
     assert roughinv.read_data(path).truth is None
 
 
+@pytest.mark.thorough
 def test_a_study_keeps_error_bars_in_place_of_large_factors(tmp_path, monkeypatch):
     monkeypatch.setattr(abridged, "_LARGEST_KEPT", 5000)
     study = areal_case(study={"realizations": 2, "vary": {"surface.width": [1.0, 1.2]}})

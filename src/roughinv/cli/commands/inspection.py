@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from roughinv import Result
     from roughinv.model.units import TimeUnit
 
+_MAP_SUFFIXES = (".x3p", ".tif", ".tiff")
 _Index = tuple[int, int] | None
 _run_option = click.option(
     "--run",
@@ -34,7 +35,7 @@ _run_option = click.option(
 
 @click.command()
 @result_argument
-@output_option("PROFILE.csv", "Where to write the table.")
+@output_option("SURFACE.csv|x3p|tif", "Where to write the surface.")
 @_run_option
 @force_option
 @reporting
@@ -44,15 +45,26 @@ def export(result_path: Path, output: Path, index: _Index, force: bool) -> Repor
     Its columns are x_m, height_m and, if it was computed, std_m. With layers, height_2_m and
     std_2_m are the first one's underside, thickness_m and thickness_std_m its thickness, and so on.
     Where data.positions gave a map's coordinates, those follow.
+
+    A surface with a width has x_m, z_m, height_m and std_m, on a grid. It may also be written as
+    an x3p (ISO 25178-72) or a GeoTIFF.
     """
     import numpy as np
 
     from roughinv.io.formats.profile_table import numbered, write_profile
+    from roughinv.model.case.surfaces import is_areal
 
-    check_destination(output, [".csv"], force, result_path)
+    check_destination(output, [".csv", *_MAP_SUFFIXES], force, result_path)
     result = _load(result_path, index)
     if result.shape != (1, 1):
         raise InputError(f"{result_path} holds a study. Choose one run, as in --run 0 0.")
+    if is_areal(result.case.surface):
+        return _export_grid(result, output, force)
+    if output.suffix.lower() in _MAP_SUFFIXES:
+        raise InputError(
+            f"{output}: a {output.suffix} file holds a map, and {result_path} holds a profile, as "
+            "its case has no surface.width. Give an output name that ends in .csv."
+        )
     x = result.x
     std = result.std(x)
     band = std if np.isfinite(std).all() else None
@@ -66,6 +78,21 @@ def export(result_path: Path, output: Path, index: _Index, force: bool) -> Repor
         more[numbered("thickness_std", layer)] = result.thickness_std(x, layer)
     write_profile(output, x, result.height(x), band, force, **more, **result.coordinates(x))
     return Report({"output": output, "points": len(x)})
+
+
+def _export_grid(result: "Result", output: Path, force: bool) -> Report:
+    import numpy as np
+
+    from roughinv.io.exports.by_suffix import write_grid
+
+    x, z = result.x, result.z
+    height, std = result.height(x[:, None], z), result.std(x[:, None], z)
+    write_grid(output, x, z, height, std if np.isfinite(std).any() else None, force)
+    extents = {
+        name: {"min": float(points[0]), "max": float(points[-1]), "count": len(points)}
+        for name, points in {"x_m": x, "z_m": z}.items()
+    }
+    return Report({"output": output, "points": height.size, **extents})
 
 
 @click.command()
@@ -84,7 +111,8 @@ def plot(
 ) -> Report:
     """Draw a result, or a file of time traces.
 
-    For one run: the surface, the misfit and the fitted field. For a study: errors over its runs.
+    For one run: the surface, or its maps and a cut; the misfit; and the fitted field.
+    For a study: errors over its runs.
     For traces: the raw section, on the time axis of data.gate.
     """
     check_destination(output, FIGURE_SUFFIXES, force, result_path)

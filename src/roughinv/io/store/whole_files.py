@@ -18,7 +18,9 @@ from roughinv.io.store.variables import measurement_values, read_measurements, r
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
 from roughinv.model.case.surfaces import is_areal
+from roughinv.model.data.coverage import covering_case
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_z
 from roughinv.model.editing.keys import parse_case
 from roughinv.model.editing.variations import variations
 from roughinv.model.errors import InputError
@@ -82,6 +84,7 @@ def read_result(path: AnyPath) -> StoredResult:
 
 
 def write_hdf5_data(path: AnyPath, data: Measurements, case: Case, overwrite: bool) -> None:
+    case = covering_case(case, data)
     sizes = data_sizes(data, case)
     with create_file(path, overwrite) as file:
         create_layout(file, sizes, "data", case, [case], 1)
@@ -106,7 +109,9 @@ def read_hdf5_data(path: AnyPath, case: Case | None = None) -> Measurements:
             data = read_measurements(file, 0, 0)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-    if case and data.truth and is_areal(stored.surface) != is_areal(case.surface):
+    # Data that spread in z give a width to a case that has none.
+    is_area = case and (is_areal(case.surface) or np.ptp(antenna_z(data)) > 0)
+    if case and data.truth and is_areal(stored.surface) != is_area:
         note = f"{path}: its truth was not used. Only one of its case and this has surface.width."
         data = replace(data, truth=None, notes=(*data.notes, note))
     made_with = [side.kind for side in sides(stored.antennas)]

@@ -6,7 +6,7 @@ from roughinv.model.areal.terrain import Span, Terrain, areal_error
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import scored_span, surveyed_z_span
+from roughinv.model.data.survey import scored_span, scored_z_span
 from roughinv.model.profile import Profile, relative_error
 from roughinv.model.results.areal_uncertainty import ArealUncertainty
 from roughinv.model.results.roughness import areal_roughness_of
@@ -17,21 +17,11 @@ _POINTS_A_SPLINE = 4
 _LEAST_POINTS = 160
 
 
-def scored_area(case: Case, data: Measurements) -> tuple[Span, Span]:
-    """The surveyed rectangle. With open edges, only as much of it as the true surface gives."""
-    start, stop = surveyed_z_span(case, data)
-    if case.surface.length is None and isinstance(data.truth, Terrain):
-        first, last = data.truth.z_span
-        if first < stop and last > start:
-            start, stop = max(start, first), min(stop, last)
-    return scored_span(case, data), (start, stop)
-
-
 def error_against_truth(found: Profile, case: Case, data: Measurements) -> float:
     """NaN unless the truth is known, and both are profiles or both surfaces."""
     truth = data.truth
     if isinstance(found, Terrain) and isinstance(truth, Terrain):
-        return areal_error(found, truth, *scored_area(case, data))
+        return areal_error(found, truth, scored_span(case, data), scored_z_span(case, data))
     if truth is None or isinstance(found, Terrain) or isinstance(truth, Terrain):
         return np.nan
     return relative_error(found, truth, scored_span(case, data))

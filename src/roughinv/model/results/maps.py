@@ -1,14 +1,17 @@
 """A recovered surface y = s(x, z), and what goes with it, at points and on grids."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roughinv.model.areal.terrain import Sheet, Terrain
+from roughinv.model.areal.terrain import Sheet, Span, Terrain
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.results.reconstruction import Reconstruction
+from roughinv.model.splines import SplineBasis
 
 HAS_NO_Z = "This is a profile, y = s(x), and has no z. Only a case with surface.width has one."
 LEAST_GRID_POINTS = 101
@@ -37,10 +40,20 @@ def checked_points(x: ArrayLike, z: ArrayLike | None, has_width: bool) -> tuple[
     return x, z
 
 
-def grid_axis(start: float, stop: float, spacing: float) -> Reals:
-    """Even points that show all the detail of splines ``spacing`` apart."""
-    steps = round(_POINTS_A_SPLINE * (stop - start) / spacing)
-    return np.linspace(start, stop, max(LEAST_GRID_POINTS, steps + 1))
+def map_axes(basis: SplineBasis, span: Span, z_span: Span) -> tuple[Reals, Reals]:
+    """Even x and z from edge to edge that show all detail, in cells as square as can be.
+
+    Programs for maps and for surface texture work best with square cells, or only with them.
+    """
+    sides = np.diff([span, z_span])[:, 0]
+    spacing = min(axis.spacing for axis in basis.axes)
+    step = min(spacing / _POINTS_A_SPLINE, sides.max() / (LEAST_GRID_POINTS - 1))
+    # In pairs of steps, so that a point lies in the middle.
+    least = math.ceil(sides.min() / (2 * step) - 1e-9)
+    pairs = np.arange(least, 2 * least)[:, None] * sides / sides.min()
+    misses = np.abs(pairs / pairs.round() - 1).max(axis=1)
+    along, across = 2 * pairs[misses.round(9).argmin()].round().astype(int)
+    return np.linspace(*span, along + 1), np.linspace(*z_span, across + 1)
 
 
 def height_map(run: Reconstruction, x: Reals, z: Reals) -> Reals:
@@ -62,12 +75,15 @@ def truth_map(data: Measurements, case: Case, x: Reals, z: Reals) -> Reals:
 
 
 def illumination_at(run: Reconstruction, x: Reals, z: Reals) -> Reals:
-    """At points that are broadcast together, linear between the splines' centres."""
+    """At points that are broadcast together."""
     x, z = np.broadcast_arrays(x, z)
     if run.illumination is None:
         return np.full(x.shape, np.nan)
-    # With a border, so that a side of one spline has points to join too.
-    lit = np.pad(run.illumination.reshape(run.basis.shape), 1, mode="edge")
-    along, across = (np.r_[a.support[0], a.centers, a.support[1]] for a in run.basis.axes)
     area = Terrain.level_over(run.span, run.z_span, 0.0)
-    return Sheet.through(along, across, lit, degree=1).at(x, z) * area.covers(x, z)
+    return between_splines(run.basis, run.illumination).at(x, z) * area.covers(x, z)
+
+
+def between_splines(basis: SplineBasis, values: Reals) -> Sheet:
+    """Linear between a value at each spline's centre, and level beyond the outermost."""
+    along, across = (np.r_[a.support[0], a.centers, a.support[1]] for a in basis.axes)
+    return Sheet.through(along, across, np.pad(values.reshape(basis.shape), 1, "edge"), degree=1)

@@ -77,7 +77,10 @@ def study_figure(runs: Runs) -> Figure:
     if deeper:
         _draw_undersides(figure.add_subfigure(grid[2]), letters, design, deeper)
 
-    caption = textwrap.fill(_caption(runs, design, scores), _CAPTION_LETTERS)
+    caption = _caption(runs, design, scores)
+    if any(curve.run.basis.across for curves in profiles.values() for curve in curves):
+        caption += " Heights are cuts through the middle of the area, and errors cover all of it."
+    caption = textwrap.fill(caption, _CAPTION_LETTERS)
     figure.supxlabel(caption, x=0.01, ha="left", color=GREY, fontsize=FONT_SIZE - 1)
     for text in figure.findobj(Text):
         text.set_parse_math(False)

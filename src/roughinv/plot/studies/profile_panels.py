@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Reals
 from roughinv.model.prefixes import Unit, quantity
 from roughinv.model.profile import Profile
@@ -46,13 +47,15 @@ def profile_panels(runs: Runs, design: Design) -> dict[str, list[Curve]]:
 def draw_profiles(axes: Axes, title: str, curves: list[Curve], x: Reals, last: bool) -> None:
     across = Unit.fitting(x, "m")
     truths: list[Reals] = []
-    known = [curve.run.data.truth for curve in curves if curve.run.data.truth]
-    for truth in (face.height(x) for ground in known for face in ground.interfaces):
+    known = [(curve.run, curve.run.data.truth) for curve in curves if curve.run.data.truth]
+    for truth in (_cut(face, run, x) for run, ground in known for face in ground.interfaces):
         if not any(
             np.allclose(truth, other, rtol=0, atol=1e-3 * np.ptp(truth)) for other in truths
         ):
             truths.append(truth)
-    drawn = [(curve.series, face.height(x)) for curve in curves for face in curve.profiles]
+    drawn = [
+        (curve.series, _cut(face, curve.run, x)) for curve in curves for face in curve.profiles
+    ]
     found = [height for _, height in drawn]
     rough = bool(truths) and np.ptp(truths) > 0
     up = Unit.fitting(np.array(truths if rough else found), "m")
@@ -73,6 +76,11 @@ def draw_profiles(axes: Axes, title: str, curves: list[Curve], x: Reals, last: b
     axes.set_xlim(x[0] / across.size, x[-1] / across.size)
     axes.tick_params(labelbottom=last)
     finish(axes, title, f"x ({across.name})" if last else "", f"Height ({up.name})")
+
+
+def _cut(face: Profile, run: Reconstruction, x: Reals) -> Reals:
+    """Of a surface with a width, through the middle of the ground that the run recovered."""
+    return face.height(x, sum(run.z_span) / 2) if isinstance(face, Terrain) else face.height(x)
 
 
 def common_abscissa(runs: Runs, panels: dict[str, list[Curve]]) -> Reals:

@@ -1,0 +1,1 @@
+"""A recovered surface, in the formats that other programs open."""

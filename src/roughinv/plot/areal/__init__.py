@@ -1,0 +1,1 @@
+"""The panels of a surface y = s(x, z)."""
