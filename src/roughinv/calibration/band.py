@@ -13,12 +13,15 @@ from roughinv.calibration.signals.spectra import fade, padded_frequencies, rms, 
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.prefixes import quantity
 
 # How many frequencies a chosen band has: from a whole record, and from a gate.
 _MOST_FREQUENCIES = 40
 _FEWEST_GATED, _MOST_GATED = 8, 20
 _MOST_LAYERED = 100
+# Over an area each takes seconds to solve, and the many traces make up for fewer of them.
+_FEWEST_AREAL, _MOST_AREAL = 5, 12
 # A gap in the spectrum ends a band if it is wider than this share of its frequency.
 _GAP = 0.2
 # A band ends by this multiple of its strongest frequency, short of a clipped pulse's harmonic.
@@ -74,7 +77,7 @@ def choose_band(
     elif gate and case.layers:
         frequencies = _unaliased(pulse.band, grid[strength.argmax()], gate)
     elif gate:
-        frequencies = _within(pulse.band, gate.length)
+        frequencies = _within(pulse.band, gate.length, is_areal(case.surface))
     else:
         frequencies = _candidates(float(grid[strength >= _WEAK].max()), echoes.duration)
     level = np.interp(frequencies, grid, strength, right=0)
@@ -102,6 +105,8 @@ def choose_band(
         )
     left_out = f" Left out: {'; '.join(reasons)}." if reasons else ""
     band = frequencies[usable]
+    if is_areal(case.surface) and not gate:
+        band = band[:: -math.ceil(len(band) / _MOST_AREAL)][::-1]
     return band, [f"The traces were transformed at {_span(band)}.{left_out}"]
 
 
@@ -118,10 +123,11 @@ def main_band(strength: Reals, least: float = _WEAK / 2) -> NDArray[np.bool_]:
     return band
 
 
-def _within(band: Reals, gate: float) -> Reals:
+def _within(band: Reals, gate: float, areal: bool) -> Reals:
     """Round frequencies, as close as the gate can tell apart if that makes a fair number."""
     width = max(float(np.ptp(band)), 1 / gate)
-    step = float(f"{np.clip(1 / gate, width / _MOST_GATED, width / _FEWEST_GATED):.2g}")
+    fewest, most = (_FEWEST_AREAL, _MOST_AREAL) if areal else (_FEWEST_GATED, _MOST_GATED)
+    step = float(f"{np.clip(1 / gate, width / most, width / fewest):.2g}")
     return _multiples(step, band)
 
 

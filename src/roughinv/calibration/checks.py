@@ -1,15 +1,19 @@
 """Whether traces, their background and the case belong together, mostly by arrival times."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.calibration.coupling import ON_THE_GROUND
+from roughinv.calibration.free_space import require_like_pairs
 from roughinv.calibration.signals.envelopes import offsets, period, speed_in
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, level_offsets
 from roughinv.calibration.signals.spectra import FADED_SHARE
 from roughinv.model.arrays import Reals
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
+from roughinv.model.errors import InputError
 from roughinv.model.prefixes import quantity
 
 # A pulse lasts while it is above this share of its peak.
@@ -51,6 +55,10 @@ def check_model(traces: Recording, shots: list[Recording], case: Case) -> None:
                 f'other antennas. Under [antennas], set kind = "dipole" and axis = "{own.axis}".'
             )
     for shot in shots:
+        try:
+            require_like_pairs(shot.pairs, case)
+        except InputError as error:
+            raise shot.error(str(error)) from None
         cells = traces.origin.cell, shot.origin.cell
         if cells[0] and cells[1] and not np.allclose(cells[0], cells[1]):
             raise shot.error(
@@ -68,7 +76,7 @@ def check_model(traces: Recording, shots: list[Recording], case: Case) -> None:
 def doubt_of_units(traces: Recording, case: Case) -> str:
     """Words for times and positions that are out of all proportion, as after a wrong prefix."""
     speed, places = speed_in(case.upper), traces.positions
-    size = float(np.hypot(np.ptp(places[::2]), np.ptp(places[1::2])))
+    size = math.hypot(np.ptp(places[::2]), np.ptp(places[1::2]), np.ptp(traces.pairs[4:]))
     steps = np.diff(np.unique(places[2]))
     wavelength, reach = speed * period(traces), speed * traces.duration
     if len(steps) and size < _SMALLEST_SURVEY * wavelength:
@@ -177,9 +185,9 @@ def _pulse(traces: Recording, direct: Reals) -> tuple[Reals, Reals]:
 
 def echo_path(traces: Recording, case: Case, rise: float = 0.0) -> Reals:
     """By way of flat ground that has risen by a share of the lower antenna's height."""
-    source_x, source_y, x, y = traces.positions
+    _, source_y, _, y = traces.positions
     level = case.surface.level + rise * (np.minimum(source_y, y) - case.surface.level)
-    path: Reals = np.hypot(x - source_x, y + source_y - 2 * level)
+    path: Reals = np.hypot(level_offsets(traces.pairs), y + source_y - 2 * level)
     return path
 
 

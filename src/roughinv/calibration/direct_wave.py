@@ -6,7 +6,7 @@ import numpy as np
 
 from roughinv.calibration.coupling import ON_THE_GROUND
 from roughinv.calibration.signals.envelopes import envelope, fronts, offsets, period, ramp, speed_in
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, pair_steps
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 
@@ -42,7 +42,7 @@ def shared_arrival(traces: Recording, case: Case, must_part: bool) -> DirectWave
     peaks, valleys = np.array([_first_peak_and_valley(column) for column in envelopes.T]).T
     if case.upper.speed and np.median(time[peaks] - travel) > _PROMPT * cycle:
         return None
-    steps = traces.positions[2:] - traces.positions[:2]
+    steps = pair_steps(traces.pairs)
     _, group = np.unique(
         np.round(steps / (_SAME_OFFSET * speed * cycle)), axis=1, return_inverse=True
     )

@@ -1,5 +1,6 @@
 """From time traces to the scattered fields of unit sources."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,8 +30,11 @@ from roughinv.calibration.signals.envelopes import offsets, period, speed_in
 from roughinv.calibration.signals.recording import Recording
 from roughinv.calibration.signals.spectra import fade, spectra
 from roughinv.model.arrays import Reals
+from roughinv.model.case.antennas import are_crossed
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import line_sources
+from roughinv.model.case.surfaces import is_areal
+from roughinv.model.data.coverage import with_width
 from roughinv.model.data.echoes import Echoes
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
@@ -58,6 +62,14 @@ class _Parted:
     notes: list[str]
 
 
+def suited_case(case: Case, parts: Sequence[Recording]) -> Case:
+    """With the antennas of the traces' file if it names none, and a width if they spread in z."""
+    antennas = parts[0].origin.antennas
+    if antennas and "axis" in antennas.model_fields_set and not case.antennas.model_fields_set:
+        case = case.model_copy(update={"antennas": antennas})
+    return with_width(case, np.hstack([part.pairs[4:] for part in parts]))
+
+
 def scattered_fields(
     traces: Recording, shot: Recording | None, plate: Recording | None, case: Case
 ) -> Measurements:
@@ -67,6 +79,10 @@ def scattered_fields(
     """
     cell = next((p.origin.cell for p in (shot, plate, traces) if p and p.origin.cell), None)
     traces = positioned(traces, case, cell)
+    case = suited_case(case, [traces])
+    if not is_areal(case.surface):
+        # Where a profile's one line runs is of no account.
+        traces = traces.at(traces.positions, traces.values)
     traces = replace(traces, origin=replace(traces.origin, cell=traces.origin.cell or cell))
     shot = shot and placed_background(shot, traces, case)
     plate = plate and placed_plate(plate, case)
@@ -83,9 +99,6 @@ def scattered_fields(
 def _fields(
     traces: Recording, shot: Recording | None, plate: Recording | None, case: Case
 ) -> Measurements:
-    antennas = traces.origin.antennas
-    if antennas and "axis" in antennas.model_fields_set and not case.antennas.model_fields_set:
-        case = case.model_copy(update={"antennas": antennas})
     check_model(traces, [part for part in (shot, plate) if part], case)
     clipped, parted = clipped_samples(traces.values), _parted(traces, shot, case)
     notes = [*traces.origin.notes, *parted.notes]
@@ -119,8 +132,8 @@ def _fields(
         stop - pulse.emitted,
         shares,
     )
-    source_x, source_y, x, y = echoes.positions
-    source, sources = line_sources(source_x, source_y)
+    source_x, source_y, x, y, source_z, z = echoes.pairs
+    source, sources = line_sources(source_x, source_y, source_z)
     divisor, start, stop, shares = (column.ravel() for column in columns)
     remembered = Echoes(
         divisor,
@@ -128,13 +141,19 @@ def _fields(
         stop,
         shares,
         pulse.calibrated,
-        antennas,
+        traces.origin.antennas,
         traces.origin.track,
         gate.lulls if gate else (),
     )
     rows = frequencies[:, None], source, x, y
     return Measurements(
-        *rows, values, sources, notes=(*notes, *remarks), _assumed=None, _echoes=remembered
+        *rows,
+        values,
+        sources,
+        notes=(*notes, *remarks),
+        receiver_z=z,
+        _assumed=None,
+        _echoes=remembered,
     )
 
 
@@ -166,6 +185,8 @@ def _shot_pulse(parted: _Parted, notes: list[str]) -> Pulse | None:
     name = background.shot.origin.name
     if clipped_samples(background.shot.values).any():
         notes.append(f"{name} is clipped, so it cannot calibrate the source.")
+    elif are_crossed(background.case.antennas):
+        notes.append(f"The dipoles are crossed, so {name} cannot calibrate the source.")
     elif not background.has_finite_wave():
         notes.append(f"The receiver stands on its source in {name}, so it cannot calibrate it.")
     else:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roughinv.calibration.signals.envelopes import offsets, period
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, pair_steps
 from roughinv.calibration.signals.spectra import (
     fade,
     padded_frequencies,
@@ -25,11 +25,12 @@ from roughinv.calibration.signals.spectra import (
 )
 from roughinv.forward.green import green
 from roughinv.forward.scene import Scene, split_by_frequency
-from roughinv.forward.simple_fields import antenna_gap, incident_at_receivers
+from roughinv.forward.simple_fields import incident_at_receivers
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.case.antennas import are_lines
+from roughinv.model.case.antennas import are_crossed, are_lines
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import line_sources
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 
@@ -39,22 +40,45 @@ _SELF_DISTANCE = math.exp(-np.euler_gamma) / 4
 _UNFINISHED = 0.1
 # Below this share of the pulse's spectrum, nothing is worth carrying to another offset.
 _NEGLIGIBLE = 1e-4
+# Offsets that differ by less than this share are the same.
+_SAME = 1e-9
+# Of a metre, beyond which positions differ by rounding alone.
+_DECIMALS = 12
 
 
 def scenes_of(case: Case, pairs: Reals, frequencies: Reals) -> list[Scene]:
-    """``pairs`` has a row for each of a recording's positions."""
-    source, sources = line_sources(pairs[0], pairs[1])
+    """``pairs`` has the rows of a recording's."""
+    source, sources = line_sources(pairs[0], pairs[1], pairs[4])
+    zero = np.zeros(1, complex)
     survey = Measurements(
-        frequencies[:, None], source, pairs[2], pairs[3], np.zeros(1, complex), sources
+        frequencies[:, None], source, pairs[2], pairs[3], zero, sources, receiver_z=pairs[5]
     )
     return split_by_frequency(case, survey)
+
+
+def require_like_pairs(pairs: Reals, case: Case) -> None:
+    """A profile's model would take a shot's antennas to have the same z."""
+    if not is_areal(case.surface) and pair_steps(pairs)[2].round(_DECIMALS).any():
+        raise InputError(
+            "the source and the receiver of this shot differ in z, and those of the data do not. "
+            "Shoot it with the antennas set apart as in the survey."
+        )
 
 
 def modelled(
     field: Callable[[Scene], Complexes], case: Case, pairs: Reals, frequencies: Reals
 ) -> Complexes:
-    """A field at rising frequencies, as (frequency, pair)."""
-    return np.array([field(scene) for scene in scenes_of(case, pairs, frequencies)])
+    """A field of free space or of flat ground at rising frequencies, as (frequency, pair)."""
+    index = np.arange(pairs.shape[1])
+    if is_areal(case.surface):
+        # Such a field depends only on the heights and the offset, which a raster repeats.
+        along, _, across = pair_steps(pairs) / 2
+        centred = np.array([-along, pairs[1], along, pairs[3], -across, across])
+        pairs, index = np.unique(centred.round(_DECIMALS), axis=1, return_inverse=True)
+        centre = {"center": 0.0, "center_z": 0.0}
+        case = case.model_copy(update={"surface": case.surface.model_copy(update=centre)})
+    fields = np.array([field(scene) for scene in scenes_of(case, pairs, frequencies)])
+    return fields[:, index.ravel()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,22 +103,25 @@ class Background:
     @cached_property
     def partners(self) -> Indices:
         """For each trace, the background trace whose antennas stand most like its own."""
-        return nearest_offsets(self.traces.positions, self.shot.positions)[0]
+        return nearest_offsets(self.traces.pairs, self.shot.pairs)[0]
 
     @cached_property
     def moved(self) -> NDArray[np.bool_]:
-        """Whether each trace's antennas are another distance apart than its partner's."""
-        recorded = offsets(self.shot)[self.partners]
-        return ~np.isclose(offsets(self.traces), recorded, rtol=1e-9, atol=0)
+        """Whether each trace's antennas stand otherwise apart than its partner's."""
+        recorded, wanted = offsets(self.shot)[self.partners], offsets(self.traces)
+        # A dipole's direct wave also depends on the direction, as seen from above.
+        was, now = (np.abs(pair_steps(part.pairs)[2]) for part in (self.shot, self.traces))
+        turned = np.abs(now - was[self.partners]) > _SAME * recorded
+        return np.asarray(~np.isclose(wanted, recorded, rtol=_SAME, atol=0) | turned)
 
     def has_finite_wave(self) -> bool:
         """Whether the direct wave can be modelled, which it cannot where antennas overlap."""
         if are_lines(self.case.antennas) and self.shot.origin.cell:
             return True
-        (scene,) = scenes_of(
-            self.case, self.shot.positions[:, self.partners], np.array([1 / period(self.shot)])
-        )
-        return antenna_gap(scene) > 0
+        used = self.shot.select(np.unique(self.partners))
+        (scene,) = scenes_of(self.case, used.pairs, np.array([1 / period(self.shot)]))
+        is_apart = offsets(used).min() > sum(aperture.radius for aperture in scene.apertures)
+        return bool(is_apart) and not are_crossed(self.case.antennas)
 
     def source_spectra(self, frequencies: Reals) -> Complexes:
         received = spectra(self.shot, frequencies, fade(self.shot))[:, self.partners]
@@ -102,6 +129,11 @@ class Background:
 
     def direct_waves(self) -> Reals:
         waves, moved = spectra_for(self.shot, self.traces)[:, self.partners], self.moved
+        if moved.any() and are_crossed(self.case.antennas):
+            raise self.shot.error(
+                "what crossed dipoles receive directly is leakage, which cannot be carried to "
+                "another offset. Give data.background a trace at each of the data's offsets."
+            )
         if moved.any():
             held = np.arange(len(waves)) > 0
             if not are_lines(self.case.antennas):
@@ -116,7 +148,7 @@ class Background:
         """The direct wave of a unit source, as (frequency, trace)."""
         if not are_lines(self.case.antennas):
             try:
-                return modelled(incident_at_receivers, self.case, traces.positions, frequencies)
+                return modelled(incident_at_receivers, self.case, traces.pairs, frequencies)
             except InputError as error:
                 raise traces.error(f"the background cannot serve these offsets. {error}") from None
         distinct, index = np.unique(self._distance(traces), return_inverse=True)
@@ -135,13 +167,9 @@ class Background:
         return distance
 
 
-def nearest_offsets(positions: Reals, among: Reals) -> tuple[Indices, Reals]:
+def nearest_offsets(pairs: Reals, among: Reals) -> tuple[Indices, Reals]:
     """For each antenna pair, which of ``among`` has the closest offset, and how close it is."""
     from scipy.spatial import KDTree
 
-    gap, index = KDTree(_offsets(among).T).query(_offsets(positions).T)
+    gap, index = KDTree(pair_steps(among).T).query(pair_steps(pairs).T)
     return np.asarray(index, dtype=np.intp), np.asarray(gap)
-
-
-def _offsets(positions: Reals) -> Reals:
-    return positions[2:] - positions[:2]

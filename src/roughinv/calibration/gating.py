@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import median as labelled_median
 from scipy.ndimage import median_filter
 
 from roughinv.calibration.later_echoes import end_of_echoes, first_echoes
 from roughinv.calibration.signals.envelopes import envelope, fronts, period, ramp, speed_in
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, level_offsets
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.prefixes import quantity
@@ -156,20 +157,37 @@ def _extent(shape: Reals, lag: Reals, noise: float) -> tuple[int, int, int]:
 
 def ground_heights(traces: Recording, paths: Reals) -> Reals:
     """The level under each pair whose mirror echo has this length."""
-    source_x, source_y, x, y = traces.positions
-    drop = np.sqrt(np.maximum(np.maximum(paths, 0) ** 2 - (x - source_x) ** 2, 0))
+    _, source_y, _, y = traces.positions
+    drop = np.sqrt(np.maximum(np.maximum(paths, 0) ** 2 - level_offsets(traces.pairs) ** 2, 0))
     heights: Reals = (source_y + y - drop) / 2
     return heights
 
 
 def _smooth_paths(traces: Recording, paths: Reals, strong: NDArray[np.bool_]) -> Reals:
     """Every trace's mirror path, over the ground that the strong ones agree on."""
-    source_x, source_y, x, y = traces.positions
-    middle, heights = (source_x + x) / 2, ground_heights(traces, paths)[strong]
-    order = np.argsort(middle[strong], kind="stable")
-    # In an array many pairs share a midpoint.
-    sharing = len(order) // len(np.unique(middle[strong].round(9)))
-    agreed = median_filter(heights[order], _NEIGHBOURS * sharing, mode="nearest")
-    level = np.interp(middle, middle[strong][order], agreed)
-    smooth: Reals = np.hypot(x - source_x, source_y + y - 2 * level)
+    source_x, source_y, x, y, source_z, z = pairs = traces.pairs
+    middle, across = (source_x + x) / 2, (source_z + z) / 2
+    heights = ground_heights(traces, paths)[strong]
+    if np.ptp(across.round(9)):
+        level = _agreed_over_area(np.column_stack([middle, across]), heights, strong)
+    else:
+        order = np.argsort(middle[strong], kind="stable")
+        # In an array many pairs share a midpoint.
+        sharing = len(order) // len(np.unique(middle[strong].round(9)))
+        agreed = median_filter(heights[order], _NEIGHBOURS * sharing, mode="nearest")
+        level = np.interp(middle, middle[strong][order], agreed)
+    smooth: Reals = np.hypot(level_offsets(pairs), source_y + y - 2 * level)
     return smooth
+
+
+def _agreed_over_area(middles: Reals, heights: Reals, strong: NDArray[np.bool_]) -> Reals:
+    """At each midpoint, the median of the heights at the nearest ones that have strong echoes."""
+    from scipy.spatial import KDTree
+
+    places, index = np.unique(middles.round(9), axis=0, return_inverse=True)
+    index = index.ravel()
+    known = np.unique(index[strong])
+    medians = np.asarray(labelled_median(heights, index[strong] + 1, known + 1))
+    count = min(_NEIGHBOURS, len(known))
+    nearest = np.reshape(KDTree(places[known]).query(places, count)[1], (len(places), count))
+    return np.asarray(np.median(medians[nearest], axis=1)[index])

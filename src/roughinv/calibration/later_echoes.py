@@ -31,7 +31,7 @@ _FEW = 16
 
 def _strengths(echoes: Recording, case: Case) -> Reals:
     """Of each interface's echo, relative to the strongest."""
-    (scene,) = scenes_of(case, echoes.positions, np.array([1 / period(echoes)]))
+    (scene,) = scenes_of(case, echoes.pairs, np.array([1 / period(echoes)]))
     strengths = echo_strengths(scene)
     return strengths / (float(strengths.max()) or 1.0)
 

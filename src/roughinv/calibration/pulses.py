@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roughinv.calibration.free_space import Background, modelled
+from roughinv.calibration.free_space import Background, modelled, require_like_pairs
 from roughinv.calibration.gating import Gate
 from roughinv.calibration.signals.envelopes import envelope, fronts, offsets, speed_in
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, level_offsets
 from roughinv.calibration.signals.spectra import spectra
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.model.arrays import Complexes, Reals
+from roughinv.model.case.antennas import are_crossed
 from roughinv.model.case.definition import Case
 from roughinv.model.case.media import Medium
-from roughinv.model.case.surfaces import Surface
+from roughinv.model.case.surfaces import Surface, is_areal
+from roughinv.model.data.coverage import covering_case
 from roughinv.model.data.measurements import Measurements, rows_by_frequency
-from roughinv.model.data.survey import antenna_pairs
+from roughinv.model.data.survey import antenna_pairs, antenna_z
 from roughinv.model.errors import InputError
 
 
@@ -41,7 +43,13 @@ def from_background(background: Background) -> Pulse:
 def over_plate(case: Case, pairs: Reals, frequencies: Reals) -> Complexes:
     """What a unit source gives over a conductor, or for sound a hard plate, at y = 0."""
     plate = Medium(boundary="hard" if case.upper.speed else "conductor")
-    surface = Surface(length=1.0, center=float(pairs[::2].mean()))
+    if are_crossed(case.antennas):
+        raise InputError(
+            "crossed dipoles receive next to nothing from a flat plate, so it cannot calibrate "
+            "them. Remove data.plate, and have the gain estimated."
+        )
+    width = 1.0 if is_areal(case.surface) else None
+    surface = Surface(length=1.0, center=float(pairs[[0, 2]].mean()), width=width)
     return modelled(
         flat_reflection,
         case.model_copy(update={"layers": (), "lower": plate, "surface": surface}),
@@ -57,8 +65,10 @@ def against_plate(data: Measurements, plate: Measurements, case: Case) -> Measur
             "it calibrates only scattered fields of its own kind. Subtract the direct wave from "
             "both, or estimate the gain instead."
         )
-    pairs, held, values = antenna_pairs(plate), plate.frequencies, data.values.copy()
-    if not (pairs[1::2] > 0).all():
+    case, pairs = covering_case(case, data), np.vstack([antenna_pairs(plate), antenna_z(plate)])
+    require_like_pairs(pairs, case)
+    held, values = plate.frequencies, data.values.copy()
+    if not (pairs[[1, 3]] > 0).all():
         raise InputError("the plate lies at y = 0, so every antenna needs a position above that.")
     for rows in rows_by_frequency(data):
         frequency = data.frequency[rows[:1]]
@@ -76,14 +86,14 @@ def against_plate(data: Measurements, plate: Measurements, case: Case) -> Measur
 
 def from_plate(echoes: Recording, gate: Gate, case: Case) -> Pulse:
     """The spectrum that best turns the plate's modelled echoes into its gated ones."""
-    weights, (source_x, source_y, x, y) = gate.weights(echoes.time), echoes.positions
+    weights, pairs = gate.weights(echoes.time), echoes.pairs
 
     def source_spectra(frequencies: Reals) -> Complexes:
-        model = over_plate(case, echoes.positions, frequencies)
+        model = over_plate(case, pairs, frequencies)
         products = np.sum(model.conj() * spectra(echoes, frequencies, weights), axis=1)
         return np.asarray(products / np.sum(np.abs(model) ** 2, axis=1), np.complex128)[:, None]
 
-    travel = np.hypot(x - source_x, y + source_y) / speed_in(case.upper)
+    travel = np.hypot(level_offsets(pairs), pairs[3] + pairs[1]) / speed_in(case.upper)
     shown = replace(echoes, values=echoes.values * weights)
     return Pulse(source_spectra, shown, float(np.median(gate.fronts - travel)))
 

@@ -11,6 +11,7 @@ from roughinv.io.formats.registry import format_of
 from roughinv.io.paths import AnyPath
 from roughinv.io.store.opening import is_hdf5
 from roughinv.io.tables.columns import KeyNeededError
+from roughinv.io.tables.third_axis import ACROSS
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.errors import InputError
 from roughinv.model.units import TimeUnit
@@ -70,6 +71,7 @@ def _summary(glance: Glance) -> dict[str, Any]:
     if traces.source_x is None:
         lacking = f"The case must give the antennas' positions. {how_to_place(traces)}"
         return {**summary, "notes": [*notes, lacking]}
-    for name, values in zip(PLACES, traces.positions, strict=True):
+    names = (*PLACES, *ACROSS) if np.ptp(traces.pairs[4:]) else PLACES
+    for name, values in zip(names, traces.pairs, strict=False):
         summary[name] = {"min": values.min(), "max": values.max()}
     return {**summary, "notes": notes}

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from roughinv.calibration.fields import scattered_fields
-from roughinv.calibration.placement.first_shot import positioned
+from roughinv.calibration.fields import scattered_fields, suited_case
 from roughinv.calibration.placement.fixes import at_fixes
+from roughinv.calibration.placement.raster import in_order, placed_files
 from roughinv.calibration.signals.recording import Origin, Recording, Traces, joined
 from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.formats.pattern_table import with_patterns
@@ -14,6 +14,7 @@ from roughinv.io.formats.registry import format_of
 from roughinv.io.paths import AnyPath
 from roughinv.io.trace_units import check_units
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements, combine
 from roughinv.model.errors import InputError
 
@@ -27,14 +28,14 @@ def read_trace_files(
     parts = [entry.read(path, case.data) for path, entry in files]
     shot, plate, case = _shot("background", case), _shot("plate", case), with_patterns(case)
     check_units([*parts, shot, plate])
-    parts = _at_positions(parts, case, shot, plate)
-    if len(parts) > 1 and (lost := [part for part in parts if part.source_x is None]):
-        raise lost[0].error(
-            "the traces come without their positions, and the case can give those of only one "
-            "file. Name a table of all the traces' positions as data.positions."
+    if len(frames := {part.origin.frame for part in parts} - {None}) > 1:
+        raise InputError(
+            f"The data files were read with different axes: {'; '.join(sorted(map(str, frames)))}. "
+            "Set data.up to the model's axis that points up."
         )
-    cell = next((part.origin.cell for part in (shot, plate) if part), None)
-    placed = [positioned(part, case, cell) for part in parts]
+    placed = _placed(in_order(parts, case), case, shot, plate)
+    # Lines with different times are calibrated apart, and each must keep its z.
+    case = suited_case(case, placed)
     return combine([scattered_fields(traces, shot, plate, case) for traces in joined(placed)])
 
 
@@ -70,15 +71,20 @@ def from_traces(
     for key, given in (("background", background), ("plate", plate)):
         named: dict[str, Any] = {**vars(given), "origin": Origin(key)} if given else {}
         shots.append(Recording(**named) if given else _shot(key, case))
-    (survey,) = _at_positions([Recording(**vars(traces))], case, *shots)
+    (survey,) = _placed([Recording(**vars(traces))], case, *shots)
     return scattered_fields(survey, shots[0], shots[1], with_patterns(case))
+
+
+def _placed(parts: list[Recording], case: Case, *shots: Recording | None) -> list[Recording]:
+    cell = next((shot.origin.cell for shot in shots if shot), None)
+    return placed_files(_at_positions(parts, case, *shots), case, cell)
 
 
 def _at_positions(parts: list[Recording], case: Case, *shots: Recording | None) -> list[Recording]:
     if case.data.positions is None:
         return parts
     try:
-        fixes = read_positions(case.data.positions, case.data)
+        fixes = read_positions(case.data.positions, case.data, is_areal(case.surface))
         return at_fixes(parts, fixes, case, [shot for shot in shots if shot])
     except InputError as error:
         raise InputError(f"data.positions: {error}") from None

@@ -18,6 +18,8 @@ _MOST_ASIDE, _MOST_TURN_DEG = 0.2, 30.0
 _WANDER = 0.3
 # Printed coordinates stray less than this, in metres.
 _NOTABLE_ASIDE = 0.01
+# The quantile of the steps between fixes beyond which they are jumps from line to line.
+_LONG_STEP = 0.75
 
 
 def laid_out(name: str, coordinates: dict[str, Reals]) -> tuple[Reals, Track, str]:
@@ -39,7 +41,8 @@ def laid_out(name: str, coordinates: dict[str, Reals]) -> tuple[Reals, Track, st
         raise InputError(
             f"{name}: the track turns or strays at fix {bad.argmax() + 1:,} of {len(x):,}, "
             f"{x[bad.argmax()]:.3g} m along it, and a profile needs a nearly straight line. Keep "
-            "the fixes of one such line, with their trace numbers: other traces are then left out."
+            "the fixes of one such line, with their trace numbers: other traces are then left out. "
+            "For parallel lines over an area, give surface.width."
         )
     distinct, first = np.unique(x, return_index=True)
     # Beyond its ends the track runs on along its chords, not along its last two fixes.
@@ -56,6 +59,28 @@ def laid_out(name: str, coordinates: dict[str, Reals]) -> tuple[Reals, Track, st
     if (aside := np.abs(local.imag).max()) > _NOTABLE_ASIDE:
         note += f", and the antennas stray up to {aside:.2g} m from that line"
     return x, track, f"{note}. y is the elevation."
+
+
+def laid_over(name: str, coordinates: dict[str, Reals]) -> tuple[Reals, Reals, str]:
+    """For an area: each fix's x along the lines and z to their right, from the first; a note."""
+    points = _on_a_plane(coordinates)
+    steps = np.diff(points)
+    if not (steps := steps[steps != 0]).size:
+        raise InputError(
+            f"{name}: the antennas never move. Check the coordinates and their digits."
+        )
+    # With doubled angles, lines that run to and fro agree. A jump to the next counts as one step.
+    weights = np.minimum(np.abs(steps), np.quantile(np.abs(steps), _LONG_STEP))
+    heading = np.exp(0.5j * np.angle(np.sum(weights * np.exp(2j * np.angle(steps)))))
+    along = (points / heading).real
+    heading *= np.sign(along[np.argmax(np.abs(along) >= np.abs(along).max() / 2)]) or 1
+    local, bearing = points / heading, (90 - np.angle(heading, deg=True)) % 360
+    origin = ", ".join(f"{key} = {values[0]:.12g}" for key, values in coordinates.items())
+    note = (
+        f"{name}: x runs from the first fix ({origin}) on a bearing of {bearing:.2f}°, and z to "
+        "its right. y is the elevation."
+    )
+    return local.real, -local.imag, note
 
 
 def _corners(points: Complexes) -> list[int]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.calibration.coupling import ON_THE_GROUND
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, paired
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.case.receivers import receiver_points, scan_points
 from roughinv.model.case.sources import LineSource
 
 FIRST_SHOT = 'one [[sources]] with kind = "line" and [receivers]'
@@ -19,11 +20,13 @@ _MEND = f"Give {_SHOT_AND_STEPS}"
 
 
 def first_shot(case: Case) -> Reals | None:
-    """A row for each of a recording's positions, if the case describes a shot."""
+    """The rows of a recording's pairs, if the case describes a shot."""
+    if case.scan:
+        return paired(*scan_points(case.scan))[:, :1]
     source = case.sources[0] if len(case.sources) == 1 else None
     if not isinstance(source, LineSource) or case.receivers is None:
         return None
-    return np.stack(np.broadcast_arrays(source.x, source.y, *case.receivers.points()))
+    return paired(np.array([[source.x], [source.y], [source.z]]), receiver_points(case.receivers))
 
 
 def positioned(
@@ -50,11 +53,12 @@ def positioned(
         steps = step, step
     if shots > 1 and None in steps and not still:
         raise traces.error(f"the case does not say how its {shots} shots move. {_MEND}")
-    move = np.array([steps[0] or 0.0, 0.0, steps[1] or 0.0, 0.0])[:, None]
+    move = np.array([steps[0] or 0.0, 0.0, steps[1] or 0.0, 0.0, 0.0, 0.0])[:, None]
     if cell:
         # gprMax rounds positions and steps to whole cells, halves toward zero.
         size = np.tile(cell, 2)[:, None]
-        first, move = (np.sign(v) * np.ceil(np.abs(v) / size - 0.5) * size for v in (first, move))
+        for rows in (first[:4], move[:4]):
+            rows[:] = np.sign(rows) * np.ceil(np.abs(rows) / size - 0.5) * size
     return traces.at(np.hstack([first + shot * move for shot in range(shots)]), traces.values)
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roughinv.calibration.placement.first_shot import first_shot
-from roughinv.calibration.signals.recording import Recording
-from roughinv.model.arrays import Indices, Reals
+from roughinv.calibration.signals.recording import Recording, level_offsets, pair_steps, paired
+from roughinv.model.arrays import Indices, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.data.track import Track
 from roughinv.model.errors import InputError
@@ -29,6 +29,8 @@ class Fixes:
     """The number of the first trace, if the file's format fixes it."""
     track: Track | None = None
     notes: tuple[str, ...] = ()
+    across: Reals | None = None
+    """Two rows, the z of the source and of the receiver; or one, that of the point between them."""
 
 
 def at_fixes(
@@ -37,7 +39,14 @@ def at_fixes(
     """The files' traces, numbered straight through, without those that the fixes do not reach."""
     count = sum(map(len, parts))
     known, notes = _from_zero(fixes, count)
-    reached = (np.arange(count) >= known[0]) & (np.arange(count) <= known[-1])
+    ends = np.cumsum([len(part) for part in parts])[:-1]
+    # Where each file is a line of its own, nothing lies between the end of one and the next.
+    are_lines = case.data.line_spacing or (fixes.across is not None and np.ptp(fixes.across))
+    reached = (
+        np.concatenate([_between(own, known) for own in np.split(np.arange(count), ends)])
+        if are_lines
+        else (np.arange(count) >= known[0]) & (np.arange(count) <= known[-1])
+    )
     if not reached.any():
         raise InputError(
             f"{fixes.name}: it covers traces {fixes.numbers[0]:,} to {fixes.numbers[-1]:,}, and "
@@ -49,19 +58,28 @@ def at_fixes(
             f"{fixes.name}: of {count:,} traces, {between:,} were placed by interpolation"
             f"{'' if reached.all() else left_out}."
         )
-    places = np.array([np.interp(np.arange(count), known, row) for row in fixes.places])
-    ends, placed = np.cumsum([len(part) for part in parts])[:-1], []
+    rows = [*fixes.places, *([] if fixes.across is None else fixes.across)]
+    places, placed = np.array([np.interp(np.arange(count), known, row) for row in rows]), []
     for part, own, kept in zip(
         parts, np.split(places, ends, 1), np.split(reached, ends), strict=True
     ):
         said = [f"{fixes.name} gave the positions.", *fixes.notes, *notes]
-        if len(own) == 2:
+        if fixes.across is None:
+            z = np.zeros((2, len(part))) if part.source_x is None else part.pairs[4:]
+            own = np.vstack([own, z.mean(axis=0) if len(own) == 2 else z])
+        if len(own) == 3:
             half = _offsets(part, fixes, case, shots, said) / 2
-            own = np.vstack([own - half, own + half])
+            own = paired(own - half, own + half)
         origin = replace(part.origin, notes=(*part.origin.notes, *said), track=fixes.track)
         if kept.any():
             placed.append(replace(part, origin=origin).at(own[:, kept], part.values[:, kept]))
     return placed
+
+
+def _between(traces: Indices, known: Indices) -> Mask:
+    """Which of one file's traces lie from its first fix to its last."""
+    own = np.intersect1d(traces, known)
+    return (traces >= own.min(initial=traces[-1] + 1)) & (traces <= own.max(initial=-1))
 
 
 def _from_zero(fixes: Fixes, count: int) -> tuple[Indices, list[str]]:
@@ -87,27 +105,23 @@ def _from_zero(fixes: Fixes, count: int) -> tuple[Indices, list[str]]:
 def _offsets(
     traces: Recording, fixes: Fixes, case: Case, shots: Sequence[Recording], notes: list[str]
 ) -> Reals:
-    """From the source to the receiver, as rows of x and y, by the first that knows it."""
+    """From the source to the receiver, as rows of x, y and z, by the first that knows it."""
     if case.data.separation is not None:
-        return np.array([[case.data.separation], [0.0]])
+        return np.array([[case.data.separation], [0.0], [0.0]])
     if traces.source_x is not None:
-        return traces.positions[2:] - traces.positions[:2]
+        return pair_steps(traces.pairs)
     shot, radar = first_shot(case), traces.origin.radar
     told = [
         ("the case's first shot", None if shot is None else shared_offset(shot)),
         (
             traces.origin.name,
-            np.array([[radar.separation], [0]]) if radar and radar.separation else None,
+            np.array([[radar.separation], [0], [0]]) if radar and radar.separation else None,
         ),
-        *(
-            (one.origin.name, shared_offset(one.positions))
-            for one in shots
-            if one.source_x is not None
-        ),
+        *((one.origin.name, shared_offset(one.pairs)) for one in shots if one.source_x is not None),
     ]
     for name, offset in told:
         if offset is not None:
-            notes.append(f"The antennas are {np.hypot(*offset[:, 0]):.4g} m apart, as in {name}.")
+            notes.append(f"The antennas are {np.linalg.norm(offset):.4g} m apart, as in {name}.")
             return offset
     raise InputError(
         f"{fixes.name} gives one point a trace, and nothing says how far apart the source and the "
@@ -115,10 +129,10 @@ def _offsets(
     )
 
 
-def shared_offset(positions: Reals) -> Reals | None:
-    """A column of x and y, if all the pairs are equally far apart."""
-    offsets = positions[2:] - positions[:2]
-    distance = np.hypot(*offsets)
+def shared_offset(pairs: Reals) -> Reals | None:
+    """A column of x, y and z, if all the pairs are equally far apart."""
+    offsets = pair_steps(pairs)
+    distance = np.hypot(level_offsets(pairs), offsets[1])
     if np.ptp(distance) > _RIGID * distance.max():
         return None
     return offsets[:, [np.argsort(distance)[len(distance) // 2]]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from roughinv.calibration.placement.first_shot import FIRST_SHOT, first_shot, positioned
 from roughinv.calibration.placement.fixes import shared_offset
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, paired
 from roughinv.model.case.definition import Case
 
 
@@ -16,20 +16,21 @@ def placed_background(shot: Recording, traces: Recording, case: Case) -> Recordi
         shot = _like(shot, traces)
     else:
         shot = positioned(shot, case, still=True)
-    if shot.origin.radar and shared_offset(shot.positions) is not None:
+    if shot.origin.radar and shared_offset(shot.pairs) is not None:
         # A radar records many traces of the same shot, whose mean has less noise.
-        return shot.at(shot.positions[:, :1], shot.values.mean(axis=1, keepdims=True))
+        return shot.at(shot.pairs[:, :1], shot.values.mean(axis=1, keepdims=True))
     return shot
 
 
 def _like(shot: Recording, traces: Recording) -> Recording:
-    places = traces.positions
+    places = traces.pairs
+    sent = places[[0, 1, 4]]
     if len(shot) == len(traces):
         return shot.at(places, shot.values)
     if (offset := shared_offset(places)) is not None:
-        pair = np.vstack([places[:2, :1], places[:2, :1] + offset])
+        pair = paired(sent[:, :1], sent[:, :1] + offset)
         return shot.at(np.tile(pair, len(shot)), shot.values)
-    first = (places[:2] == places[:2, :1]).all(axis=0)
+    first = (sent == sent[:, :1]).all(axis=0)
     if len(shot) == first.sum():
         return shot.at(places[:, first], shot.values)
     raise shot.error(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 from scipy.constants import speed_of_light
 
-from roughinv.calibration.signals.recording import Recording
+from roughinv.calibration.signals.recording import Recording, level_offsets
 from roughinv.model.arrays import Reals
 from roughinv.model.case.media import Medium
 
@@ -19,8 +19,8 @@ def speed_in(medium: Medium) -> float:
 
 def offsets(traces: Recording) -> Reals:
     """From each source to its receiver."""
-    source_x, source_y, x, y = traces.positions
-    distance: Reals = np.hypot(x - source_x, y - source_y)
+    pairs = traces.pairs
+    distance: Reals = np.hypot(level_offsets(pairs), pairs[3] - pairs[1])
     return distance
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from roughinv.model.data.track import Track
 from roughinv.model.errors import InputError
 
 POSITIONS = ("source_x", "source_y", "receiver_x", "receiver_y")
+_ACROSS = ("source_z", "receiver_z")
 # The names that files give them.
 TIME, PLACES = "time_s", tuple(f"{name}_m" for name in POSITIONS)
 _FEWEST_SAMPLES = 16
@@ -49,6 +51,8 @@ class Origin:
     track: Track | None = None
     units: frozenset[str] = frozenset()
     """Of the amplitudes, as the file states them. Known ones have been converted to SI."""
+    frame: str | None = None
+    """Which axes of a solver's model were taken for x, y and z."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,8 @@ class Traces:
         values: In any unit, with time along the first axis.
         source_x, source_y, receiver_x, receiver_y: In metres, broadcast against the other axes of
             ``values``. Give all four, or none to have the case give them.
+        source_z, receiver_z: Likewise, across the track, on a raster or on parallel lines. Give
+            both, or neither.
 
     Example:
         >>> import numpy as np
@@ -75,6 +81,8 @@ class Traces:
     source_y: Reals | None = None
     receiver_x: Reals | None = None
     receiver_y: Reals | None = None
+    source_z: Reals | None = None
+    receiver_z: Reals | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +99,14 @@ class Recording(Traces):
                 "time along their first axis."
             )
         arrays = {"time": time, "values": values.reshape(len(time), -1)}
-        given = [name for name in POSITIONS if getattr(self, name) is not None]
-        for name in POSITIONS if given else ():
+        given = [name for name in (*POSITIONS, *_ACROSS) if getattr(self, name) is not None]
+        needed = (*POSITIONS, *_ACROSS) if set(given) & set(_ACROSS) else POSITIONS
+        for name in needed if given else ():
             if name not in given:
-                raise self.error(f"{given[0]} is given and {name} is not. Give all four positions.")
+                count = "four" if needed == POSITIONS else "six"
+                raise self.error(
+                    f"{given[0]} is given and {name} is not. Give all {count} positions."
+                )
             position = self._reals(name)
             try:
                 arrays[name] = np.broadcast_to(position, values.shape[1:] or 1).ravel()
@@ -122,11 +134,19 @@ class Recording(Traces):
         """One row for each of ``POSITIONS``."""
         return np.stack([getattr(self, name) for name in POSITIONS])
 
-    def select(self, columns: Indices | NDArray[np.bool_]) -> "Recording":
-        return self.at(self.positions[:, columns], self.values[:, columns])
+    @property
+    def pairs(self) -> Reals:
+        """Those four rows, and then the z of the source and of the receiver."""
+        z = np.zeros((2, len(self))) if self.source_z is None else (self.source_z, self.receiver_z)
+        return np.vstack([self.positions, np.array(z)])
 
-    def at(self, positions: Reals, values: Reals) -> "Recording":
-        places: dict[str, Any] = dict(zip(POSITIONS, positions, strict=True))
+    def select(self, columns: Indices | NDArray[np.bool_]) -> "Recording":
+        return self.at(self.pairs[:, columns], self.values[:, columns])
+
+    def at(self, pairs: Reals, values: Reals) -> "Recording":
+        """With the six rows of ``pairs``, or the four of ``positions``."""
+        rows = zip_longest((*POSITIONS, *_ACROSS), pairs)
+        places: dict[str, Any] = dict(rows)
         return replace(self, values=values, **places)
 
     def error(self, message: str) -> InputError:
@@ -155,6 +175,23 @@ class Recording(Traces):
         return even
 
 
+def pair_steps(pairs: Reals) -> Reals:
+    """From each source to its receiver, as rows of x, y and z."""
+    return np.asarray(pairs[[2, 3, 5]] - pairs[[0, 1, 4]])
+
+
+def level_offsets(pairs: Reals) -> Reals:
+    """How far apart each source and its receiver are, as seen from above."""
+    along, _, across = pair_steps(pairs)
+    return np.asarray(np.hypot(along, across))
+
+
+def paired(sources: Reals, receivers: Reals) -> Reals:
+    """As a recording's ``pairs``, from rows of x, y and z, which are broadcast together."""
+    (source_x, source_y, source_z), (x, y, z) = np.broadcast_arrays(sources, receivers)
+    return np.array([source_x, source_y, x, y, source_z, z])
+
+
 def joined(parts: Sequence[Recording]) -> list[Recording]:
     """Put traces with the same times and grid side by side, so that they share one band."""
     groups: dict[tuple[object, ...], list[Recording]] = {}
@@ -168,5 +205,5 @@ def _side_by_side(group: Sequence[Recording]) -> Recording:
     name = first.name if len(group) == 1 else f"{first.name} to {last.name}"
     notes = tuple(dict.fromkeys(note for part in group for note in part.origin.notes))
     return replace(group[0], origin=replace(first, name=name, notes=notes)).at(
-        np.hstack([part.positions for part in group]), np.hstack([part.values for part in group])
+        np.hstack([part.pairs for part in group]), np.hstack([part.values for part in group])
     )

@@ -20,7 +20,7 @@ ACROSS = ("source_z_m", "receiver_z_m")
 
 def without_idle_z(path: AnyPath, lines: Sequence[str], header: Header) -> Header:
     """Solvers write a z in two dimensions too. One that is all zero or empty is not read."""
-    places = [at for at, label in enumerate(header.labels) if label.quantity in ACROSS]
+    places = [at for at, label in enumerate(header.labels) if label.quantity in (*ACROSS, "z_m")]
     cells = (row[at] for _, row in data_rows(path, lines, header) for at in places)
     if places and not any(is_number(cell) and real_number(cell) for cell in cells):
         return reduce(Header.without, places, header)

@@ -118,6 +118,11 @@ def are_dipoles(antennas: Antennas) -> bool:
     return all(made_of(side) == "dipoles" for side in sides(antennas))
 
 
+def are_crossed(antennas: Antennas) -> bool:
+    source, receiver = sides(antennas)
+    return are_dipoles(antennas) and source.axis != receiver.axis
+
+
 def check_wave(antennas: Antennas, sound: bool, areal: bool = False) -> None:
     """Refuse antennas that do not suit the kind of wave, each other, or an ``areal`` surface."""
     source, receiver = sides(antennas)
@@ -138,7 +143,7 @@ def check_wave(antennas: Antennas, sound: bool, areal: bool = False) -> None:
                 f'antennas.kind: a "{side.kind}" is for sound; give "dipole", or give speed and '
                 "density in [upper]"
             )
-    if are_dipoles(antennas) and source.axis != receiver.axis and not areal:
+    if are_crossed(antennas) and not areal:
         raise ValueError(
             "antennas.axis: over a profile, crossed dipoles receive nothing from each other; give "
             "both the same axis, or give surface.width"

@@ -58,6 +58,9 @@ class DataOptions(Spec):
             theirs.
         separation: In metres from the source to the receiver, if ``positions`` has one point.
         channel: Which of a radar file's channels to read, from 1.
+        line_spacing: In metres along z, from each file of traces to the next.
+        zigzag: Whether every other line of traces runs backwards.
+        up: The axis of a gprMax model in three dimensions that points up: "x", "y" or "z".
 
     Example:
         >>> roughinv.DataOptions(time_convention="exp(+jwt)", frequency_unit="ghz").frequency_unit
@@ -81,3 +84,6 @@ class DataOptions(Spec):
     positions: Path | None = None
     separation: Number | None = None
     channel: Annotated[Count, Field(ge=1)] | None = None
+    line_spacing: Number | None = None
+    zigzag: bool | None = None
+    up: Annotated[Literal["x", "y", "z"], LowerCase] | None = None

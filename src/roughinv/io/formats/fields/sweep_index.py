@@ -15,6 +15,7 @@ from roughinv.io.tables.columns import VALID
 from roughinv.io.tables.header import best_header
 from roughinv.io.tables.rows import read_table
 from roughinv.io.tables.text import read_text
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.definition import Case
@@ -66,7 +67,7 @@ def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
     if not known.all():
         notes.append(f"Left out {np.sum(~known)} of {len(known)} points as NaN or infinite.")
     file = file[known]
-    source, sources = line_sources(positions[0], positions[1])
+    source, sources = line_sources(positions[0], positions[1], positions[4])
     data = Measurements(
         # The same frequency written in two units differs in its last bits.
         np.concatenate([sweep.frequency for sweep in sweeps])[known].round(3),
@@ -76,21 +77,24 @@ def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
         fields[known].conj(),
         sources,
         notes=tuple(notes),
+        receiver_z=positions[5, file],
         _assumed="exp(+jwt)",
     )
     return replace(interpreted(data, case), total=False) if case and options.background else data
 
 
 def _listed(path: AnyPath, options: DataOptions) -> tuple[list[Sweep], Reals, tuple[str, ...]]:
-    """The sweeps of an index, a row for each of ``PLACES``, and the table's notes."""
-    table = read_table(path, ("file", *PLACES), (VALID,), options, text=("file",))
+    """The sweeps of an index, the rows of their pairs of antennas, and the table's notes."""
+    table = read_table(path, ("file", *PLACES), (*ACROSS, VALID), options, text=("file",))
+    table = with_checked_z(table)
     sweeps = []
     for row, name in enumerate(table.columns["file"].tolist()):
         try:
             sweeps.append(read_sweep(Path(path).parent / name.replace("\\", "/")))
         except InputError as error:
             raise InputError(f"{path}, {table.place(row)}: {error}") from None
-    return sweeps, np.stack([table.columns[name] for name in PLACES]), table.notes
+    rows = [table.columns.get(name, np.zeros(len(sweeps))) for name in (*PLACES, *ACROSS)]
+    return sweeps, np.stack(rows), table.notes
 
 
 def _partners(

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from roughinv.calibration.placement.along_track import laid_out
+from roughinv.calibration.placement.along_track import laid_out, laid_over
 from roughinv.calibration.placement.fixes import Fixes
 from roughinv.calibration.signals.recording import PLACES
 from roughinv.io.formats.places.gps_logs import ELEVATION, TRACE, read_log
 from roughinv.io.paths import AnyPath
 from roughinv.io.tables.cells import real_number
-from roughinv.io.tables.column_names import unit_kind
+from roughinv.io.tables.column_names import column_name, unit_kind
 from roughinv.io.tables.columns import VALID, Columns, data_unit_key, in_si, without_gaps
 from roughinv.io.tables.header import best_header, find_header
 from roughinv.io.tables.rows import read_rows
 from roughinv.io.tables.text import read_text
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z, without_idle_z
 from roughinv.model.arrays import Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.data.track import EASTING, LATITUDE, LONGITUDE, NORTHING, Track
@@ -36,23 +37,33 @@ _COARSE_DECIMALS = 6
 _ELEVATIONS = "Any error in an elevation goes straight into the surface."
 
 
-def read_positions(path: AnyPath, options: DataOptions) -> Fixes:
+def read_positions(path: AnyPath, options: DataOptions, areal: bool = False) -> Fixes:
     table, rows, first = _numbered(path, options)
     columns, notes, track = table.columns, table.notes, None
-    if ELEVATION in columns:
+    across = [columns[name] for name in (*ACROSS, "z_m") if name in columns]
+    if ELEVATION in columns and areal:
+        x, z, note = laid_over(str(path), _on_the_map(table))
+        places, across, notes = [x, columns[ELEVATION]], [z], (*notes, f"{note} {_ELEVATIONS}")
+    elif ELEVATION in columns:
         x, track, note = _along_track(table)
         places, notes = [x, columns[ELEVATION]], (*notes, f"{note} {_ELEVATIONS}")
     elif "x_m" in columns:
         places = [columns[name] for name in _MIDPOINTS]
     else:
         places = [columns[name if name in columns else "height_m"] for name in PLACES]
+        across = across * 2 if len(across) == 1 else across
     numbers = columns[TRACE].astype(np.intp)
-    return Fixes(str(path), numbers, np.array(places), rows, first, track, notes)
+    z_rows = np.array(across) if across else None
+    return Fixes(str(path), numbers, np.array(places), rows, first, track, notes, z_rows)
 
 
 def _along_track(table: Columns) -> tuple[Reals, Track, str]:
+    return laid_out(str(table.path), _on_the_map(table))
+
+
+def _on_the_map(table: Columns) -> dict[str, Reals]:
     named = (LATITUDE, LONGITUDE) if LATITUDE in table.columns else (EASTING, NORTHING)
-    return laid_out(str(table.path), {name: table.columns[name] for name in named})
+    return {name: table.columns[name] for name in named}
 
 
 def _numbered(path: AnyPath, options: DataOptions) -> tuple[Columns, int | None, int | None]:
@@ -63,7 +74,7 @@ def _numbered(path: AnyPath, options: DataOptions) -> tuple[Columns, int | None,
     if TRACE not in table.columns:
         rows, first = len(table.lines), 0
         table = replace(table, columns={**table.columns, TRACE: np.arange(rows, dtype=np.float64)})
-    table = _in_metres(without_gaps(table, options), options)
+    table = _in_metres(with_checked_z(without_gaps(table, options)), options)
     number = table.columns[TRACE]
     bad = (number % 1 != 0) | (number < 0) | (number > MAX_TRACES)
     table.refuse(TRACE, bad, "Give the trace's number, from 0.")
@@ -78,13 +89,22 @@ def _read_table(path: AnyPath, lines: Sequence[str]) -> Columns:
             f"{path}: no line names the columns. Add a header with {', '.join(PLACES)}; or with "
             "x_m and height_m; or with latitude, longitude and elevation_m."
         )
-    header = find_header(path, lines, form, (TRACE, VALID))
+    optional = (TRACE, VALID, *(ACROSS if form == PLACES else ()))
+    header = find_header(path, lines, form, optional)
+    if "height_m" in form:
+        # Beside a height that is plainly one, z runs across the track.
+        wider = find_header(path, lines, ("z_m", *form), optional)
+        heights = [column_name(one.text) for one in wider.labels if one.quantity == "height_m"]
+        if heights and heights[0].split("_")[0] != "y":
+            header, optional = wider, (*optional, "z_m")
+    header = without_idle_z(path, lines, header)
     if form == _MIDPOINTS and header.names.count("height_m") > 1:
         raise InputError(
-            f"{path}: more than one column may be the height. Keep only x and height or, if these "
-            "are a map's coordinates, name them easting, northing and elevation."
+            f"{path}: more than one column may be the height. Name it height_m, and any position "
+            "across the track z_m or, if these are a map's coordinates, name them easting, "
+            "northing and elevation."
         )
-    return read_rows(path, lines, header, form, (TRACE, VALID), dict.fromkeys(_LIMITS, _angle))
+    return read_rows(path, lines, header, form, optional, dict.fromkeys(_LIMITS, _angle))
 
 
 def _in_metres(table: Columns, options: DataOptions) -> Columns:

@@ -39,7 +39,7 @@ class Radargram:
     """What else ``info`` shows."""
     notes: tuple[str, ...] = ()
     places: Callable[[Indices], Reals] | None = None
-    """Their four positions, if the file has them."""
+    """The rows of their ``pairs``, if the file has them."""
 
     def recording(self, numbers: Indices) -> Recording:
         check_input_size(self.path, 8 * len(numbers) * self.samples)

@@ -192,7 +192,8 @@ def _has_places(headers: _Headers) -> bool:
 def _places(headers: _Headers, unit: float, divided: bool) -> Reals:
     x = _scaled(headers, _COORDINATES[::2], _COORDINATE_SCALAR, divided)
     y = _scaled(headers, _ELEVATIONS, _ELEVATION_SCALAR, divided)
-    return np.array([x[0], y[0], x[1], y[1]], dtype=np.float64) * unit
+    z = _scaled(headers, _COORDINATES[1::2], _COORDINATE_SCALAR, divided)
+    return np.array([x[0], y[0], x[1], y[1], z[0], z[1]], dtype=np.float64) * unit
 
 
 FORMAT = radar_format("SEG-Y", [".sgy", ".segy"], read_line)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from roughinv.calibration.signals.recording import Origin, Recording
+from roughinv.calibration.signals.recording import Origin, Recording, paired
 from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.paths import AnyPath, check_input_size
 from roughinv.io.store.opening import is_hdf5, open_any_file, unpacked_size
@@ -64,26 +64,42 @@ def read_gprmax(path: AnyPath, options: DataOptions) -> Recording:
         if source:
             receivers = np.stack([_position(file, f"rxs/{name}") for name in names], axis=1)
             points = np.array(np.broadcast_arrays(_position(file, source)[:, None], receivers))
-        mode = _mode(path, file, file["rxs"][names[0]], source, points)
+        mode = _mode(path, file, file["rxs"][names[0]], source, points, options.up)
         _check_source(path, file, source, mode)
         samples = [_samples(path, file["rxs"][name], mode) for name in names]
         values = np.stack(samples, axis=-1)
         time = float(file.attrs["dt"]) * np.arange(len(values), dtype=np.float64)
         size = file.attrs.get("dx_dy_dz", file.attrs.get("dx, dy, dz"))
     cell = None if size is None else (float(size[mode.plane[0]]), float(size[mode.plane[1]]))
-    source_x = source_y = x = y = None
-    if points is not None and cell:
-        placed = points[..., list(mode.plane)] + np.multiply(mode.shift, cell)
-        (source_x, source_y), (x, y) = np.moveaxis(placed, -1, 1)
     read_as = mode.polarization or "a dipole's field"
     up = _AXES[mode.plane[1]]
     note = f"gprMax's {mode.component} was read as {read_as}, with its {up} axis pointing up."
-    origin = Origin(str(path), mode.polarization, cell, len(names), (note,), mode.antennas)
-    return Recording(time, values, source_x, source_y, x, y, origin=origin)
+    across, frame = 3 - sum(mode.plane), None
+    if mode.antennas:
+        frame = f"its {_AXES[mode.plane[0]]} along the track and its {up} up"
+    origin = Origin(
+        str(path), mode.polarization, cell, len(names), (note,), mode.antennas, frame=frame
+    )
+    traces = Recording(time, values, origin=origin)
+    if points is None or cell is None:
+        return traces
+    placed = points[..., [*mode.plane, across]] + [*np.multiply(mode.shift, cell), 0.0]
+    if mode.antennas is None:
+        placed[..., 2] = 0
+    elif mode.antennas.axis == "z":
+        # Yee's grid has the field half a cell along its own direction.
+        placed[..., 2] += float(size[across]) / 2
+    sources, receivers = np.moveaxis(placed, -1, 1).reshape(2, 3, -1)
+    return traces.at(paired(sources, receivers), traces.values)
 
 
 def _mode(
-    path: AnyPath, file: h5py.File, receiver: h5py.Group, source: str | None, points: Reals | None
+    path: AnyPath,
+    file: h5py.File,
+    receiver: h5py.Group,
+    source: str | None,
+    points: Reals | None,
+    given_up: str | None,
 ) -> _Mode:
     cells = file.attrs.get("nx_ny_nz", file.attrs.get("nx, ny, nz"))
     if cells is not None and min(cells) in _MODES:
@@ -100,12 +116,21 @@ def _mode(
     excitation = file.get(f"{source}/excitation")
     stated = _text(excitation.attrs.get("Polarisation")) if excitation is not None else None
     dipole = _AXES.index(stated) if stated in tuple(_AXES) else int(power.argmax())
-    if points is None:
+    if given_up:
+        up = _AXES.index(given_up)
+        if dipole == up:
+            raise InputError(
+                f"{path}: the dipoles lie along {given_up}, which data.up says is upright. They "
+                "must be level: correct the key, or the model."
+            )
+        track = int(up == 0)
+    elif points is None:
         plane = (0, 1 if dipole == 2 else 2)
         return _Mode(
             f"E{_AXES[dipole]}", plane, (0, 0), _ELECTRIC_SOURCES, None, Antennas(kind="dipole")
         )
-    track, up = _frame(path, file, points, dipole, receiver)
+    else:
+        track, up = _frame(path, file, points, dipole, receiver)
     antennas = Antennas(kind="dipole", axis="x" if dipole == track else "z")
     shift = (0.5 if dipole == track else 0.0, 0.0)
     return _Mode(f"E{_AXES[dipole]}", (track, up), shift, _ELECTRIC_SOURCES, None, antennas)
@@ -124,13 +149,13 @@ def _frame(
             raise InputError(
                 f"{path}: the dipoles must be level, and stand in one vertical plane along the "
                 f"track. These lie along {_AXES[dipole]}, and are spread along "
-                f"{' and '.join(_AXES[axis] for axis in sorted([track, *varying]))}."
+                f"{' and '.join(_AXES[axis] for axis in sorted([track, *varying]))}. For an area, set data.up."
             )
         if dipole == track and not np.ptp(points[0, ..., varying[0]]):
             raise InputError(
                 f"{path}: the source and the receiver are apart along {_AXES[varying[0]]}, as if "
                 "side by side. They must stand in one vertical plane, one behind the other along "
-                "the track."
+                "the track. For an area, set data.up."
             )
         return track, varying[0]
     # Ground leaves one of the two crossed fields symmetric, and adds an echo to the upright one.

@@ -17,6 +17,7 @@ from roughinv.io.tables.columns import Columns, amplitude_units, data_unit_key, 
 from roughinv.io.tables.header import Header, best_header, find_header
 from roughinv.io.tables.rows import data_rows, read_rows
 from roughinv.io.tables.text import read_text
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z, without_idle_z
 from roughinv.model.arrays import Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.errors import InputError
@@ -48,9 +49,10 @@ def read_trace_table(path: AnyPath, options: DataOptions) -> Recording:
     lines = read_text(path).split("\n")
     if capture := find_capture(lines):
         return _by_columns(_captured(path, capture), options)
-    header = find_header(path, lines, (TIME,), _LONG[1:])
+    header = find_header(path, lines, (TIME,), (*_LONG[1:], *ACROSS))
     if header.quantities & set(PLACES):
-        return _by_rows(_whole(read_rows(path, lines, header, _LONG), options))
+        table = read_rows(path, lines, without_idle_z(path, lines, header), _LONG, ACROSS)
+        return _by_rows(_whole(table, options))
     return _by_columns(_read_wide(path, lines, _with_trace_units(header)), options)
 
 
@@ -60,7 +62,7 @@ def _whole(table: Columns, options: DataOptions) -> Columns:
         table = table.select(np.arange(1, len(table.lines)))
     for name, column in table.columns.items():
         table.refuse(name, ~np.isfinite(column), "A trace needs a number for every sample.")
-    return in_si(table, data_unit_key(options))
+    return in_si(with_checked_z(table), data_unit_key(options))
 
 
 def _origin(table: Columns) -> Origin:
@@ -184,7 +186,9 @@ def _by_columns(table: Columns, options: DataOptions) -> Recording:
 
 
 def _by_rows(table: Columns) -> Recording:
-    places = np.column_stack([table.columns[name] for name in PLACES])
+    places = np.column_stack(
+        [table.columns[name] for name in (*PLACES, *ACROSS) if name in table.columns]
+    )
     pairs, trace = np.unique(places, axis=0, return_inverse=True)
     time, sample = np.unique(table.columns[TIME], return_inverse=True)
     slot = sample * len(pairs) + trace.ravel()
@@ -194,8 +198,7 @@ def _by_rows(table: Columns) -> Recording:
     partial = np.bincount(sample)[sample] < len(pairs)
     table.refuse(TIME, partial, "Other traces lack this time. Give them all the same times.")
     values = table.columns["amplitude"][np.argsort(slot)].reshape(len(time), -1)
-    source_x, source_y, x, y = pairs.T
-    return Recording(time, values, source_x, source_y, x, y, origin=_origin(table))
+    return Recording(time, values, origin=_origin(table)).at(pairs.T, values)
 
 
 FORMAT = TraceFormat(is_trace_table, read_trace_table)
