@@ -79,7 +79,8 @@ def at_fixes(
 def _between(traces: Indices, known: Indices) -> Mask:
     """Which of one file's traces lie from its first fix to its last."""
     own = np.intersect1d(traces, known)
-    return (traces >= own.min(initial=traces[-1] + 1)) & (traces <= own.max(initial=-1))
+    first, last = int(own.min(initial=traces[-1] + 1)), int(own.max(initial=-1))
+    return (traces >= first) & (traces <= last)
 
 
 def _from_zero(fixes: Fixes, count: int) -> tuple[Indices, list[str]]:

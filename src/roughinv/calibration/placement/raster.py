@@ -16,13 +16,23 @@ from roughinv.model.errors import InputError
 def in_order(parts: Sequence[Recording], case: Case) -> list[Recording]:
     """A shell lists line10 before line2, which would put the lines in the wrong places."""
     names = [part.origin.name for part in parts]
-    goes_by_order = case.data.line_spacing or (case.scan and parts[0].source_x is None)
     counted = sorted(parts, key=lambda part: _by_number(part.origin.name))
-    is_sorted = names in (sorted(names), sorted(names, key=_as_a_locale_sorts))
-    if not goes_by_order or not is_sorted or counted == list(parts):
+    if names not in (sorted(names), sorted(names, key=_as_a_locale_sorts)) or counted == list(
+        parts
+    ):
         return list(parts)
-    note = "The files were put in the order of the numbers in their names."
-    return [_noted(part, note) for part in counted]
+    if case.data.positions:
+        # The table may well have been made in this very order.
+        late = next(one for one, other in zip(parts, counted, strict=True) if one is not other)
+        note = (
+            "data.positions numbers the traces through the files as they were named, in which "
+            f"{late.origin.name} comes before lower numbers. Check that order."
+        )
+        return [_noted(part, note) for part in parts]
+    if case.data.line_spacing or (case.scan and parts[0].source_x is None):
+        note = "The files were put in the order of the numbers in their names."
+        return [_noted(part, note) for part in counted]
+    return list(parts)
 
 
 def _by_number(name: str) -> str:

@@ -188,3 +188,19 @@ def test_early_files_that_do_not_name_their_maker(tmp_path):
         file.attrs["dx, dy, dz"] = file.attrs.pop("dx_dy_dz")
     assert (describe(merged), describe(shot)) == wanted
     assert wanted[1]["source_x_m"]["min"] == pytest.approx(0.66)
+
+
+def test_shots_on_a_raster_keep_the_third_axis(tmp_path):
+    paths = [shutil.copyfile(DATA / "ez.h5", tmp_path / f"{line}.h5") for line in range(2)]
+    with h5py.File(paths[1], "r+") as file:
+        for group in (file["srcs/src1"], *file["rxs"].values()):
+            group.attrs["Position"] = group.attrs["Position"] + [0, 0, 0.1]
+    for up in (None, "y"):
+        options = {"background": DATA / "ez_air.h5", "up": up}
+        data = read_data(*paths, case=roughinv.Case(lower={"permittivity": 4}, data=options))
+        assert np.ptp(data.receiver_z) == pytest.approx(0.1)
+        assert np.unique([source.z for source in data.sources]) == pytest.approx(
+            np.unique(data.receiver_z)
+        )
+    with pytest.raises(InputError, match=r"data\.up says is upright"):
+        read_data(*paths, case=roughinv.Case(lower={}, data={"up": "z"}))

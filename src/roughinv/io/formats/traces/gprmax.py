@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from roughinv.calibration.signals.recording import Origin, Recording, paired
+from roughinv.calibration.signals.recording import Origin, Recording
 from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.paths import AnyPath, check_input_size
 from roughinv.io.store.opening import is_hdf5, open_any_file, unpacked_size
@@ -80,17 +80,16 @@ def read_gprmax(path: AnyPath, options: DataOptions) -> Recording:
     origin = Origin(
         str(path), mode.polarization, cell, len(names), (note,), mode.antennas, frame=frame
     )
-    traces = Recording(time, values, origin=origin)
     if points is None or cell is None:
-        return traces
+        return Recording(time, values, origin=origin)
     placed = points[..., [*mode.plane, across]] + [*np.multiply(mode.shift, cell), 0.0]
     if mode.antennas is None:
         placed[..., 2] = 0
     elif mode.antennas.axis == "z":
         # Yee's grid has the field half a cell along its own direction.
         placed[..., 2] += float(size[across]) / 2
-    sources, receivers = np.moveaxis(placed, -1, 1).reshape(2, 3, -1)
-    return traces.at(paired(sources, receivers), traces.values)
+    (source_x, source_y, source_z), (x, y, z) = np.moveaxis(placed, -1, 1)
+    return Recording(time, values, source_x, source_y, x, y, source_z, z, origin=origin)
 
 
 def _mode(
@@ -149,7 +148,8 @@ def _frame(
             raise InputError(
                 f"{path}: the dipoles must be level, and stand in one vertical plane along the "
                 f"track. These lie along {_AXES[dipole]}, and are spread along "
-                f"{' and '.join(_AXES[axis] for axis in sorted([track, *varying]))}. For an area, set data.up."
+                f"{' and '.join(_AXES[axis] for axis in sorted([track, *varying]))}. For an "
+                "area, set data.up."
             )
         if dipole == track and not np.ptp(points[0, ..., varying[0]]):
             raise InputError(
