@@ -188,6 +188,9 @@ def _agreed_over_area(middles: Reals, heights: Reals, strong: NDArray[np.bool_])
     index = index.ravel()
     known = np.unique(index[strong])
     medians = np.asarray(labelled_median(heights, index[strong] + 1, known + 1))
-    count = min(_NEIGHBOURS, len(known))
+    # At an edge the neighbours lie to one side, and would pull a slope's heights towards theirs.
+    terms = np.column_stack([places - places[known].mean(axis=0), np.ones(len(places))])
+    plane = terms @ np.linalg.lstsq(terms[known], medians, rcond=None)[0]
+    count, relief = min(_NEIGHBOURS, len(known)), medians - plane[known]
     nearest = np.reshape(KDTree(places[known]).query(places, count)[1], (len(places), count))
-    return np.asarray(np.median(medians[nearest], axis=1)[index])
+    return np.asarray((plane + np.median(relief[nearest], axis=1))[index])

@@ -8,11 +8,12 @@ from helpers import radar_files
 from helpers.physics import distance
 from helpers.pulse_echo import SPEED, TIME, arrival, water_case
 
-from roughinv import InputError, Traces, from_traces, read_data
+from roughinv import DataOptions, InputError, Traces, from_traces, read_data
 from roughinv.calibration.placement.along_track import laid_over
 from roughinv.calibration.placement.raster import in_order, placed_files
 from roughinv.calibration.signals.recording import Origin, Recording
 from roughinv.io.describe import describe
+from roughinv.io.formats.places.position_table import read_positions
 from roughinv.io.formats.registry import format_of
 from roughinv.model.data.interpretation import completed_case
 from roughinv.model.data.survey import antenna_pairs, antenna_z
@@ -79,7 +80,7 @@ def test_the_gate_follows_each_line():
     (source_x, source_y, x, y), (source_z, z) = antenna_pairs(data), antenna_z(data)
     path = mirror_paths(np.array([source_x, source_y, source_z]), np.array([x, y, z]))
     # The lines' echoes are two periods apart.
-    assert np.ptp(data._echoes.start - path / SPEED) < 0.6e-6
+    assert np.ptp(data._echoes.start - path / SPEED) < 0.1e-6
 
 
 def test_a_whole_record_keeps_few_frequencies():
@@ -144,6 +145,11 @@ def test_positions_give_z_and_nothing_lies_between_files(tmp_path, background):
     assert set(data.receiver_z) == set(Z)
 
 
+def test_a_coordinate_that_is_not_read_is_noted(tmp_path):
+    (table := tmp_path / "p.csv").write_text("x_m,y_m,height_m\n0,0,1\n0,1,1\n")
+    assert "y_m varies, and was not used" in read_positions(table, DataOptions()).notes[0]
+
+
 def test_lines_with_other_times_keep_their_z(tmp_path, background):
     files = lines_in(tmp_path)
     np.savez(files[1], time_s=TIME[:-9], traces=np.load(files[1])["traces"][:-9])
@@ -157,7 +163,7 @@ def test_a_radars_lines_take_their_step_from_the_header(tmp_path):
     parts = []
     for number, count in enumerate((4, 3)):
         path = tmp_path / f"{number}.DZT"
-        radar_files.dzt(path, 1000 * arrival(np.full(count, 0.01)), 1e-10, per_metre=10.0)
+        radar_files.dzt(path, 1000 * arrival(np.full(count, 0.01)).T, 1e-10, per_metre=10.0)
         parts.append(format_of(path).read(path, case.data))
     there, back = (line.pairs for line in placed_files(in_order(parts, case), case, None))
     assert there[0] + 7e-3 == pytest.approx([0, 0.1, 0.2, 0.3])

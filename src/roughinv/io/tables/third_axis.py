@@ -48,6 +48,18 @@ def with_checked_z(table: Columns) -> Columns:
     return replace(table, columns=columns, labels=labels, notes=notes)
 
 
+def with_unread_axes(table: Columns) -> Columns:
+    """For a table whose spare columns bring no note: one for a coordinate that varies."""
+    names = "z_m" if "height_m" in table.columns else " and ".join(ACROSS)
+    notes = [
+        f"{table.path}: the column {name} varies, and was not used. The height is y, and across "
+        f"the track give {names}."
+        for name, sample in table.unused.items()
+        if {"y", "z", "height"} & set(name.split("_")) and len(np.unique(sample)) > 1
+    ]
+    return replace(table, notes=(*table.notes, *notes))
+
+
 def _require_y_up(table: Columns, given: list[str]) -> tuple[str, ...]:
     """The documented names say which is the height. Under others, the numbers must show it."""
     heights = [name.replace("_z_", "_y_") for name in given]

@@ -139,7 +139,7 @@ def _tapered(terrain: Terrain, x: Reals, z: Reals, fraction: float) -> Terrain:
         ramp = fraction * (stop - start) / 2
         # Twice as close as the given points, so that the product loses nothing of them.
         count = math.ceil(2 * (stop - start) / np.median(np.diff(points))) + 1
-        axes.append(_with_ramps(np.linspace(start, stop, count), ramp))
+        axes.append(_with_ramps(np.linspace(start, stop, min(count, 4 * len(points))), ramp))
         windows.append(tukey(axes[-1], start, stop, ramp))
         detail = min(detail, ramp / 4)
     along, across = axes

@@ -15,7 +15,7 @@ from roughinv.io.tables.columns import VALID
 from roughinv.io.tables.header import best_header
 from roughinv.io.tables.rows import read_table
 from roughinv.io.tables.text import read_text
-from roughinv.io.tables.third_axis import ACROSS, with_checked_z
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z, with_unread_axes
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.case.definition import Case
@@ -86,7 +86,7 @@ def read_sweep_index(path: AnyPath, case: Case | None) -> Measurements:
 def _listed(path: AnyPath, options: DataOptions) -> tuple[list[Sweep], Reals, tuple[str, ...]]:
     """The sweeps of an index, the rows of their pairs of antennas, and the table's notes."""
     table = read_table(path, ("file", *PLACES), (*ACROSS, VALID), options, text=("file",))
-    table = with_checked_z(table)
+    table = with_unread_axes(with_checked_z(table))
     sweeps = []
     for row, name in enumerate(table.columns["file"].tolist()):
         try:

@@ -17,7 +17,7 @@ from roughinv.io.tables.columns import VALID, Columns, data_unit_key, in_si, wit
 from roughinv.io.tables.header import best_header, find_header
 from roughinv.io.tables.rows import read_rows
 from roughinv.io.tables.text import read_text
-from roughinv.io.tables.third_axis import ACROSS, with_checked_z, without_idle_z
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z, with_unread_axes, without_idle_z
 from roughinv.model.arrays import Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.data.track import EASTING, LATITUDE, LONGITUDE, NORTHING, Track
@@ -104,7 +104,8 @@ def _read_table(path: AnyPath, lines: Sequence[str]) -> Columns:
             "across the track z_m or, if these are a map's coordinates, name them easting, "
             "northing and elevation."
         )
-    return read_rows(path, lines, header, form, optional, dict.fromkeys(_LIMITS, _angle))
+    table = read_rows(path, lines, header, form, optional, dict.fromkeys(_LIMITS, _angle))
+    return table if form in _ON_A_MAP else with_unread_axes(table)
 
 
 def _in_metres(table: Columns, options: DataOptions) -> Columns:

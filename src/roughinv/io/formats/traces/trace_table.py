@@ -17,7 +17,7 @@ from roughinv.io.tables.columns import Columns, amplitude_units, data_unit_key, 
 from roughinv.io.tables.header import Header, best_header, find_header
 from roughinv.io.tables.rows import data_rows, read_rows
 from roughinv.io.tables.text import read_text
-from roughinv.io.tables.third_axis import ACROSS, with_checked_z, without_idle_z
+from roughinv.io.tables.third_axis import ACROSS, with_checked_z, with_unread_axes, without_idle_z
 from roughinv.model.arrays import Reals
 from roughinv.model.case.data_options import DataOptions
 from roughinv.model.errors import InputError
@@ -52,7 +52,7 @@ def read_trace_table(path: AnyPath, options: DataOptions) -> Recording:
     header = find_header(path, lines, (TIME,), (*_LONG[1:], *ACROSS))
     if header.quantities & set(PLACES):
         table = read_rows(path, lines, without_idle_z(path, lines, header), _LONG, ACROSS)
-        return _by_rows(_whole(table, options))
+        return _by_rows(_whole(with_unread_axes(table), options))
     return _by_columns(_read_wide(path, lines, _with_trace_units(header)), options)
 
 
