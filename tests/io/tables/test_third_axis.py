@@ -76,3 +76,10 @@ def test_a_raster_is_an_array_with_a_vector_a_side(tmp_path, lines, axes):
     data = read_data(tmp_path / "f.npz", case=Case(**CASE, data={"axes": axes}))
     assert len(data.sources) == 3 * lines
     assert (data.values == data.frequency * (data.receiver_x - 0.5 + 1j * antenna_z(data)[0])).all()
+
+
+def test_an_index_of_sweeps_has_z_too(tmp_path):
+    (tmp_path / "a.s1p").write_text("# GHz S RI R 50\n1 0.1 0.2\n")
+    rows = [f"a.s1p,0,1,{z},0,1,{z + 1}" for z in (2, 4)]
+    (tmp_path / "index.csv").write_text("\n".join([f"file,{NAMED}", *rows]))
+    assert antenna_z(read_data(tmp_path / "index.csv")).tolist() == [[2, 4], [3, 5]]

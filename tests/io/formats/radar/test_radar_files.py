@@ -148,6 +148,9 @@ def test_segy_headers_give_the_positions(tmp_path, scalar, feet):
     words += [(45, "i4", y), (41, "i4", y + 5)]
     traces = read(segy(tmp_path / "a.sgy", section(), STEP, words=words, feet=feet))
     np.testing.assert_allclose(traces.positions, size * np.array([x, y, x + 120, y + 5]))
+    words += [(77, "i4", 300), (85, "i4", 300)]
+    beside = read(segy(tmp_path / "a.sgy", section(), STEP, words=words, feet=feet))
+    np.testing.assert_allclose(beside.pairs[4:], 300 * size)
 
 
 def test_ibm_floats_are_read_and_other_floats_under_their_code_are_refused(tmp_path):
