@@ -13,6 +13,7 @@ include "crossing.pxi"
 include "point_matching.pxi"
 include "frechet.pxi"
 include "fixed_field.pxi"
+include "planes.pxi"
 
 FRECHET_BATCH = BATCH
 

@@ -49,8 +49,14 @@ def lit_span(case: Case, data: Measurements, ground: Profile) -> tuple[float, fl
 def resolvable_basis(scenes: list[Scene]) -> SplineBasis:
     """Splines that vanish at the ends of the span, like the surface."""
     start, stop = scenes[0].span
-    fastest = _HEADROOM * max(_fastest_ripple(scene) for scene in scenes)
-    if scenes[0].open_ends:
+    fastest = max(_fastest_ripple(scene) for scene in scenes)
+    return basis_over(start, stop, fastest, scenes[0].open_ends)
+
+
+def basis_over(start: float, stop: float, ripple: float, open_ends: bool) -> SplineBasis:
+    """For ripples up to this wavenumber."""
+    fastest = _HEADROOM * ripple
+    if open_ends:
         # A plane's splines fall short within their reach of an end, so ends lie past lit ground.
         spare = (_DEGREE + 1) / 2 * min(math.pi / fastest, (stop - start) / _LEAST_SIZE)
         start, stop = start - spare, stop + spare

@@ -6,6 +6,7 @@ import numpy as np
 
 from roughinv.forward.scene import Scene
 from roughinv.forward.sight import misplacement
+from roughinv.model.areal.terrain import Terrain
 from roughinv.model.case.antennas import are_lines, made_of, sides
 from roughinv.model.case.sources import LineSource, TaperedWave
 from roughinv.model.errors import InputError
@@ -50,6 +51,9 @@ def check_layers(profile: Profile) -> None:
 
 def check_antennas(scenes: list[Scene], profile: Profile) -> None:
     """Refuse a receiver or line source that is not above the ground."""
+    if isinstance(profile, Terrain):
+        # The three-dimensional model asks for more clearance than this, and says so itself.
+        return
     for scene in scenes:
         x, y = scene.antennas
         ground = profile.height(x)

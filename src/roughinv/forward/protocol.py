@@ -2,10 +2,13 @@
 
 from typing import Protocol
 
+from roughinv.forward.areal.sensitivity import Sensitivity
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Complexes, Fields
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
+
+Jacobian = Fields | Sensitivity
 
 
 class Solution(Protocol):
@@ -21,7 +24,7 @@ class Solution(Protocol):
         Under layers the columns of each interface follow those of the one above.
         """
 
-    def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
+    def quick_jacobian(self, basis: SplineBasis) -> tuple[Jacobian, float]:
         """One good enough to steer Newton steps, and its relative error."""
 
 

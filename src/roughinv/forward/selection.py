@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
+from roughinv.forward.areal.areal_model import ArealModel
 from roughinv.forward.paper.truncated import TruncatedModel
 from roughinv.forward.protocol import ForwardModel
 from roughinv.forward.solvers.unbounded import UnboundedModel
 from roughinv.model.case.definition import Case
 from roughinv.model.case.settings import Forward
+from roughinv.model.case.surfaces import is_areal
 
 _MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
     "unbounded": lambda settings: UnboundedModel(),
@@ -15,4 +17,6 @@ _MODELS: dict[str, Callable[[Forward], ForwardModel]] = {
 
 
 def forward_model(case: Case) -> ForwardModel:
+    if is_areal(case.surface):
+        return ArealModel()
     return _MODELS[case.forward.model](case.forward)

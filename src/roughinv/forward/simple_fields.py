@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
+from roughinv.forward.areal.plain_fields import direct_field, echo_of_flat_ground, offsets_of
 from roughinv.forward.green import green
 from roughinv.forward.incident.placed import Lines
 from roughinv.forward.incident.waves import waves_of
@@ -25,6 +26,8 @@ _DIRECT_ACCURACY = 1e-8
 
 def flat_reflection(scene: Scene, accuracy: float = 1e-5) -> Complexes:
     """The field of each measurement over flat ground at the scene's level."""
+    if scene.receiver_z is not None:
+        return echo_of_flat_ground(scene, accuracy)
     spacing = 1 / max(map(abs, scene.wavenumbers))
     grid = Grid(sum(scene.span) / 2, scene.level, spacing, 2, (0, 0), 0.0, accuracy)
     rule, (x, y) = IN_PLANE, scene.outline
@@ -42,6 +45,8 @@ def antenna_gap(scene: Scene) -> float:
     """The least distance between a source and its receiver, from edge to edge."""
     source_x, source_y, x, y = scene.pairs
     apart = np.hypot(x - source_x, y - source_y)
+    if scene.receiver_z is not None:
+        apart = np.linalg.norm(offsets_of(scene), axis=0)
     least = float(apart.min(initial=math.inf, where=np.isfinite(apart)))
     return least - sum(aperture.radius for aperture in scene.apertures)
 
@@ -53,6 +58,8 @@ def incident_at_receivers(scene: Scene) -> Complexes:
             "A receiver is exactly at its line source, or overlaps its antenna, where the total "
             "field is infinite. Give its true offset, or use scattered fields."
         )
+    if scene.receiver_z is not None:
+        return direct_field(scene, gap, _DIRECT_ACCURACY)
     fields = np.zeros(len(scene.rows), dtype=np.complex128)
     for weight, part in slices_of(scene, fine_rule(scene, gap), _DIRECT_ACCURACY, gap):
         fields += weight * _direct(part)

@@ -13,6 +13,7 @@ from roughinv.forward.sight import is_remote, misplacement
 from roughinv.forward.trapping import guiding_layers, ringing_layers
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import TaperedWave
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
@@ -26,7 +27,7 @@ def checked_scenes(case: Case, survey: Measurements, profile: Profile) -> list[S
     scenes = split_by_frequency(case, survey, profile)
     check_geometry(scenes, profile)
     ends = [scenes[0], scenes[-1]]
-    is_lost = not ends[0].open_ends and is_remote(ends)
+    is_lost = not (ends[0].open_ends or is_areal(case.surface)) and is_remote(ends)
     remark = f"The survey hardly sees the rough span. {misplacement(ends)}" if is_lost else ""
     try:
         for scene in ends:
@@ -64,6 +65,8 @@ def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> l
 
 def _cause(scene: Scene) -> str:
     """The likeliest reason for which refinement has not settled."""
+    if scene.receiver_z is not None:
+        return "the surface is too steep, or has too fine detail, for the three-dimensional model"
     if grazes(scene):
         return "a wave arrives near grazing or critical incidence"
     usual = "the profile has corners or very fine detail"

@@ -69,6 +69,12 @@ class SplineBasis:
         """The elevation that each column of coefficients gives, as (x, column)."""
         return self._spline(columns)(np.clip(x, *self.support))
 
+    def at_centers(self, columns: Reals) -> Reals:
+        """The elevation that each column of coefficients gives at every function's centre."""
+        if self.across is None:
+            return self.combine(columns, self.centers)
+        return self.sheet(columns).on_grid(self.centers, self.across.centers).reshape(columns.shape)
+
     def sheet(self, coefficients: Reals) -> Sheet:
         """Over x and z. Further axes of the coefficients become further axes of its values."""
         (along, across), others = self.axes, coefficients.shape[1:]

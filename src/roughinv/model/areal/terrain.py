@@ -111,7 +111,7 @@ class Terrain(Profile):
             return np.where(np.isnan(self.covers(x, z)) & ~np.isnan(x + z), 0.0, values)
         (middle_x, middle_z), (along, across) = np.mean(self.sheet.spans, axis=1), self.tilt
         values = values + along * (x - middle_x) + across * (z - middle_z)
-        return values * self.covers(x, z) if np.isnan(self.tails[0]) else values
+        return np.asarray(values * self.covers(x, z) if np.isnan(self.tails[0]) else values)
 
 
 def _cut(sheet: Sheet, z: float, slope: float, x: Reals) -> Reals:

@@ -1,0 +1,1 @@
+"""One cell of ground in plane waves: its equations, and the antennas over flat ground."""
