@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
+from roughinv.inverse.areal.examination import ArealInquiry
 from roughinv.inverse.checks.error_bars import ErrorBars, error_bars
 from roughinv.inverse.checks.inquiry import Inquiry
 from roughinv.inverse.checks.outliers import predicted
@@ -14,7 +15,6 @@ from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.checks.wording import findings_of
 from roughinv.inverse.fit.corrections import log_gain
 from roughinv.inverse.fit.properties import name_of
-from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.inverse.method import Fit
 from roughinv.inverse.posing import Mends, pose
 from roughinv.inverse.starts.first_surfaces import start_from_soundings
@@ -24,14 +24,14 @@ from roughinv.inverse.trust.illumination import illumination, prior_share
 from roughinv.inverse.trust.misplaced import check_sight
 from roughinv.model.arrays import Reals
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.memo import Memo
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Estimate, Progress, Reconstruction, Underside
 
-# The share of the lit ground past the last antenna that a result covers.
-_BEYOND = 0.2
 _ADVICE = (
     "Check antennas.kind, the polarization, the media, the span, the antennas' positions and the "
     "data's calibration. A tall surface needs lower frequencies, or inversion.start."
@@ -55,20 +55,25 @@ def default_method(
     start: Profile | None,
     progress: Progress,
     parallel_map: ParallelMap,
+    memo: Memo,
 ) -> Reconstruction:
-    conclusion = Inquiry(case, data, start, progress, parallel_map).conclusion()
+    task = case, data, start, progress, parallel_map
+    inquiry = ArealInquiry(*task, memo) if is_areal(case.surface) else Inquiry(*task)
+    conclusion = inquiry.conclusion()
     trial, findings = conclusion.trial, findings_of(conclusion, case, data)
     posed, attempt, unknowns, vector = trial.posed, trial.attempt, trial.unknowns, trial.vector
     fit, complaint, bars = attempt.fit, attempt.verdict.complaint, error_bars(conclusion)
     advice = "" if attempt.verdict.of_layers else conclusion.advice or _ADVICE
     failure = complaint and f"{complaint} {advice}".rstrip()
-    remarks = [failure, *attempt.verdict.remarks, *(found.message for found in findings), bars.note]
+    remarks = [failure, *attempt.verdict.remarks, *(found.message for found in findings)]
+    remarks += [bars.note, conclusion.remark]
     remarks += caveats(unknowns, posed.stages, vector, bars.of_vector, attempt.verdict.left_out)
     estimates = medium_estimates(unknowns, vector, bars.of_vector) | {
         finding.cause: Estimate(finding.value, finding.std)
         for finding in findings
         if name_of(finding.cause) in ("permittivity", "conductivity")
     }
+    seen, seen_z, *_ = (*unknowns.seen, None, None)
     plain = Fit(
         unknowns, vector, posed.stages, fit.predictions, attempt.log, fit.noise_level, failure
     )
@@ -76,7 +81,8 @@ def default_method(
         _of_all_data(plain.reconstruction(case, posed.data), trial, data),
         message=" ".join(filter(None, remarks)),
         estimates=estimates,
-        seen=_seen(unknowns),
+        seen=seen,
+        seen_z=seen_z,
         model_error=fit.model_error,
         findings=findings,
         longer_span=posed.mends.span,
@@ -147,11 +153,3 @@ def _as_stored(factors: Reals) -> list[Reals]:
         whole = np.transpose(np.linalg.qr(whole.T, mode="r"))
     whole = whole.astype(np.float32).astype(np.float64)
     return [whole[n * size : (n + 1) * size, : (n + 1) * size] for n in range(faces)]
-
-
-def _seen(unknowns: Unknowns) -> tuple[float, float] | None:
-    """The open ground under the antennas, and a little of what lies beyond."""
-    if unknowns.trend is None:
-        return None
-    (start, stop), centers = unknowns.trend.under, unknowns.basis.centers
-    return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)

@@ -84,5 +84,5 @@ def invertible_scenes(case: Case, data: Measurements, plane: Profile | None = No
 
 def require_room_for(basis: SplineBasis, matrices: int, mend: str) -> None:
     """Refuse a basis if so many of its normal matrices would not fit in memory."""
-    needed = 8.0 * basis.size**2 * matrices
-    require_memory(needed, f"the surface needs {basis.size:,} splines", mend)
+    needed = 8.0 * basis.count**2 * matrices
+    require_memory(needed, f"the surface needs {basis.count:,} splines", mend)

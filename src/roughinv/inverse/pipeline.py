@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.inverse.default import default_method
@@ -11,14 +12,10 @@ from roughinv.inverse.review import reviewed
 from roughinv.inverse.trust.misplaced import check_sight
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
-
-_METHODS: dict[str, Method] = {
-    "default": default_method,
-    "paper": paper_method,
-}
 
 
 def reconstruct(
@@ -27,10 +24,18 @@ def reconstruct(
     progress: Progress = no_progress,
     parallel_map: ParallelMap = in_turn,
     start: Profile | None = None,
+    memo: Memo = forgetful,
 ) -> Reconstruction:
-    """Of ``case.surface``, only the span and the level are read."""
+    """Of ``case.surface``, only the span and the level are read.
+
+    Only the solves of a surface with a width are long enough to be kept in the ``memo``.
+    """
     started = time.perf_counter()
+    methods: dict[str, Method] = {
+        "default": partial(default_method, memo=memo),
+        "paper": paper_method,
+    }
     with sparing_threads():
         check_sight(case, data)
-        found = _METHODS[case.inversion.method](case, data, start, progress, parallel_map)
+        found = methods[case.inversion.method](case, data, start, progress, parallel_map)
     return replace(reviewed(found), seconds=time.perf_counter() - started)

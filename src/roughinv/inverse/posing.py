@@ -29,9 +29,9 @@ from roughinv.model.profile import Profile
 # The sweep need only reach the right basin. The joint fit solves as finely as the noise asks.
 _SWEEP_TOLERANCE = 2e-3
 # Entries of the Jacobian that may stay in memory: 0.6 GB in single precision.
-_MOST_KEPT = 75_000_000
+MOST_KEPT = 75_000_000
 # In wavelengths: how well the onset of an echo gives the level.
-_TIMED = 0.5
+TIMED = 0.5
 # A fit keeps a layer this many of its shortest wavelengths thick, or half as thick as stated.
 _LEAST_GAP = 1 / 16
 # After so many round trips in the layers, or below this strength, later echoes need no cutting off.
@@ -99,7 +99,7 @@ def pose(case: Case, every: Measurements, mends: Mends, given: Profile | None = 
     size = unknowns.medium.start + corrections.size
     mend = "Lower the highest frequency, or shorten surface.length or the survey."
     require_room_for(replace(basis, size=size), len(stages) + 8, mend)
-    problem = Problem(plans, unknowns, len(data) * size <= _MOST_KEPT)
+    problem = Problem(plans, unknowns, len(data) * size <= MOST_KEPT)
     return Posed(mends, problem, stages, data, rows, found, plane)
 
 
@@ -107,7 +107,7 @@ def _trend(case: Case, data: Measurements, plane: Profile) -> Trend:
     wavelength = 2 * math.pi / case.upper.wavenumber(float(np.median(data.frequencies))).real
     # An estimated pulse is timed to a part of its period. Otherwise the level is all but free.
     timed = data._echoes is not None and not data._echoes.calibrated
-    doubt = wavelength * (_TIMED if timed else 1)
+    doubt = wavelength * (TIMED if timed else 1)
     levels = tuple(face.level for face in plane.interfaces)
     slopes = tuple(face.tails[0] for face in plane.interfaces if face.tails)
     return Trend(levels, slopes, doubt, surveyed_span(case, data))

@@ -70,6 +70,7 @@ def _of_fit(trial: Trial) -> ErrorBars:
             unknowns, unknowns.moves(shift)
         )
         factor = np.hstack([factor, math.sqrt(max(1 - known**2, 0)) * shift])
+    factor = np.hstack([factor, unknowns.unfitted_modes / widening])
     if unknowns.corrections.size:
         shared = np.linalg.qr(factor[unknowns.corrected].T)[0]
         factor = np.hstack([factor, math.sqrt(_CORRECTED**2 - 1) * factor @ shared])
@@ -98,5 +99,5 @@ def _note(doubt: Doubt, unknowns: Unknowns, own: ErrorBars, face: int) -> str:
 
 def _typical(unknowns: Unknowns, factor: Reals) -> float:
     """The median error bar that a factor of the coefficients gives."""
-    heights = unknowns.basis.combine(factor, unknowns.basis.centers[unknowns.surveyed])
+    heights = unknowns.basis.at_centers(factor)[unknowns.surveyed]
     return float(np.median(np.linalg.norm(heights, axis=1)))

@@ -40,6 +40,7 @@ class Conclusion:
     doubt: Doubt | None = None
     advice: str = ""
     """What to check if the verdict complains."""
+    remark: str = ""
 
 
 class Inquiry:

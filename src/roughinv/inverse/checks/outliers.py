@@ -81,7 +81,8 @@ def outliers_of(trial: Trial, every: Measurements) -> Outliers:
     # Estimated channels follow a dead one down, so its strength is taken without them.
     plain = field / np.abs(fitted.gain) * _medians(np.abs(fitted.gain), band)[band]
     strength, fault = np.abs(every.values) / (plain + 1e-300), left / (echo + 1e-300)
-    receiver = np.unique(every.receiver_x + 1j * every.receiver_y, return_inverse=True)[1]
+    places = np.stack([every.receiver_x, every.receiver_z, every.receiver_y], axis=1)
+    receiver = np.unique(places, axis=0, return_inverse=True)[1].ravel()
     source = np.unique(every.source, return_inverse=True)[1]
     channels, taken = {}, np.zeros(len(every), dtype=np.bool_)
     for kind, number in (("receiver", receiver), ("source", source), ("frequency", band)):

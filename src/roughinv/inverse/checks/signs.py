@@ -87,7 +87,7 @@ def _probed(trial: Trial, causes: tuple[str, ...]) -> list[NormalEquations]:
                 columns.append(problem.media_probes(scene, trial.vector, buried, iterative))
             for face in () if unknowns.trend else unknowns.faces:
                 columns.append(
-                    span_probes(scene, unknowns.basis, jacobian[:, unknowns.splines(face)])
+                    span_probes(scene, unknowns.basis, jacobian[:][:, unknowns.splines(face)])
                 )
             probes.append(np.hstack(columns))
         parts.append(tangent.linearize(stage, trial.vector, likelihood.share, probes).equations)

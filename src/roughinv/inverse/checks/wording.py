@@ -20,6 +20,7 @@ from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import LineSource
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_z
 from roughinv.model.editing.strata import media_value
 from roughinv.model.prefixes import quantity, with_error
 from roughinv.model.results.findings import Finding
@@ -195,10 +196,12 @@ def _readings(rows: Indices, data: Measurements) -> str:
     for row in rows[:_LISTED].tolist():
         value = data.values[row].real if data.phaseless else data.values[row]
         source = data.sources[data.source[row]]
-        sent = f"x = {source.x:.8g} m" if isinstance(source, LineSource) else data.source[row]
+        sent = str(data.source[row])
+        if isinstance(source, LineSource):
+            sent = f"x = {source.x:.8g} m{_across(data, source.z)}"
         each.append(
             f"{value:.4g} at {_channel('frequency', data, row)}, source {sent}, "
-            f"receiver x = {data.receiver_x[row]:.8g} m"
+            f"receiver x = {data.receiver_x[row]:.8g} m{_across(data, data.receiver_z[row])}"
         )
     return f"counting from 0, {_some([str(row) for row in rows.tolist()])} ({'; '.join(each)})."
 
@@ -208,7 +211,11 @@ def _channel(kind: str, data: Measurements, row: int) -> str:
         return quantity(float(data.frequency[row]), "Hz")
     if kind == "source":
         return f"number {data.source[row]}"
-    return f"at x = {data.receiver_x[row]:g} m"
+    return f"at x = {data.receiver_x[row]:g} m{_across(data, data.receiver_z[row])}"
+
+
+def _across(data: Measurements, z: float) -> str:
+    return f" and z = {z:.8g} m" if np.ptp(antenna_z(data)) else ""
 
 
 def _some(names: list[str]) -> str:

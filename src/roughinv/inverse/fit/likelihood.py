@@ -36,7 +36,7 @@ from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Reals
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import antenna_pairs, trace_numbers
+from roughinv.model.data.survey import antenna_pairs, antenna_z, trace_numbers
 
 # The greatest ν of the surface's prior: as good as a Gaussian spectrum.
 _SMOOTHEST = 50.0
@@ -66,9 +66,12 @@ class Likelihood:
         self, unknowns: Unknowns, data: Measurements, stages: list[Stage], inexact: bool = False
     ) -> None:
         """The error of an ``inexact`` model joins whatever the residual."""
-        case, self._inexact = unknowns.case, inexact
+        self.is_wary = unknowns.basis.across is not None
+        """Whether it joins from the first step. Over an area, ripples would fit it at once."""
+        case, self._inexact = unknowns.case, inexact or self.is_wary
         first, pair = trace_numbers(data)
-        self._pairs, self._sources = antenna_pairs(data)[:, first], data.source[first]
+        places = [antenna_pairs(data), antenna_z(data)][: len(unknowns.basis.axes)]
+        self._pairs, self._sources = np.vstack(places)[:, first], data.source[first]
         self._bare = stages
         self._least_noise = max(case.forward.tolerance, assumed_error(unknowns, stages))
         self.share, self.excess = UNKNOWN_SHARE, 1.0
@@ -200,11 +203,30 @@ class Likelihood:
         if self._joining:
             # That residual still held all of the error.
             self._joining = False
-        elif not self.settled:
-            excess, size = self._shared(predictions)
-            floor = max(size * math.sqrt(excess) if excess > 1 else 0.0, self._least_floor)
-            self._floor_found = floor >= _FALLING * self._floor
-            self._floor = min(floor, self._floor)
+        elif not (self.settled or self.is_wary):
+            self._lower_floor(predictions)
+
+    def follow(self, predictions: list[Prediction]) -> None:
+        """A wary floor falls with the residual, which at first is mostly the surface's."""
+        ends = [np.cumsum([len(scene.rows) for scene in stage.scenes]) for stage in self._bare]
+        scattered = [
+            np.split(part.scattered / part.gain, stops[:-1])
+            for stops, part in zip(ends, predictions, strict=True)
+        ]
+        excess, size = self._shared(self._without_error(scattered))
+        self._least_floor = _HIDDEN * size * math.sqrt(excess)
+        self._lower_floor(predictions)
+        self._floor_found |= self._floor <= size
+
+    def _lower_floor(self, predictions: list[Prediction]) -> None:
+        excess, size = self._shared(predictions)
+        floor = max(size * math.sqrt(excess) if excess > 1 else 0.0, self._least_floor)
+        self._floor_found = floor >= _FALLING * self._floor
+        self._floor = min(floor, self._floor)
+
+    def _without_error(self, scattered: list[list[Complexes]]) -> list[Prediction]:
+        known = replace(self.gains, error=None)
+        return _predicted(known.applied(self._bare, self._amounts[: known.size]), scattered)
 
     def predicted(self, scattered: list[list[Complexes]]) -> list[Prediction]:
         """From each stage's scattered fields, with all the gains."""
@@ -224,8 +246,7 @@ class Likelihood:
         noise = _noise_level(self._bare, whole, freedom)
         if self.gains.error is None:
             return whole, noise, 0.0
-        known = replace(self.gains, error=None)
-        plain = _predicted(known.applied(self._bare, self._amounts[: known.size]), scattered)
+        plain = self._without_error(scattered)
         with_error, without = (Prediction.joined(parts).values for parts in (whole, plain))
         return plain, noise, float(np.linalg.norm(with_error - without) / np.linalg.norm(without))
 

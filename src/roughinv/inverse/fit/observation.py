@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roughinv.forward.protocol import Jacobian
 from roughinv.inverse.fit.normal import NormalEquations
-from roughinv.model.arrays import Complexes, Fields, Reals
+from roughinv.model.arrays import Complexes, Reals
 
 _ROWS_AT_ONCE = 256
 # However faint the model's echo, it counts as this share of the data, so that weights stay finite.
@@ -59,7 +60,7 @@ class Observation:
     def equations(
         self,
         prediction: Prediction,
-        jacobian: Fields,
+        jacobian: Jacobian,
         weight: Reals,
         probes: Complexes | None = None,
     ) -> NormalEquations:
@@ -109,7 +110,7 @@ def scattered_size(measured: Complexes, prediction: Prediction) -> float:
     return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, _FAINTEST_ECHO)
 
 
-def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool) -> Reals:
+def _gram(jacobian: Jacobian, scale: Complexes, others: Complexes, real_only: bool) -> Reals:
     """Re AᴴA for A = [scale · jacobian, others], or that of A's real part.
 
     Taken a few rows at a time, since on a long surface each row is zero in most columns.
@@ -118,9 +119,10 @@ def _gram(jacobian: Fields, scale: Complexes, others: Complexes, real_only: bool
     gram = np.zeros((size + others.shape[1],) * 2)
     for start in range(0, len(jacobian), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        seen = np.asarray(jacobian[rows].any(axis=0))
+        part = jacobian[rows]
+        seen = np.asarray(part.any(axis=0))
         used = slice(int(seen.argmax()), size - int(seen[::-1].argmax()))
-        block = np.hstack([jacobian[rows, used] * scale[rows, None], others[rows]])
+        block = np.hstack([part[:, used] * scale[rows, None], others[rows]])
         parts = (
             np.ascontiguousarray(block.real) if real_only else np.vstack([block.real, block.imag])
         )

@@ -1,8 +1,9 @@
 """A Gaussian prior on each interface, whose strength and smoothness the data choose.
 
-The sine modes of the span are independent, with Matérn variances
+The sine modes of the span, or of the rectangle, are independent. In d dimensions their Matérn
+variances are
 
-    S(K) ∝ (1 + (Kℓ)² / 2ν)^−(ν + 1/2)
+    S(K) ∝ (1 + (Kℓ)² / 2ν)^−(ν + d/2)
 
 which run from an exponential surface (ν = 1/2) to a Gaussian one (ν → ∞). The parameters
 maximize the evidence of the linearized problem.
@@ -29,10 +30,12 @@ _LEAST_SHARE = 1e-9
 _LOWEST, _TALLEST, _SHORTEST, _ROUGHEST = 1e-5, 1e3, 0.3, 0.5
 
 
-def _modes(values: Reals, splines: int, faces: int) -> Reals:
+def _modes(values: Reals, splines: tuple[int, ...], faces: int) -> Reals:
     """Each interface's rows to sine modes, or back: the transform is its own inverse."""
-    *parts, rest = np.split(values, splines * np.arange(1, faces + 1))
-    return np.concatenate([*(fft.dst(part, 1, axis=0, norm="ortho") for part in parts), rest])
+    *parts, rest = np.split(values, math.prod(splines) * np.arange(1, faces + 1))
+    grids, axes = (part.reshape(*splines, -1) for part in parts), range(len(splines))
+    modes = [fft.dstn(grid, 1, axes=axes, norm="ortho").reshape(parts[0].shape) for grid in grids]
+    return np.concatenate([*modes, rest])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +43,8 @@ class Posterior:
     """The most probable surface under linearized data and a prior, and the spread about it."""
 
     step: Reals
-    _splines: tuple[int, int]
-    """How many an interface has, and how many interfaces there are."""
+    _splines: tuple[tuple[int, ...], int]
+    """How many an interface has along each axis, and how many interfaces there are."""
     _deviation: Reals
     _factor: Reals
 
@@ -85,7 +88,7 @@ class Prior:
     def factor(self, face: int) -> Reals:
         """Times its transpose, the covariance of an interface's coefficients."""
         deviation, _ = self._of_face(self.parameters[3 * face : 3 * face + 3])
-        return _modes(np.diag(deviation), self.basis.size, 1)
+        return _modes(np.diag(deviation), self.basis.shape, 1)
 
     def with_term(self, term: Term) -> "Prior":
         parameters = np.append(self.parameters, term.start)
@@ -95,7 +98,7 @@ class Prior:
         """``data`` are in units of their noise, and linearized about ``vector``."""
         deviation, _ = self._deviation(self.parameters)
         factor, step = _solve(*self._in_modes(data, vector), deviation)
-        splines = self.basis.size, self.faces
+        splines = self.basis.shape, self.faces
         return Posterior(_modes(step, *splines), splines, deviation, factor)
 
     def fitted(self, data: NormalEquations, vector: Reals, smoothest: float) -> "Prior":
@@ -112,7 +115,8 @@ class Prior:
             information = 2 * (slopes * decided * np.maximum(decided, whitened**2)) @ slopes.T
             return cost, slopes @ (decided - whitened**2), information
 
-        bounds = np.log([(_LOWEST, _SHORTEST, _ROUGHEST), (_TALLEST, self.basis.size, smoothest)])
+        longest = max(self.basis.shape)
+        bounds = np.log([(_LOWEST, _SHORTEST, _ROUGHEST), (_TALLEST, longest, smoothest)])
         bounds = np.hstack(
             [self._as_stated(np.tile(bounds, self.faces)), *(term.bounds for term in self.terms)]
         )
@@ -128,7 +132,7 @@ class Prior:
         return bounds
 
     def _in_modes(self, data: NormalEquations, vector: Reals) -> tuple[Reals, Reals, Reals]:
-        size = self.basis.size, self.faces
+        size = self.basis.shape, self.faces
         matrix = _modes(_modes(data.matrix, *size).T, *size)
         return matrix, _modes(data.gradient, *size), _modes(vector, *size)
 
@@ -147,16 +151,19 @@ class Prior:
 
     def _of_face(self, parameters: Reals) -> tuple[Reals, Reals]:
         height, length, nu = np.exp(parameters)
-        size = self.basis.size
-        phase = np.linspace(0, math.pi, size + 2)[1:-1]
-        z = (phase * length) ** 2 / (2 * nu)
-        shape = np.exp(-(nu + 0.5) * np.log1p(z))
-        by_length = -(2 * nu + 1) * z / (1 + z)
+        size, axes, squares, damping = self.basis.count, self.basis.axes, np.zeros(1), np.ones(1)
+        for axis in axes:
+            phase = np.linspace(0, math.pi, axis.size + 2)[1:-1]
+            along = phase * length * (self.basis.spacing / axis.spacing)
+            squares = np.add.outer(squares, along**2).ravel()
+            damping = np.outer(damping, axis.damping(phase / axis.spacing)).ravel()
+        z = squares / (2 * nu)
+        shape = np.exp(-(nu + len(axes) / 2) * np.log1p(z))
+        by_length = -(2 * nu + len(axes)) * z / (1 + z)
         slopes = shape * np.stack([by_length, -by_length / 2 - nu * np.log1p(z)])
         slopes += _LEAST_SHARE * slopes[:, :1]
         shape += _LEAST_SHARE * shape[0]
         slopes = slopes / shape - slopes.sum(axis=1, keepdims=True) / shape.sum()
-        damping = self.basis.damping(phase / self.basis.spacing)
         deviation = height * self.basis.spacing * np.sqrt(shape / shape.mean()) / damping
         return deviation, np.vstack([np.ones(size), slopes / 2])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.forward.plans import Plans
-from roughinv.forward.protocol import Solution, Solver
+from roughinv.forward.protocol import Jacobian, Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
@@ -35,7 +35,7 @@ class Tangent:
 
     vector: Reals
     fields: list[Complexes]
-    jacobians: list[Fields]
+    jacobians: list[Jacobian]
     inexactness: float
     """The Jacobians' relative error."""
     tolerance: float
@@ -145,7 +145,7 @@ class Problem:
         """How far an echo's phase, 2k₁δs, has turned since the tangent was taken."""
         return 2 * self.unknowns.typical_phase(vector - tangent.vector, stage.wavenumber)
 
-    def _solve(self, scene: Scene, vector: Reals) -> tuple[Complexes, Fields, float]:
+    def _solve(self, scene: Scene, vector: Reals) -> tuple[Complexes, Jacobian, float]:
         unknowns = self.unknowns
         profile = unknowns.profile(vector)
         solver = self.plans.solver(unknowns.scene(scene, vector), profile)
@@ -192,13 +192,14 @@ class Problem:
         """The splines' columns, the plane's if it has any, and their relative error."""
         basis = self.unknowns.basis
         if self.unknowns.trend is None:
-            jacobian, error = solution.quick_jacobian(basis)
-            return jacobian, jacobian[:, :0], error
+            quick, error = solution.quick_jacobian(basis)
+            return quick[:], quick[:][:, :0], error
         # The plane goes on past the last spline, and so is made of more of them.
         beyond = max(basis.first - solver.extent[0], solver.extent[1] - basis.centers[-1], 0.0)
         more = math.ceil((beyond + basis.reach) / basis.spacing)
         wide = replace(basis, first=basis.first - more * basis.spacing, size=basis.size + 2 * more)
-        jacobian, error = solution.quick_jacobian(wide)
+        quick, error = solution.quick_jacobian(wide)
+        jacobian = quick[:]
         rows, by_face = len(jacobian), jacobian.reshape(len(jacobian), -1, wide.size)
         by_plane = by_face @ self.unknowns.plane_shapes(wide.centers)
         return by_face[..., more:-more].reshape(rows, -1), by_plane.reshape(rows, -1), error

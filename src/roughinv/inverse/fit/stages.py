@@ -92,9 +92,11 @@ def _trust(data: Measurements, rows: Indices) -> Reals | float:
     return trust / float(trust.max())
 
 
-def grouped_stages(scenes: list[Scene], data: Measurements, unknown_gain: bool) -> list[Stage]:
+def grouped_stages(
+    scenes: list[Scene], data: Measurements, unknown_gain: bool, most: int = _MOST_STAGES
+) -> list[Stage]:
     """Stages few enough to be quick, each with enough data to show its noise."""
-    count = int(np.clip(len(data) // _LEAST_DATA, 1, min(len(scenes), _MOST_STAGES)))
+    count = int(np.clip(len(data) // _LEAST_DATA, 1, min(len(scenes), most)))
     edges = np.linspace(0, len(scenes), count + 1).round().astype(int)
     stages = [Stage.of(scenes[a:b], data, unknown_gain) for a, b in pairwise(edges)]
     if not scenes[0].layers or unknown_gain or data.total:

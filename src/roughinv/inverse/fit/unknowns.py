@@ -34,9 +34,11 @@ _LEAST_LOSS = 0.02
 # The prior's standard deviation of the plane's slope.
 _TILT = 0.2
 # What a step counts for in open ground past the antennas, and in its level under an unknown gain.
-_OUTLYING, _SLIGHT = 0.25, 0.1
+OUTLYING, SLIGHT = 0.25, 0.1
 # Past the last spline, planes that would cross keep this share of the least gap.
 _GAP_BEYOND = 0.8
+# The share of the lit ground past the last antenna that a result covers.
+_BEYOND = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,11 @@ class Unknowns:
         return int(self.corrected.stop) + (2 * len(self.faces) if self.trend else 0)
 
     def splines(self, face: int) -> slice:
-        return slice(face * self.basis.size, (face + 1) * self.basis.size)
+        return slice(face * self.basis.count, (face + 1) * self.basis.count)
 
     @property
     def medium(self) -> slice:
-        first = len(self.faces) * self.basis.size
+        first = len(self.faces) * self.basis.count
         return slice(first, first + len(self.properties))
 
     @property
@@ -109,6 +111,16 @@ class Unknowns:
         start, stop = self.trend.under if self.trend else (x[0], x[-1])
         surveyed: Mask = np.abs(x - x.clip(start, stop)) < self.basis.spacing
         return surveyed
+
+    @property
+    def seen(self) -> tuple[tuple[float, float], ...]:
+        """Along each axis, the open ground under the antennas and a little beyond; or nothing."""
+        return (a_little_beyond(self.trend.under, self.basis),) if self.trend else ()
+
+    @property
+    def unfitted_modes(self) -> Reals:
+        """Further columns of a covariance's factor, for doubts that no unknown stands for."""
+        return np.zeros((self.size, 0))
 
     @property
     def _half_length(self) -> float:
@@ -203,8 +215,8 @@ class Unknowns:
         if self.trend:
             if "gain" in self.case.inversion.estimate:
                 # The gain follows most of what a change of level does.
-                rise -= (1 - _SLIGHT) * rise[0, self.surveyed].mean()
-            rise *= np.where(self.surveyed, 1, _OUTLYING)
+                rise -= (1 - SLIGHT) * rise[0, self.surveyed].mean()
+            rise *= np.where(self.surveyed, 1, OUTLYING)
         return max(wavenumber * float(np.abs(rise).max()), self._other_phase(step, wavenumber))
 
     def typical_phase(self, step: Reals, wavenumber: float) -> float:
@@ -232,6 +244,11 @@ class Unknowns:
         # A correction's unit turns an echo of the middle frequency by 1, and k₁δs turns it by 2.
         turns = np.abs(step[self.corrected]) * wavenumber * self.corrections.unit("level")
         return float(np.append(phases, turns).max(initial=0))
+
+
+def a_little_beyond(under: tuple[float, float], basis: SplineBasis) -> tuple[float, float]:
+    (start, stop), centers = under, basis.centers
+    return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)
 
 
 def _summed(one: Profile, other: Profile, x: Reals) -> Reals:

@@ -83,6 +83,14 @@ class Arrivals:
         paths: Reals = np.hypot(x - source_x, source_y + y - 2 * level)
         return paths
 
+    def by_height(self, pair: int, echo: Reals, paths: Reals, y: Reals) -> Reals:
+        """From one pair's power at these paths to its power at these heights."""
+        # A grazing echo says little about the height.
+        source_y, receiver_y = self.pairs[1::2, pair]
+        steepness = (source_y + receiver_y - 2 * y.mean()) / self.mirror_paths(y.mean(), pair)
+        own = np.interp(self.mirror_paths(y, pair), paths, echo, left=0, right=0)
+        return np.asarray(steepness**2 * own * (y < min(source_y, receiver_y)), np.float64)
+
     def compressed(self, paths: Reals) -> Complexes:
         """Each pair's echo at these path lengths, as (pair, path). The band's edges are faded."""
         fade = np.sin(np.pi * np.arange(1, len(self.values) + 1) / (len(self.values) + 1))

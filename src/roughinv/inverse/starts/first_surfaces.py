@@ -55,6 +55,12 @@ class Start:
             known += NormalEquations.of(design, weights * heights, basis.size)
             least = 1 / max(weights.max(), 1 / basis.spacing)
             scale = max(scale, float(np.sqrt(np.mean(heights**2))) + least)
+        return cls.held_by(unknowns, known, scale)
+
+    @classmethod
+    def held_by(cls, unknowns: Unknowns, known: NormalEquations, scale: float) -> "Start":
+        """The likeliest surface under these equations, whose heights are of about this scale."""
+        zero = np.zeros(unknowns.size)
         prior = Prior.guess(unknowns, 0.5 / scale).fitted(known, zero, _SMOOTHEST)
         vector = unknowns.bounded(zero, prior.posterior(known, zero).step)
         return cls(vector, prior, known.moved(vector))

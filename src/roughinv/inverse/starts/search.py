@@ -38,7 +38,7 @@ from roughinv.model.results.uncertainty import Uncertainty
 
 _MOST_ATTEMPTS = 5
 # In radians: an echo this far from the flat ground's may skip a cycle from a flat start.
-_FLAT_START = 2.6
+FLAT_START = 2.6
 # What a ridge's bends cost, in the order that they are tried: middling, stiff, supple.
 _STIFFNESSES = (0.03, 0.1, 0.01)
 # Surfaces within this many radians of the lowest frequency lead to the same fit.
@@ -88,7 +88,7 @@ class Search:
 
     @cached_property
     def gentle(self) -> bool:
-        return self._found is not None or self._tallest_phase() < _FLAT_START
+        return self._found is not None or self._tallest_phase() < FLAT_START
 
     @property
     def _best(self) -> Attempt:
@@ -114,9 +114,7 @@ class Search:
             # An attempt holds its Jacobians.
             del latest
             verdict, left = self._best.verdict, left - 1
-            # Open ground is checked stretch by stretch, and real data are never fitted closely.
-            checked = (self._found or self._uncalibrated) and not verdict.complaint
-            if checked or verdict.settled(self.gentle) or not left:
+            if self._is_enough() or not left:
                 break
             fitted = self._best.fit.predictions
             if verdict.of_layers:
@@ -124,6 +122,13 @@ class Search:
             if verdict.complaint and (self.mistake or misses_span(self._stages, fitted)):
                 break
         return self._best
+
+    def _is_enough(self) -> bool:
+        """Whether the best attempt so far leaves no other start worth trying."""
+        verdict = self._best.verdict
+        # Open ground is checked stretch by stretch, and real data are never fitted closely.
+        checked = (self._found or self._uncalibrated) and not verdict.complaint
+        return bool(checked or verdict.settled(self.gentle))
 
     def _attempt(self, start: Start, progress: Progress, parallel_map: ParallelMap) -> Attempt:
         stages, problem = self._stages, self._problem
@@ -133,19 +138,14 @@ class Search:
         likelihood = Likelihood(unknowns, self._data, stages, self._inexact)
         log = Log(unknowns.medium.start)
         vector = likelihood.balance(problem, start.vector)
-        stepper = GuardedStepper(problem, start.prior, start.known, likelihood.gains.pair, stages)
+        swept = self._for_sweep(problem, parallel_map)
+        stepper = GuardedStepper(swept, start.prior, start.known, likelihood.gains.pair, stages)
         vector = sweep(likelihood.swept_stages, stepper, vector, log, progress)
         likelihood.begin_with(stepper.prior)
         fit = joint_fit(
             problem, stages, vector, stepper.tangents, likelihood, log, progress, parallel_map
         )
-        basis, profile = unknowns.basis, unknowns.profile(fit.vector)
-        uncertainty = Uncertainty(basis, unknowns.moves(fit.factor))
-        if unknowns.trend:
-            # A loose level bends nothing, and open ground past the antennas is always loose.
-            std = uncertainty.shape_std(np.linspace(*unknowns.trend.under, basis.size))
-        else:
-            std = uncertainty.std(basis.centers)
+        profile, std = unknowns.profile(fit.vector), self._error_bars(fit)
         typical = math.sqrt(np.mean(std**2)) / math.sqrt(fit.excess)
         verdict = judge(
             self._data,
@@ -163,6 +163,19 @@ class Search:
             )
         misfit = rms_misfit(stages, [part.values for part in fit.predictions])
         return Attempt(fit, log, verdict, misfit, likelihood, stepper.tangents)
+
+    def _for_sweep(self, problem: Problem, parallel_map: ParallelMap) -> Problem:
+        """A profile's solves are too short to be worth sharing out."""
+        return problem
+
+    def _error_bars(self, fit: JointFit) -> Reals:
+        """Of the top interface, over the surveyed ground."""
+        unknowns, basis = self._problem.unknowns, self._problem.unknowns.basis
+        uncertainty = Uncertainty(basis, unknowns.moves(fit.factor))
+        if unknowns.trend:
+            # A loose level bends nothing, and open ground past the antennas is always loose.
+            return uncertainty.shape_std(np.linspace(*unknowns.trend.under, basis.size))
+        return uncertainty.std(basis.centers)
 
     def _starts(self, given: Profile | None) -> Iterator[Start]:
         """Each is worked out only when those before it have failed."""

@@ -83,11 +83,12 @@ def soundings(case: Case, data: Measurements, share: float = math.inf) -> Soundi
             "than one x. Give the length of the rough span."
         )
     if not holds_times(data):
-        return _at_hint(case, pairs)
+        return at_hint(case, pairs)
     arrivals = Arrivals.of(data, case.upper, data.values, layered=math.isfinite(share))
     if "gain" in case.inversion.estimate and arrivals.gates is None:
         # Cables delay every echo alike, so only the hint can say how far away the ground is.
-        arrivals = _referred(arrivals, float(_at_hint(case, pairs).height[0]))
+        apart = np.abs(arrivals.pairs[::2] - arrivals.pairs[::2].mean()).sum(axis=0)
+        arrivals = referred(arrivals, float(at_hint(case, pairs).height[0]), int(apart.argmin()))
     return _traced(arrivals, case, data, share)
 
 
@@ -96,7 +97,7 @@ def holds_times(data: Measurements) -> bool:
     return not (data.phaseless or data.total or frequencies[-1] < _NARROW * frequencies[0])
 
 
-def _at_hint(case: Case, pairs: Reals) -> Soundings:
+def at_hint(case: Case, pairs: Reals) -> Soundings:
     if case.surface.level >= pairs[1::2].min():
         raise InputError(
             "surface.level: these data hold no travel times, so they cannot find open ground. Give "
@@ -105,9 +106,8 @@ def _at_hint(case: Case, pairs: Reals) -> Soundings:
     return Soundings(np.array([pairs[::2].mean()]), np.array([case.surface.level]), np.ones(1))
 
 
-def _referred(arrivals: Arrivals, level: float) -> Arrivals:
+def referred(arrivals: Arrivals, level: float, middle: int) -> Arrivals:
     """With the gain that puts the middle pair's echo on this level."""
-    middle = int(np.argmin(np.abs(arrivals.pairs[::2] - arrivals.pairs[::2].mean()).sum(axis=0)))
     phases = arrivals.wavenumbers * arrivals.mirror_paths(level, middle)
     turn = np.exp(1j * (phases - np.angle(arrivals.values[:, middle])))
     return replace(arrivals, values=arrivals.values * turn[:, None])
@@ -116,14 +116,14 @@ def _referred(arrivals: Arrivals, level: float) -> Arrivals:
 def _traced(arrivals: Arrivals, case: Case, data: Measurements, share: float) -> Soundings:
     k = arrivals.wavenumbers
     period = math.pi / float(np.median(np.diff(k)))
-    y = _heights(arrivals, period, case.surface.level)
+    y = heights_to_try(arrivals, period, case.surface.level)
     paths = np.linspace(
         arrivals.mirror_paths(y[-1]).min(), arrivals.mirror_paths(y[0]).max(), 2 * len(y)
     )
     power = _by_column(arrivals, np.abs(arrivals.compressed(paths)) ** 2, paths, y)
     near = np.ones(len(paths), dtype=np.bool_)
     if arrivals.gates is None:
-        level = _likeliest_level(power.sum(axis=0), y, case, data)
+        level = likeliest_level(power.sum(axis=0), y, case, data)
         power *= np.exp(-(((y - level) / (2 * period)) ** 2))
         mirrored = arrivals.mirror_paths(level)
         near = (paths > mirrored.min() - period) & (paths < mirrored.max() + period)
@@ -138,12 +138,7 @@ def _by_column(arrivals: Arrivals, echoes: Reals, paths: Reals, y: Reals) -> Rea
     x, column = arrivals.columns()
     power = np.zeros((len(x), len(y)))
     for pair, echo in enumerate(echoes):
-        # A grazing echo says little about the height.
-        source_y, receiver_y = arrivals.pairs[1::2, pair]
-        lengths = arrivals.mirror_paths(y, pair)
-        steepness = (source_y + receiver_y - 2 * y.mean()) / arrivals.mirror_paths(y.mean(), pair)
-        own = np.interp(lengths, paths, echo, left=0, right=0)
-        power[column[pair]] += steepness**2 * own * (y < min(source_y, receiver_y))
+        power[column[pair]] += arrivals.by_height(pair, echo, paths, y)
     return power
 
 
@@ -166,7 +161,7 @@ def along_ridge(x: Reals, y: Reals, power: Reals, k: float) -> Soundings:
     return Soundings(x, y[rows], np.clip(weight, 1e-3, 1))
 
 
-def _heights(arrivals: Arrivals, period: float, hint: float) -> Reals:
+def heights_to_try(arrivals: Arrivals, period: float, hint: float) -> Reals:
     """Those worth trying, rising."""
     source_x, source_y, x, y = arrivals.pairs
     top, step = float(np.minimum(source_y, y).max()), _HEIGHT_STEP / arrivals.wavenumbers[-1]
@@ -182,7 +177,7 @@ def _heights(arrivals: Arrivals, period: float, hint: float) -> Reals:
     return np.linspace(bottom, top, int(np.clip((top - bottom) / step, 8, _MOST_HEIGHTS)))
 
 
-def _likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> float:
+def likeliest_level(power: Reals, y: Reals, case: Case, data: Measurements) -> float:
     """Among an echo's repeats: that nearest the hint, or of the right strength, or the first."""
     edges = np.flatnonzero(np.diff(np.pad(power >= _ALIKE * power.max(), 1))).reshape(-1, 2)
     levels = np.array([y[a + power[a:b].argmax()] for a, b in edges])[::-1]

@@ -25,6 +25,8 @@ LONGEST_STEP = 0.5
 _LINEAR_STEP = 0.15
 # Early stages keep their linearization error, so none is trusted beyond this relative noise.
 _LEAST_NOISE = 0.01
+# Over an area, the solver's error at one frequency is worth about so many independent numbers.
+_INDEPENDENT_ERRORS = 9
 # Heavy tails leave room for detail that only later frequencies can see.
 _SMOOTHEST = 3.0
 
@@ -50,6 +52,10 @@ class GuardedStepper:
             # That gain is held here, and all the pairs share its error. At one frequency a faint
             # underside would bend to fit it, so such data are left to the joint fit.
             self._least_noise = USUAL_ERROR * math.sqrt(pair.max() + 1)
+        if problem.unknowns.basis.across:
+            # The solver's error is smooth, and so many pairs see it that it would pass for ripples.
+            shared = problem.plans.tolerance * math.sqrt((pair.max() + 1) / _INDEPENDENT_ERRORS)
+            self._least_noise = max(self._least_noise, shared)
         self.problem, self.prior = problem, prior
         self._earlier, self._present = known, NormalEquations.empty(len(known.gradient))
         self.tangents: list[Tangent | None] = []

@@ -21,6 +21,8 @@ _MOST_PASSES = 12
 _TOLERANCE_PER_NOISE = 0.03
 # And this far with corrections, which rest on the little that no surface can mimic.
 _WITH_CORRECTIONS = 0.008
+# A term for the model's error that is always there takes up the solver's too.
+_WHEN_WARY = 0.2
 # A misfit that falls by less than this in a pass is not the linearization's.
 _STALLED = 0.8
 # A misfit within this factor of the noise has nothing left to explain.
@@ -63,6 +65,8 @@ def joint_fit(
     """
     finest = problem.unknowns.case.forward.tolerance
     per_noise = _WITH_CORRECTIONS if problem.unknowns.corrections.size else _TOLERANCE_PER_NOISE
+    if likelihood.is_wary:
+        per_noise = _WHEN_WARY
     noise = float(np.median([misfit for *_, misfit in log.stages]))
     last_misfit, change = np.inf, np.zeros_like(vector)
     done, most = 0, _MOST_PASSES
@@ -79,9 +83,12 @@ def joint_fit(
             log.record(np.nan, misfit, change)
             continue
         stalled = misfit > _STALLED * last_misfit
-        if stalled and likelihood.admits_error(predictions, problem.plans.tolerance):
+        may_join = stalled or likelihood.is_wary
+        if may_join and likelihood.admits_error(predictions, problem.plans.tolerance):
             parts = _linearized(problem, likelihood, tangents, vector, parallel_map)
             most = done + _MOST_PASSES
+        elif likelihood.is_wary:
+            likelihood.follow(predictions)
         is_bare = problem.unknowns.trend is not None and not likelihood.gains.terms
         if is_bare and done > 2 and last_misfit < min(misfit, _AT_NOISE * noise):
             # Further steps would only chase the ground past the antennas, and roughen the prior.

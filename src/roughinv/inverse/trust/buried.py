@@ -61,9 +61,9 @@ def layer_echoes(
             stage.scenes, (kept or problem.tangent(stage, vector)).jacobians, strict=True
         ):
             raised = [
-                jacobian[:, unknowns.plane(n).start]
+                jacobian[:][:, unknowns.plane(n).start]
                 if unknowns.trend
-                else jacobian[:, unknowns.splines(n)].sum(axis=1)
+                else jacobian[:][:, unknowns.splines(n)].sum(axis=1)
                 for n in unknowns.faces[1:]
             ]
             k = np.array(scene.wavenumbers[1:-1])[:, None]

@@ -80,13 +80,13 @@ def caveats(
                 f"The data cannot separate the {name} from the {others}: it is known only to a "
                 f"factor of {math.exp(2 * estimate.std / estimate.value):.2g}."
             )
-    size = unknowns.basis.size
+    size = unknowns.basis.count
     # A gain's phase stands in for a shift of the whole surface.
     shift = float(np.linalg.norm(unknowns.moves(factor).mean(axis=0)))
     if "gain" in wanted and shift > _VAGUE_SURFACE * np.sqrt(np.mean(vector[:size] ** 2)):
         mend = (
             "Calibrate with a plate"
-            if unknowns.trend
+            if unknowns.seen
             else "Include some flat ground, or more angles"
         )
         remarks.append(

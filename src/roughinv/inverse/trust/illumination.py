@@ -15,12 +15,11 @@ def illumination(unknowns: Unknowns, likelihood: Likelihood, face: int) -> Reals
 
 def prior_share(unknowns: Unknowns, likelihood: Likelihood, factor: Reals, face: int) -> Reals:
     """The error bar at each spline's centre, relative to the prior's; at most 1."""
-    x = unknowns.basis.centers
-    heights = unknowns.basis.combine(unknowns.moves(factor, face), x)
-    if unknowns.trend:
+    heights = unknowns.basis.at_centers(unknowns.moves(factor, face))
+    if unknowns.seen:
         # A loose level says nothing of how well the shape is seen.
         lit = illumination(unknowns, likelihood, face)
         heights -= np.average(heights, axis=0, weights=lit + 1e-9)
-    before = unknowns.basis.combine(likelihood.prior.factor(face), x)
+    before = unknowns.basis.at_centers(likelihood.prior.factor(face))
     share: Reals = np.linalg.norm(heights, axis=1) / np.linalg.norm(before, axis=1)
     return share.clip(max=1)

@@ -22,6 +22,7 @@ from roughinv.inverse.trust.diagnosis import WRONG_STRENGTH, likely_mistake
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
 from roughinv.model.case.sources import TaperedWave
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.measurements import Measurements, rows_by_frequency
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
@@ -68,6 +69,8 @@ def check_sight(case: Case, data: Measurements) -> None:
 def misses_span(stages: list[Stage], predictions: list[Prediction]) -> bool:
     """Whether a survey beside its span is fitted so badly that no other start or mend can help."""
     scenes = [stages[0].scenes[0], stages[-1].scenes[-1]]
+    if scenes[0].receiver_z is not None:
+        return False
     if scenes[0].open_ends or is_aimed(scenes[0]) or not is_beside(scenes):
         return False
     return _beyond_gain(stages, predictions) > _MENDABLE
@@ -81,8 +84,8 @@ def span_advice(case: Case, data: Measurements) -> str:
 
 
 def _sampled_scenes(case: Case, data: Measurements) -> list[Scene]:
-    """None with open ends, which have no span to miss."""
-    if case.surface.length is None:
+    """None with open ends, which have no span to miss, nor over an area."""
+    if case.surface.length is None or is_areal(case.surface):
         return []
     rows = rows_by_frequency(data)
     return [scene_of(case, data, rows[number]) for number in _spread(len(rows), _SAMPLED)]

@@ -15,6 +15,7 @@ from roughinv.inverse.fit.left_out import LeftOut
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage, in_row_order
 from roughinv.inverse.trust.diagnosis import FlatFields
+from roughinv.model.areal.terrain import Terrain, midpoints_over
 from roughinv.model.arrays import Complexes, Indices
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import trace_numbers
@@ -142,8 +143,9 @@ def _residuals(
         for stage, part in zip(stages, predictions, strict=True)
     ]
     residual = in_row_order(stages, parts)
-    along_array = np.lexsort((data.receiver_x, data.source, data.receiver_y, data.frequency))
-    along_band = np.lexsort((data.frequency, data.receiver_x, data.receiver_y, data.source))
+    places = data.receiver_x, data.receiver_z
+    along_array = np.lexsort((*places, data.source, data.receiver_y, data.frequency))
+    along_band = np.lexsort((data.frequency, *places, data.receiver_y, data.source))
     coherent = math.sqrt(max(_shared_power(residual, order) for order in (along_array, along_band)))
     return coherent, float(np.sqrt(np.mean(np.abs(residual) ** 2)))
 
@@ -203,20 +205,27 @@ def _out_of_phase(data: Measurements, stages: list[Stage], predictions: list[Pre
     )
     if cosine.min() >= _IN_PHASE:
         return ""
-    x = quantity(float(data.receiver_x[block == cosine.argmin()].mean()), "m")
-    return f"The surface does not fit the data: it is out of phase with the echoes near x = {x}."
+    worst = block == cosine.argmin()
+    x, z = (quantity(float(np.mean(at[worst])), "m") for at in (data.receiver_x, data.receiver_z))
+    place = f"x = {x}" if stages[0].scenes[0].receiver_z is None else f"x = {x}, z = {z}"
+    return f"The surface does not fit the data: it is out of phase with the echoes near {place}."
 
 
 def _impossible(data: Measurements, stages: list[Stage], profile: Profile, size: float) -> str:
     if not size < NOTHING_EXPLAINED and not data.total:
         return f"The surface does not fit the data: the residual is {size:.0%} of the field."
     x, y = np.hstack([scene.antennas for stage in stages for scene in stage.scenes])
-    if (profile.height(x) >= y).any():
+    # The three-dimensional model refuses such a surface itself.
+    if not isinstance(profile, Terrain) and (profile.height(x) >= y).any():
         return "The surface does not fit the survey: it rises above an antenna."
     return ""
 
 
 def _greatest_relief(profile: Profile) -> float:
+    if isinstance(profile, Terrain):
+        # That of the splines alone, which leaves out any plane.
+        axes = (midpoints_over(span, profile.detail) for span in profile.sheet.spans)
+        return float(np.abs(profile.sheet.on_grid(*axes)).max())
     relief = profile.elevation(profile.sample_points(2))
     if profile.tails:
         relief -= np.linspace(relief[0], relief[-1], len(relief))

@@ -23,9 +23,11 @@ _BALANCING_ROUNDS = 12
 
 
 def channel_term(pairs: Reals, sources: Indices, stages: list[Stage]) -> Term:
-    """``pairs`` has a column of source x and y, and receiver x and y, for each pair."""
-    places = (_PLACES_A_RADIAN * stages[-1].wavenumber * (pairs[2] + 1j * pairs[3])).round()
-    sides = [np.unique(keys, return_inverse=True)[1].ravel() for keys in (sources, places)]
+    """``pairs`` has a column of source x and y, and receiver x and y, and any two z."""
+    places = (
+        _PLACES_A_RADIAN * stages[-1].wavenumber * np.vstack([pairs[2:4], pairs[5:]]).T
+    ).round()
+    sides = [np.unique(keys, axis=0, return_inverse=True)[1].ravel() for keys in (sources, places)]
     if any(np.median(np.bincount(element)) < _FEWEST_PAIRS for element in sides):
         raise InputError(
             'inversion.estimate: "channels" needs an array, whose elements each take part in three '

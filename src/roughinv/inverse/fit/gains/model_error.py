@@ -49,7 +49,8 @@ def assumed_error(unknowns: Unknowns, stages: list[Stage]) -> float:
 def error_term(pairs: Reals, sources: Indices, frequencies: Reals, size: float) -> Term:
     """Cosines along the survey and over the stages. ``size`` is a first guess of their rms.
 
-    ``pairs`` has a column of source x and y, and receiver x and y, for each pair.
+    ``pairs`` has a column of source x and y, and receiver x and y, for each pair. Over an area
+    the source's z and the receiver's follow.
     """
     shapes, order = _survey_cosines(pairs, sources)
     count = len(frequencies)
@@ -88,17 +89,23 @@ class _Spectrum:
 
 def _survey_cosines(pairs: Reals, sources: Indices) -> tuple[Reals, Reals]:
     """The slowest cosines over the pairs, as (pair, q), and the half-periods in each."""
-    sent, heard = _along(pairs[:2]), _along(pairs[2:])
+    if len(pairs) > 4:
+        sent, heard = pairs[[0, 4]], pairs[[2, 5]]
+    else:
+        sent, heard = _along(pairs[:2])[None], _along(pairs[2:])[None]
     if np.isnan(sent).any():
-        sent = sources.astype(np.float64)
-    elif np.ptp(heard - sent) < np.ptp(heard + sent) / 4:
+        sent = sources.astype(np.float64)[None]
+    elif np.ptp(heard - sent, axis=1).sum() < np.ptp(heard + sent, axis=1).sum() / 4:
         # A scan: the two move together.
         sent, heard = heard - sent, heard + sent
-    axes = [_cosines(values, np.ptp(heard) + np.ptp(sent)) for values in (sent, heard)]
-    i, j = (index.ravel() for index in np.indices([axis.shape[1] for axis in axes]))
-    count = int(np.clip(len(sent) // _PAIRS_A_SHAPE, 1, _MOST_SHAPES))
-    kept = np.argsort(np.hypot(i, j), kind="stable")[:count]
-    return axes[0][:, i[kept]] * axes[1][:, j[kept]], np.hypot(i, j)[kept]
+    coordinates = np.vstack([sent, heard])
+    axes = [_cosines(values, np.ptp(coordinates, axis=1).sum()) for values in coordinates]
+    halves = np.indices([axis.shape[1] for axis in axes]).reshape(len(axes), -1)
+    count = int(np.clip(pairs.shape[1] // _PAIRS_A_SHAPE, 1, _MOST_SHAPES))
+    order = np.hypot.reduce(halves.astype(np.float64))
+    kept = np.argsort(order, kind="stable")[:count]
+    shapes = np.prod([axis[:, n] for axis, n in zip(axes, halves[:, kept], strict=True)], axis=0)
+    return shapes, order[kept]
 
 
 def _along(points: Reals) -> Reals:

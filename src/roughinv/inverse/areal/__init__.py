@@ -1,0 +1,1 @@
+"""What the default method does differently for a surface y = s(x, z)."""
