@@ -55,7 +55,8 @@ def invert(
         case: The media and any span. Its true surface, if it has one, is not used for the fit.
         data: From ``read_data``, ``from_traces`` or ``simulate``.
         start: A profile to try first, as (x, height) in metres, in place of ``inversion.start``.
-            With layers, the undersides' heights may follow: (x, height, height_2, …).
+            With layers, the undersides' heights may follow: (x, height, height_2, …). With
+            ``surface.width`` it is (x, z, height).
         comm: An mpi4py communicator, as for ``simulate``.
         jobs: How many processes to start, without MPI.
 

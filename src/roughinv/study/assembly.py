@@ -94,7 +94,8 @@ def assemble(
     pool: Pool,
 ) -> None:
     sizes = largest(
-        replace(workload.room, counts=run.counts, span=run.span) for run in runs.values()
+        replace(workload.room, counts=run.counts, span=run.span, z_span=run.z_span)
+        for run in runs.values()
     )
     claim.confirm()
     for scrap in checkpoint.folder.glob(".roughinv-*"):

@@ -20,11 +20,14 @@ from roughinv.io.store.sizes import Sizes, run_sizes
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
+from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.keys import parse_case
 from roughinv.model.editing.strata import interface_tables
 from roughinv.model.errors import InputError
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.claim import Claim
+from roughinv.study.kept_solves import KeptSolves
 from roughinv.study.tasks import Clean, CleanFields
 from roughinv.study.workload import Workload
 
@@ -38,6 +41,7 @@ class StoredRun:
     entry: journal.Entry
     counts: Mapping[str, int]
     span: tuple[float, float]
+    z_span: tuple[float, float] | None
 
 
 @dataclass
@@ -60,6 +64,7 @@ class Checkpoint:
     series: str
     """Names the logs of the jobs since the last fresh start. A worker that has outlived an earlier
     job may still add a log to the folder, from another case."""
+    memo: Memo = forgetful
     job: str = field(default_factory=lambda: secrets.token_hex(4))
 
     def save_clean(self, group: int, realization: int, scene: int, clean: Clean) -> None:
@@ -71,9 +76,10 @@ class Checkpoint:
 
     def save_run(self, index: Index, run: Outcome, case: Case) -> StoredRun:
         own = run_sizes(run, case, self.alone)
-        room = replace(self.room, span=own.span) if self.alone else self.room
-        label = {"run": index, "counts": own.counts, "span": room.span}
-        return StoredRun(self._append(label, run_values(run, room.x)), own.counts, room.span)
+        room = replace(self.room, span=own.span, z_span=own.z_span) if self.alone else self.room
+        label = {"run": index, "counts": own.counts, "span": room.span, "z_span": room.z_span}
+        entry = self._append(label, run_values(run, room.x, room.z))
+        return StoredRun(entry, own.counts, room.span, room.z_span)
 
     def records(self) -> Iterator[tuple[dict[str, Any], journal.Entry]]:
         return journal.scan(self.folder, f"roughinv-{self.series}")
@@ -85,8 +91,9 @@ class Checkpoint:
             if "run" in label:
                 variation, realization = label["run"]
                 start, stop = label.get("span", self.room.span)
+                across = label.get("z_span")
                 found.runs[variation, realization] = StoredRun(
-                    entry, label["counts"], (start, stop)
+                    entry, label["counts"], (start, stop), across and (across[0], across[1])
                 )
             else:
                 group, realization, scene = label["clean"]
@@ -122,20 +129,45 @@ def has_checkpoint(output: Path) -> bool:
 def checkpointed(
     claim: Claim, workload: Workload, force: bool, resume: bool
 ) -> Iterator[Checkpoint]:
-    """The folder is removed on success, and on a failure that leaves nothing worth keeping."""
-    folder, identity = _folder(claim.output), _identity(workload)
+    with _kept_folder(claim, _identity(workload), force, resume) as (folder, series):
+        alone = workload.shape == (1, 1)
+        # A study resumes run by run, and would fill the disk with its solves.
+        memo = KeptSolves.under(folder, series) if alone else forgetful
+        yield Checkpoint(folder, workload.room, alone, series, memo)
+
+
+@contextmanager
+def keeping_solves(
+    claim: Claim, case: Case, data: Measurements, force: bool, resume: bool
+) -> Iterator[Memo]:
+    """The checkpoint of one inversion of given data."""
+    identity = {
+        **case.model_dump(mode="json"),
+        "the data set": hashlib.sha256(data.values.tobytes()).hexdigest(),
+        "the version of roughinv": version("roughinv"),
+    }
+    with _kept_folder(claim, identity, force, resume) as (folder, series):
+        yield KeptSolves.under(folder, series)
+
+
+@contextmanager
+def _kept_folder(
+    claim: Claim, identity: dict[str, Any], force: bool, resume: bool
+) -> Iterator[tuple[Path, str]]:
+    """With its series. It is removed on success, and on a failure that leaves nothing to keep."""
+    folder = _folder(claim.output)
     claim.confirm()
     clear_scraps(claim.output)
     with explained(folder):
         series = _prepare(folder, identity, force, resume)
-    checkpoint = Checkpoint(folder, workload.room, workload.shape == (1, 1), series)
     try:
-        yield checkpoint
+        yield folder, series
     except BaseException as error:
         if isinstance(error, InputError):
             # A lost claim is the likelier cause, and says more.
             claim.confirm()
-        if claim.is_held() and next(checkpoint.records(), None) is None:
+        logs = (journal.scan(folder, f"roughinv-{kind}{series}") for kind in ("", "solves-"))
+        if claim.is_held() and not any(next(records, None) for records in logs):
             _remove(folder)
         else:
             error.add_note(f"Finished work is kept in {folder}. Continue it with --resume.")

@@ -1,5 +1,6 @@
 """simulate, invert and run on a pool of any kind, in memory or durably into a file."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,15 +13,23 @@ from roughinv.io.output import check_output, require_space
 from roughinv.io.store.opening import is_hdf5, open_file
 from roughinv.io.store.whole_files import StoredResult, read_result, stored_case, write_result
 from roughinv.model.case.definition import Case
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.interpretation import completed_case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.memory import require_memory
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
 from roughinv.model.results.runs import HeldRuns, Runs
 from roughinv.study import realization
 from roughinv.study.assembly import assemble
-from roughinv.study.checkpoint import Checkpoint, checkpointed, clear_scraps, has_checkpoint
+from roughinv.study.checkpoint import (
+    Checkpoint,
+    checkpointed,
+    clear_scraps,
+    has_checkpoint,
+    keeping_solves,
+)
 from roughinv.study.claim import claimed, require_unclaimed
 from roughinv.study.job import StudyJob
 from roughinv.study.pools.interface import Bench, OneTask, Pool
@@ -69,8 +78,10 @@ def simulate_to_file(
     return data
 
 
-def _invert(case: Case, data: Measurements, start: Points | None, bench: Bench) -> Reconstruction:
-    return realization.invert(case, data, bench.progress, bench.parallel_map, start)
+def _invert(
+    case: Case, data: Measurements, start: Points | None, memo: Memo, bench: Bench
+) -> Reconstruction:
+    return realization.invert(case, data, bench.progress, bench.parallel_map, start, memo)
 
 
 def invert(
@@ -79,8 +90,9 @@ def invert(
     pool: Pool,
     progress: Progress = no_progress,
     start: Points | None = None,
+    memo: Memo = forgetful,
 ) -> HeldRuns:
-    job = OneTask(partial(_invert, case, data, start))
+    job = OneTask(partial(_invert, case, data, start, memo))
     pool.run(job, progress)
     return HeldRuns.single(job.result)
 
@@ -94,18 +106,23 @@ def invert_to_file(
     pool: Pool,
     progress: Progress,
 ) -> Runs:
-    """An inversion is one task, so it is either finished or begun again."""
+    """That of a profile is either finished or begun again. One over an area keeps its solves."""
     case = completed_case(case, data)
     require_unclaimed(output)
     if _is_finished(case, output, force, resume):
         if not np.array_equal(read_data(output).values, realization.chosen(case, data).values):
             raise _another_job(output, "data set")
         return read_result(output)
-    check_output(output, force)
-    with claimed(output) as claim:
-        runs = invert(case, data, pool, progress)
+    keeps = is_areal(case.surface)
+    overwrite = _may_replace(output, force, resume) if keeps else force
+    check_output(output, overwrite)
+    with claimed(output) as claim, ExitStack() as stack:
+        memo: Memo = forgetful
+        if keeps:
+            memo = stack.enter_context(keeping_solves(claim, case, data, force, resume))
+        runs = invert(case, data, pool, progress, memo=memo)
         claim.confirm()
-        write_result(output, runs, force)
+        write_result(output, runs, overwrite)
     return runs
 
 

@@ -9,7 +9,9 @@ import numpy as np
 
 from roughinv.forward.simulation import accuracy_messages
 from roughinv.model.errors import AccuracyWarning
+from roughinv.model.memo import forgetful
 from roughinv.model.parallel_map import in_turn
+from roughinv.model.results.abridged import for_study
 from roughinv.model.results.reconstruction import Progress, no_progress
 from roughinv.model.results.runs import Outcome
 from roughinv.study.checkpoint import Checkpoint, Index, Recovered, StoredRun
@@ -38,7 +40,10 @@ def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, C
 def _sweep(task: SweepTask, shared: bool, bench: Bench) -> tuple[Index, Outcome | StoredRun]:
     context: _Context = bench.context
     progress = bench.progress if context.workload.shape == (1, 1) else no_progress
-    run = task.solve(context.workload, progress, bench.parallel_map if shared else in_turn)
+    memo = context.checkpoint.memo if context.checkpoint else forgetful
+    run = task.solve(context.workload, progress, bench.parallel_map if shared else in_turn, memo)
+    if context.workload.shape != (1, 1):
+        run = for_study(run)
     index, case = (task.variation, task.realization), context.workload.members[task.variation].case
     return index, context.checkpoint.save_run(index, run, case) if context.checkpoint else run
 

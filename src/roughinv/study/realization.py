@@ -27,6 +27,7 @@ from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import surveyed_span
 from roughinv.model.editing.strata import with_media
 from roughinv.model.errors import InputError
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
@@ -80,6 +81,7 @@ def invert(
     progress: Progress = no_progress,
     parallel_map: ParallelMap = in_turn,
     start: Points | None = None,
+    memo: Memo = forgetful,
 ) -> Reconstruction:
     """Recover the surface, and only then attach the truth that scores it."""
     case = completed_case(case, data)
@@ -95,7 +97,7 @@ def invert(
         # The result must not name a file that was not used.
         inversion = case.inversion.model_copy(update={"start": None})
         case = case.model_copy(update={"inversion": inversion})
-    found = reconstruct(with_patterns(case), used, progress, parallel_map, first)
+    found = reconstruct(with_patterns(case), used, progress, parallel_map, first, memo)
     return replace(found, case=case, data=replace(found.data, truth=data.truth))
 
 

@@ -11,6 +11,7 @@ from roughinv.forward.selection import forward_model
 from roughinv.model.arrays import Complexes
 from roughinv.model.data.survey import planned_survey
 from roughinv.model.errors import InputError
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.results.reconstruction import Progress
 from roughinv.model.results.runs import Failure, Outcome
@@ -61,16 +62,21 @@ class SweepTask:
     realization: int
     clean: Complexes | Failure
 
-    def solve(self, workload: Workload, progress: Progress, parallel_map: ParallelMap) -> Outcome:
+    def solve(
+        self,
+        workload: Workload,
+        progress: Progress,
+        parallel_map: ParallelMap,
+        memo: Memo = forgetful,
+    ) -> Outcome:
         if isinstance(self.clean, Failure):
             return self.clean
         member = workload.members[self.variation]
         case, simulated = member.case, workload.groups[member.group].survey
         clean = replace(planned_survey(case), values=self.clean)
         try:
-            return invert(
-                case, noisy_data(case, clean, self.realization, simulated), progress, parallel_map
-            )
+            data = noisy_data(case, clean, self.realization, simulated)
+            return invert(case, data, progress, parallel_map, memo=memo)
         except _MISHAPS as error:
             return _failure(error, workload)
 
