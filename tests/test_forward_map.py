@@ -12,6 +12,7 @@ from helpers.physics import (
 )
 from helpers.stacks import SNOW, stack_case
 
+import roughinv
 from roughinv.forward_map import ForwardMap
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
@@ -71,3 +72,43 @@ def test_a_layered_map_refuses_what_it_cannot_solve():
         forward.height(np.zeros(2 * len(forward.x)), 0.0, interface=3)
     with pytest.raises(InputError, match=r"layers\.0\.thickness"):
         ForwardMap(small_case(layers=[{"permittivity": 2.0}], surface={}))
+
+
+def assert_operator_is_the_jacobian(forward, coefficients):
+    jacobian, operator = forward.jacobian(coefficients), forward.jacobian_operator(coefficients)
+    rng = np.random.default_rng(0)
+    step, residual = (
+        rng.normal(size=len(coefficients)),
+        rng.normal(size=(len(jacobian), 2)) @ [1, 1j],
+    )
+    assert distance(operator @ step, jacobian @ step) < 1e-5
+    assert distance(operator.H @ residual, jacobian.conj().T @ residual) < 1e-5
+
+
+def test_the_operator_of_a_profile_which_has_no_z():
+    forward = ForwardMap(small_case(1e-2))
+    assert_operator_is_the_jacobian(forward, hills(forward))
+    with pytest.raises(InputError, match="has no z"):
+        forward.height(hills(forward), 0.0, z=0.0)
+
+
+@pytest.mark.parametrize("span", [{"length": 1.2}, {}], ids=["span", "open"])
+def test_an_area(span):
+    case = roughinv.Case(
+        frequencies=4e8,
+        lower={"permittivity": 4},
+        antennas={"kind": "dipole"},
+        surface={"width": 0.9, "level": 0.05, **span},
+        scan={"x": [-0.2, 0.3], "z": [-0.1, 0.2], "y": 0.5, "offset": 0.1},
+        forward={"tolerance": 1e-3},
+    )
+    forward = ForwardMap(case)
+    bump = 0.03 * np.exp(-(((forward.x - 0.1) / 0.25) ** 2) - (forward.z / 0.2) ** 2)
+    near, beside = forward.height(bump, [0.1, 0.0], z=[0.0, 0.1])
+    assert 0.08 > near > beside > 0.05
+    assert_operator_is_the_jacobian(forward, bump)
+    direction = bump * np.sin(5 * forward.x + 3 * forward.z + 1) / 0.03
+    orders = taylor_orders(forward.fields, forward.jacobian, bump, direction, [2e-2, 1e-2, 5e-3])
+    assert orders == pytest.approx(2, abs=0.15)
+    with pytest.raises(InputError, match="give z beside x"):
+        forward.height(bump, 0.0)
