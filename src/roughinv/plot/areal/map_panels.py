@@ -22,6 +22,8 @@ _FLAT_ASPECT = 0.35
 _TRIMMINGS, _LOWEST, _HIGHEST = 1.3, 0.5, 3.5
 # Of the area's side: how far beyond it the maps reach for antennas.
 _MARGIN = 0.25
+# Points: the widths of a row of markers together, if they stand in a square.
+_MARKER_ROOM = 40
 # A few wild points at the rim must not wash out the colours.
 _SATURATED = 0.995
 
@@ -148,12 +150,12 @@ def _aspect(run: Reconstruction) -> float:
 
 
 def _mark_antennas(axes: Axes, run: Reconstruction, across: Unit) -> None:
-    sources, receivers = (places / across.size for places in _antennas(run))
-    # A dense raster must not hide the map.
-    size = float(np.clip(20 / np.sqrt(max(len(sources), len(receivers))), 0.6, 4))
-    axes.plot(*receivers.T, ".", color=INK, ms=size, mew=0, label="Receivers")
-    if len(sources):
-        axes.plot(*sources.T, "^", color=BLUE, ms=1.2 * size, mew=0, label="Sources")
+    sources, receivers = _antennas(run)
+    kinds = (receivers, "Receivers", ".", INK), (sources, "Sources", "^", BLUE)
+    for places, label, marker, colour in kinds:
+        # A dense raster must not hide the map.
+        size = float(np.clip(_MARKER_ROOM / np.sqrt(len(places) or 1), 1, 5))
+        axes.plot(*places.T / across.size, marker, color=colour, ms=size, mew=0, label=label)
 
 
 def _hatch_prior(axes: Axes, run: Reconstruction, maps: Maps, across: Unit) -> None:
