@@ -18,6 +18,7 @@ from roughinv.io.store.sizes import Sizes, data_sizes, largest
 from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Indices
 from roughinv.model.case.definition import Case
+from roughinv.model.case.sources import LineSource, Source
 from roughinv.model.case.study import Study
 from roughinv.model.case.surfaces import is_areal, is_random
 from roughinv.model.data.coverage import covering_case, require_area
@@ -177,13 +178,23 @@ def _levelled(face: Profile) -> Profile:
     return replace(face, shape=np.zeros_like, detail=face.stop - face.start)
 
 
+def _first_alike(sources: tuple[Source, ...]) -> Indices:
+    """For each source, the first at its place. Scans with different steps meet only to rounding."""
+    places = np.array([(s.x, s.y, s.z) for s in sources if isinstance(s, LineSource)])
+    if len(places) < len(sources):
+        return np.arange(len(sources))
+    keys = np.rint(places / (_SAME * np.abs(places).max() or 1.0))
+    _, first, alike = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return first[alike.ravel()]
+
+
 def _union(surveys: list[Measurements]) -> tuple[Measurements, list[Indices]]:
     """The distinct measurements of all the surveys, and where each survey's are among them."""
     if len(surveys) == 1:
         return surveys[0], [np.arange(len(surveys[0]))]
     every = combine(surveys)
     places = every.receiver_x, every.receiver_y, every.receiver_z
-    columns = np.stack([every.frequency, every.source, *places], 1)
+    columns = np.stack([every.frequency, _first_alike(every.sources)[every.source], *places], 1)
     keys = np.rint(columns / (_SAME * np.abs(columns).max(axis=0).clip(min=1e-300)))
     _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     # A scene is the rows of one exact frequency.

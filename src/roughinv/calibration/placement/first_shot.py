@@ -48,7 +48,9 @@ def positioned(
         raise traces.error(f"there are {held}, and [receivers] has {points} points. {_MEND}")
     steps, origin = (case.data.source_step, case.data.receiver_step), traces.origin
     if steps == (None, None) and points == 1 and origin.radar and (step := origin.radar.spacing):
-        note = f"{origin.name}: both antennas move {step:g} m a trace, as its header says."
+        # Parallel lines that agree share one note.
+        name = "Along a line" if case.data.line_spacing else origin.name
+        note = f"{name}: both antennas move {step:g} m a trace, as its header says."
         traces = replace(traces, origin=replace(origin, notes=(*origin.notes, note)))
         steps = step, step
     if shots > 1 and None in steps and not still:
