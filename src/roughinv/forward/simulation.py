@@ -66,7 +66,8 @@ def accuracy_messages(case: Case, scenes: list[Scene], errors: list[float]) -> l
 def _cause(scene: Scene) -> str:
     """The likeliest reason for which refinement has not settled."""
     if scene.receiver_z is not None:
-        return "the surface is too steep, or has too fine detail, for the three-dimensional model"
+        steep = "the surface is too steep, or has too fine detail, for the three-dimensional model"
+        return f"distant open ground still echoes, or {steep}" if scene.open_ends else steep
     if grazes(scene):
         return "a wave arrives near grazing or critical incidence"
     usual = "the profile has corners or very fine detail"

@@ -48,10 +48,12 @@ def _terrain(profile: Profile) -> Terrain:
     return profile
 
 
-def _tiles(scene: Scene, ground: Terrain, tolerance: float, refinements: int = 0) -> list[Tile]:
+def _tiles(
+    scene: Scene, ground: Terrain, tolerance: float, refinements: int = 0, widens: bool = True
+) -> list[Tile]:
     tiles, finer = [], tolerance / _TIGHTENING**refinements
     for rows in tiles_of(scene):
-        piece = Piece.of(scene.select(rows), ground, finer)
+        piece = Piece.of(scene.select(rows), ground, finer if widens else tolerance)
         nyquist, unresolved = piece.nyquist(finer)
         if not unresolved:
             nyquist = max(nyquist, piece.nyquist(tolerance)[0] * _REFINEMENT**refinements)
@@ -74,21 +76,28 @@ class ArealModel:
 
     def simulate(self, scene: Scene, profile: Profile, tolerance: float) -> tuple[Complexes, float]:
         """Refine the nodes, and widen the margins and any windows, until two solutions agree."""
-        fields, error = self.plan(scene, profile, tolerance).solve(profile).fields, math.inf
-        for refinements in range(1, _MOST_REFINEMENTS + 1):
-            before = error
-            fields, error = self.refined(scene, profile, tolerance, fields, refinements)
+        # Each widening over open ground costs several times the last, so there is just one.
+        first, most = (tolerance / 2, 1) if scene.open_ends else (tolerance, _MOST_REFINEMENTS)
+        ground, error = _terrain(profile), math.inf
+        fields = self.plan(scene, ground, first).solve(ground).fields
+        for times in range(1, most + 1):
+            tiles, before = _tiles(scene, ground, first, times), error
+            fields, error = self._finer(scene, ground, tiles, first / _TIGHTENING**times, fields)
             if error <= tolerance or error > min(_STALLED * before, _HOPELESS * tolerance):
                 break
         return fields, error
 
-    def refined(
-        self, scene: Scene, profile: Profile, tolerance: float, fields: Complexes, times: int = 1
+    def error_of(self, scene: Scene, ground: Terrain, tolerance: float) -> float:
+        """What a plan loses of the ground that it takes in, by one refinement of its cells."""
+        fields = self.plan(scene, ground, tolerance).solve(ground).fields
+        tiles = _tiles(scene, ground, tolerance, 1, widens=False)
+        return self._finer(scene, ground, tiles, tolerance / _TIGHTENING, fields)[1]
+
+    def _finer(
+        self, scene: Scene, ground: Terrain, tiles: list[Tile], tolerance: float, fields: Complexes
     ) -> tuple[Complexes, float]:
-        """Finer fields than these, and the error that the change shows."""
-        ground = _terrain(profile)
-        tiles = _tiles(scene, ground, tolerance, times)
-        solution = TiledSolver(self, scene, tiles, tolerance / _TIGHTENING**times).solve(ground)
+        """The fields on these tiles, and the error that their change from the others shows."""
+        solution = TiledSolver(self, scene, tiles, tolerance).solve(ground)
         (_, source_y, _), (_, y, _) = places_of(scene)
         mirror = 1 / (4 * math.pi * (source_y[scene.source] + y[scene.receiver] - 2 * scene.level))
         size = max(np.linalg.norm(solution.fields), _FAINTEST * np.linalg.norm(mirror))

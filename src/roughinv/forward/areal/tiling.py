@@ -16,11 +16,12 @@ _MOST_ANTENNAS = 256
 _WORTH_SHARING = 24
 # Halving is of no use if each half keeps over this share of the antennas, as an array's does.
 _KEPT = 0.8
-# The tangent of the widest angle from which a small antenna's echo is taken whole.
-_WIDEST = 1.0
+# At the usual tolerance, the tangent of the widest angle from which open ground is taken whole.
+_WIDEST, _USUAL_TOLERANCE = 1.25, 1e-2
+# Distant echoes add up slowly, so that tangent grows as this power of the accuracy.
+_WIDENING = 1 / 6
 # ka sin θ at the edge of a piston's beam, which is about its first null.
 _BEAM_EDGE = 4.0
-_USUAL_TOLERANCE = 2e-3
 
 
 def places_of(scene: Scene) -> tuple[Reals, Reals]:
@@ -65,7 +66,7 @@ def lean_of(antenna: Antenna) -> float:
 def lit_ground(scene: Scene, ground: Terrain, tolerance: float) -> tuple[Span, Span, float]:
     """Along x and z, the open ground that is taken whole, and the further reach of its fall."""
     k = abs(scene.upper_wavenumber)
-    wider = max(0.7, 1 + 0.35 * math.log10(_USUAL_TOLERANCE / tolerance))
+    wider = (_USUAL_TOLERANCE / tolerance) ** _WIDENING
     edges, fall = [], 0.0
     for (x, y, z), antenna in zip(places_of(scene), sides(scene.instrument), strict=True):
         radius, lean = radius_of(antenna), math.tan(lean_of(antenna))

@@ -127,5 +127,4 @@ class ArealInquiry(Inquiry):
         paths = np.linalg.norm(sources[::2] - steepest, axis=0)[scene.source]
         paths += np.linalg.norm(receivers[::2] - steepest, axis=0)[scene.receiver]
         part, tolerance = scene.select(np.argsort(paths)[:_SAMPLED]), trial.attempt.fit.tolerance
-        fields = model.plan(part, ground, tolerance).solve(ground).fields
-        return model.refined(part, ground, tolerance, fields)[1]
+        return model.error_of(part, ground, tolerance)

@@ -27,11 +27,7 @@ from roughinv.model.memo import Memo
 from roughinv.model.splines import SplineBasis
 
 # The sweep need only reach the right basin.
-_SWEEP_TOLERANCE = 0.012
-# That for which the lit ground is laid out.
-_USUAL_TOLERANCE = 2e-3
-# Splines reach so far into the ground over which the model's window falls.
-_INTO_THE_FALL = 0.25
+_SWEEP_TOLERANCE = 0.01
 # Of the widest angle from which a moving pair hears open ground well.
 _WIDEST_SINE = 0.8
 # Each stage holds normal equations of its own.
@@ -53,9 +49,7 @@ def pose_area(
         found = depth_map(case, data)
         plane, by_frequency = found.plane(*under), rows_by_frequency(data)
         middle = scene_of(case, data, by_frequency[len(by_frequency) // 2], plane)
-        along_x, along_z, fall = lit_ground(middle, plane, _USUAL_TOLERANCE)
-        more = _INTO_THE_FALL * fall
-        spans = (along_x[0] - more, along_x[1] + more), (along_z[0] - more, along_z[1] + more)
+        spans = lit_ground(middle, plane, _SWEEP_TOLERANCE)[:2]
         wavelength = 2 * math.pi / middle.upper_wavenumber.real
         ground = OpenGround(plane, under, TIMED * wavelength * ("gain" in case.inversion.estimate))
     basis = _resolvable(case, data, spans, plane)

@@ -22,7 +22,7 @@ _TOLERANCE_PER_NOISE = 0.03
 # And this far with corrections, which rest on the little that no surface can mimic.
 _WITH_CORRECTIONS = 0.008
 # A term for the model's error that is always there takes up the solver's too.
-_WHEN_WARY = 0.2
+_WHEN_WARY = 0.15
 # A misfit that falls by less than this in a pass is not the linearization's.
 _STALLED = 0.8
 # A misfit within this factor of the noise has nothing left to explain.

@@ -85,7 +85,7 @@ class Case(Spec):
         settled = spread_case(self, min(z, default=0.0), max(z, default=0.0))
         if is_areal(self.surface):
             _check_areal(self)
-        forward = with_usual_tolerance(self.forward, is_areal(settled.surface))
+        forward = with_usual_tolerance(self.forward, settled.surface)
         # The case is frozen, but no one holds it yet.
         vars(self).update(surface=settled.surface, forward=forward)
         return self
@@ -153,10 +153,8 @@ def spread_case(case: Case, first: float, last: float) -> Case:
             "remove surface.length to leave all the edges open"
         )
     extent = {"width": last - first, "center_z": (first + last) / 2}
-    surface, forward = (
-        case.surface.model_copy(update=extent),
-        with_usual_tolerance(case.forward, True),
-    )
+    surface = case.surface.model_copy(update=extent)
+    forward = with_usual_tolerance(case.forward, surface)
     case = case.model_copy(update={"surface": surface, "forward": forward})
     try:
         _check_areal(case)

@@ -8,9 +8,12 @@ from pydantic import AfterValidator, Field
 
 from roughinv.model.case.layers import OF_LIGHT, OF_SOUND
 from roughinv.model.case.spec import Count, LowerCase, NonNegative, Number, Positive, Spec
+from roughinv.model.case.surfaces import Surface, is_areal
 
 # Digits cost far more over an area, and this is still well below the noise of measured fields.
 _AREAL_TOLERANCE = 2e-3
+# Open ground echoes from any distance, and that falls off only slowly.
+_OPEN_AREAL_TOLERANCE = 1e-2
 
 
 class Noise(Spec):
@@ -33,7 +36,7 @@ class Forward(Spec):
     Args:
         model: "unbounded", or "paper" for the published one, which ends with the rough span.
         tolerance: The relative error allowed in the scattered field, from 1e-10 to 0.1. In a
-            case that has a ``surface.width`` the default is 2e-3.
+            case that has a ``surface.width`` the default is 2e-3, or 1e-2 with open edges.
         segments_per_wavelength: For the paper's model, in the denser medium.
 
     Example:
@@ -46,11 +49,13 @@ class Forward(Spec):
     segments_per_wavelength: Annotated[Number, Field(ge=2, le=1e6)] = 10.0
 
 
-def with_usual_tolerance(forward: Forward, areal: bool) -> Forward:
+def with_usual_tolerance(forward: Forward, surface: Surface) -> Forward:
     """With the default for this kind of surface, which still counts as not given."""
     if "tolerance" in forward.model_fields_set:
         return forward
-    usual = _AREAL_TOLERANCE if areal else Forward.model_fields["tolerance"].default
+    usual = Forward.model_fields["tolerance"].default
+    if is_areal(surface):
+        usual = _AREAL_TOLERANCE if surface.length else _OPEN_AREAL_TOLERANCE
     return Forward.model_construct(
         forward.model_fields_set, **{**dict(forward), "tolerance": usual}
     )
