@@ -36,7 +36,10 @@ def assert_same_run(found, saved):
         np.testing.assert_array_equal(*(getattr(result_of(r), name)(X, Z) for r in (found, saved)))
 
 
-@pytest.mark.parametrize(("open_edges", "engine"), [(False, "h5netcdf"), (True, "netcdf4")])
+@pytest.mark.parametrize(
+    ("open_edges", "engine"),
+    [(False, "h5netcdf"), pytest.param(True, "netcdf4", marks=pytest.mark.thorough)],
+)
 def test_a_run_comes_back_and_xarray_opens_its_maps(tmp_path, open_edges, engine):
     path, run = tmp_path / "r.h5", areal_run(areal_case(open_edges))
     result = result_of(run)

@@ -44,6 +44,7 @@ def test_a_study_whose_run_has_only_the_band_of_its_covariance():
     assert_is_the_exported_surface(study[0, 0])
 
 
+@pytest.mark.thorough
 def test_data_follow_from_their_case():
     case = roughinv.load_case(FOLDER / "case.toml")
     stored, fresh = roughinv.read_data(FOLDER / "data.h5", case=case), roughinv.simulate(case)

@@ -13,7 +13,8 @@ _LONGEST = 28
 _NAMES = {"frequencies.step": "frequency step", "receivers.x.step": "receiver spacing"}
 _UNITS = {
     r"frequencies(\..*)?": "Hz",
-    r"receivers\..*|sources\.\d+\.(x|y|width)": "m",
+    r"receivers\..*|sources\.\d+\.(x|y|z|width)|scan\..*": "m",
+    r"surface\.(width|center_z)": "m",
     r"layers\.\d+\.thickness": "m",
     r".*\.speed": "m/s",
     r".*surface\.(length|center|level|rms_height|correlation_length|x|height)(\..*)?": "m",
