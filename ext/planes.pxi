@@ -103,40 +103,41 @@ def radiate(
                         entry[2 * i], entry[2 * i + 1] = one[i], one[MODES + i]
 
 
+cdef inline void add_row(real* total, const real* a, const real* b, Py_ssize_t n) noexcept nogil:
+    # total += a b. The buffer shows the compiler that nothing overlaps.
+    cdef Py_ssize_t group, j
+    cdef int i
+    cdef real part[2 * MODES]
+    for group in range(n // MODES):
+        for i in range(MODES):
+            part[2 * i] = a[2 * i] * b[2 * i] - a[2 * i + 1] * b[2 * i + 1]
+            part[2 * i + 1] = a[2 * i] * b[2 * i + 1] + a[2 * i + 1] * b[2 * i]
+        for i in range(2 * MODES):
+            total[i] += part[i]
+        total, a, b = total + 2 * MODES, a + 2 * MODES, b + 2 * MODES
+    for j in range(n % MODES):
+        total[2 * j] += a[2 * j] * b[2 * j] - a[2 * j + 1] * b[2 * j + 1]
+        total[2 * j + 1] += a[2 * j] * b[2 * j + 1] + a[2 * j + 1] * b[2 * j]
+
+
 def multiply(real[:, ::1] out, const real[:, :, ::1] matrices, const real[:, ::1] vectors):
-    """out[row] = Σ matrices[row, column] vectors[column], at every node or mode."""
-    cdef Py_ssize_t row, column, j, n = out.shape[1] // 2
-    cdef real* total
-    cdef const real* a
-    cdef const real* b
+    """out[row] += Σ matrices[row, column] vectors[column], at every node or mode."""
+    cdef Py_ssize_t row, column, n = out.shape[1] // 2
     with nogil:
         for row in range(out.shape[0]):
-            total = &out[row, 0]
-            for j in range(2 * n):
-                total[j] = 0
             for column in range(vectors.shape[0]):
-                a, b = &matrices[row, column, 0], &vectors[column, 0]
-                for j in range(n):
-                    total[2 * j] += a[2 * j] * b[2 * j] - a[2 * j + 1] * b[2 * j + 1]
-                    total[2 * j + 1] += a[2 * j] * b[2 * j + 1] + a[2 * j + 1] * b[2 * j]
+                add_row(&out[row, 0], &matrices[row, column, 0], &vectors[column, 0], n)
 
 
 def pair_products(
     real[:, ::1] out, const real[:, :, ::1] sent, const real[:, :, ::1] heard,
     const Py_ssize_t[::1] source, const Py_ssize_t[::1] receiver,
 ):
-    """out[pair] = Σ sent[source, term] heard[receiver, term]: the Fréchet kernel at every node."""
-    cdef Py_ssize_t pair, term, j, n = out.shape[1] // 2
-    cdef real* total
-    cdef const real* a
-    cdef const real* b
+    """out[pair] += Σ sent[source, term] heard[receiver, term]: the Fréchet kernel at every node."""
+    cdef Py_ssize_t pair, term, n = out.shape[1] // 2
     with nogil:
         for pair in range(out.shape[0]):
-            total = &out[pair, 0]
-            for j in range(2 * n):
-                total[j] = 0
             for term in range(sent.shape[1]):
-                a, b = &sent[source[pair], term, 0], &heard[receiver[pair], term, 0]
-                for j in range(n):
-                    total[2 * j] += a[2 * j] * b[2 * j] - a[2 * j + 1] * b[2 * j + 1]
-                    total[2 * j + 1] += a[2 * j] * b[2 * j + 1] + a[2 * j + 1] * b[2 * j]
+                add_row(
+                    &out[pair, 0], &sent[source[pair], term, 0], &heard[receiver[pair], term, 0], n
+                )

@@ -85,7 +85,7 @@ def _in_groups(table: Fields, precision: Precision) -> _Pairs:
 def multiply(matrices: Fields, vectors: Fields) -> Fields:
     """A small matrix times a vector at every node: (row, column, x, z) by (column, x, z)."""
     _require(matrices.shape[1:] == vectors.shape)
-    out = np.empty((len(matrices), *vectors.shape[1:]), vectors.dtype)
+    out = np.zeros((len(matrices), *vectors.shape[1:]), vectors.dtype)
     fill.multiply(_pairs(out), _pairs(matrices), _pairs(vectors))
     return out
 
@@ -95,6 +95,6 @@ def pair_products(sent: Fields, heard: Fields, source: Indices, receiver: Indice
     _require(sent.shape[1:] == heard.shape[1:] and source.shape == receiver.shape)
     # Indexing refuses what is out of range, and gives contiguous copies.
     source, receiver = np.arange(len(sent))[source], np.arange(len(heard))[receiver]
-    out = np.empty((len(source), *sent.shape[2:]), sent.dtype)
+    out = np.zeros((len(source), *sent.shape[2:]), sent.dtype)
     fill.pair_products(_pairs(out), _pairs(sent), _pairs(heard), source, receiver)
     return out
