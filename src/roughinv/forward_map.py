@@ -19,7 +19,7 @@ from roughinv.forward.protocol import Jacobian, Solution
 from roughinv.forward.scene import scene_of
 from roughinv.forward.selection import forward_model
 from roughinv.forward.simulation import checked_scenes
-from roughinv.inverse.areal.framing import _resolvable
+from roughinv.inverse.areal.framing import resolvable_sheet
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Complexes, Indices, Reals
@@ -33,6 +33,9 @@ from roughinv.model.errors import InputError
 from roughinv.model.memory import require_memory
 from roughinv.model.profile import Profile
 from roughinv.model.results.maps import HAS_NO_Z, checked_points
+
+# Over an area the fields converge at twice the rate of their derivatives, which need finer cells.
+_FOR_AREAL_DERIVATIVES = 0.1
 
 
 class ForwardMap:
@@ -77,10 +80,11 @@ class ForwardMap:
         self._scenes, self._tails = checked_scenes(case, survey, ground), ground.tails
         if isinstance(ground, Terrain):
             spans = (ground.start, ground.stop), ground.z_span
-            self._basis = _resolvable(case, survey, spans, ground)
+            self._basis = resolvable_sheet(case, survey, spans, ground)
         else:
             self._basis = resolvable_basis(self._scenes)
-        self._plans = Plans(forward_model(case), case.forward.tolerance)
+        finer = _FOR_AREAL_DERIVATIVES if is_areal(case.surface) else 1.0
+        self._plans = Plans(forward_model(case), finer * case.forward.tolerance)
 
     def _level_line(self, case: Case, survey: Measurements) -> Profile:
         if case.surface.length is not None:

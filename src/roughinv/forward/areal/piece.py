@@ -26,6 +26,8 @@ _OVER_WAVES = 2.4
 _WITH_SIDE_LOBE, _NEAR_FIELD = 1.5, 3.0
 # A surface sends this share of the power that the filter takes from its phase back as an error.
 _LOST_SHARE = 0.25
+# That share holds down to this tolerance. The finer detail that counts below it does more harm.
+_CALIBRATED = 2e-3
 # A ripple rides on a wave with about this share of the most oblique one's wavenumber.
 _CARRIED = 0.6
 # The phase's spectrum is summed in rings, so many to that wavenumber.
@@ -39,6 +41,8 @@ _PAST_THE_TOP = 1.15
 # The flat margin beside the rough ground, as a share of it: at a tolerance of 0.01, and what each
 # further digit adds. Open ground is faintly lit at its edges, and needs less.
 _MARGINS = {False: (0.4, 0.5), True: (0.1, 0.2)}
+# Sloping ground departs from the level everywhere, and sends so much more around the cell.
+_ON_A_SLOPE = 2.5
 _LEAST_NODES, _SPECTRUM_POINTS = 16, 384
 MEND = "Lower the highest frequency, or reduce surface.length and surface.width, or the survey."
 
@@ -118,7 +122,7 @@ class Piece:
         for nyquist in least * 1.05 ** np.arange(math.ceil(math.log(_FINEST, 1.05))):
             band = self.band(nyquist)
             lost = _LOST_SHARE * float(rings[1:] @ (1 - band.filter(scattered[1:])) ** 1.5)
-            if lost <= tolerance:
+            if lost <= tolerance * min(1.0, math.sqrt(tolerance / _CALIBRATED)):
                 return float(nyquist), 0.0
             if _PAST_THE_TOP * band.top < nyquist:
                 break
@@ -131,6 +135,10 @@ class Piece:
         usual, more = _MARGINS[self.scene.open_ends]
         share = usual + more * max(0.0, math.log10(0.01 / tolerance))
         wavelength = 2 * math.pi / abs(self.scene.upper_wavenumber)
+        if self.fall:
+            halves = (np.array_split(self.heights, 2, axis) for axis in (0, 1))
+            rise = math.hypot(*(one.mean() - other.mean() for one, other in halves))
+            share *= 1 + _ON_A_SLOPE * min(1.0, 4 * math.pi * rise / wavelength)
         spacing = math.pi / nyquist
         margin = max(share * max(math.sqrt(self.sides.prod()), wavelength), 4 * spacing)
         # The compiled loops take sixteen modes at a time.

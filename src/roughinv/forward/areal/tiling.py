@@ -20,6 +20,8 @@ _KEPT = 0.8
 _WIDEST, _USUAL_TOLERANCE = 1.25, 1e-2
 # Distant echoes add up slowly, so that tangent grows as this power of the accuracy.
 _WIDENING = 1 / 6
+# In wavelengths, with one more for each further digit. A shorter fall would echo.
+_SHORTEST_FALL = 1.2
 # ka sin θ at the edge of a piston's beam, which is about its first null.
 _BEAM_EDGE = 4.0
 
@@ -67,7 +69,8 @@ def lit_ground(scene: Scene, ground: Terrain, tolerance: float) -> tuple[Span, S
     """Along x and z, the open ground that is taken whole, and the further reach of its fall."""
     k = abs(scene.upper_wavenumber)
     wider = (_USUAL_TOLERANCE / tolerance) ** _WIDENING
-    edges, fall = [], 0.0
+    digits = max(0.0, math.log10(_USUAL_TOLERANCE / tolerance))
+    edges, fall = [], (_SHORTEST_FALL + digits) * 2 * math.pi / k
     for (x, y, z), antenna in zip(places_of(scene), sides(scene.instrument), strict=True):
         radius, lean = radius_of(antenna), math.tan(lean_of(antenna))
         spread = min(_WIDEST, math.tan(math.asin(beam_sine(antenna, k))))
@@ -76,6 +79,6 @@ def lit_ground(scene: Scene, ground: Terrain, tolerance: float) -> tuple[Span, S
         reach = radius + wider * np.maximum(spread * depth, fresnel)
         for along in x, x + lean * depth:
             edges += [np.array([along, z]) + way * reach for way in (-1, 1)]
-        fall = max(fall, wider * float(np.maximum(spread * depth, fresnel).max()), math.pi / k)
+        fall = max(fall, wider * float(np.maximum(spread * depth, fresnel).max()))
     along_x, along_z = ((float(row.min()), float(row.max())) for row in np.hstack(edges))
     return along_x, along_z, fall

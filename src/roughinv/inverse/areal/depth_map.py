@@ -25,7 +25,7 @@ from roughinv.model.data.survey import antenna_pairs, antenna_z, trace_numbers
 
 # These bound the cost of what is only a start.
 _MOST_PAIRS, _PAIRS_AT_ONCE = 20_000, 500
-# A height is the median of those at so many places around, for an echo may fade at one.
+# An echo may fade at one place. A height that is a radian from the median of so many gives way.
 _NEIGHBOURS = 5
 
 
@@ -104,7 +104,8 @@ def depth_map(case: Case, data: Measurements) -> DepthMap:
     around = spatial.KDTree(at.T).query(at.T, [*range(1, min(_NEIGHBOURS, len(power)) + 1)])[1]
     found, peak = heights[power.argmax(axis=1)], power.max(axis=1)
     weight = np.clip(peak / (np.quantile(peak, 0.75) or 1.0), 1e-3, 1)
-    return DepthMap(at[0], at[1], np.median(found[around], axis=1), weight)
+    usual = np.median(found[around], axis=1)
+    return DepthMap(at[0], at[1], np.where(abs(found - usual) < 1 / k[0], found, usual), weight)
 
 
 def _power(arrivals: Arrivals, heights: Reals, place: Indices) -> Reals:

@@ -52,7 +52,7 @@ def pose_area(
         spans = lit_ground(middle, plane, _SWEEP_TOLERANCE)[:2]
         wavelength = 2 * math.pi / middle.upper_wavenumber.real
         ground = OpenGround(plane, under, TIMED * wavelength * ("gain" in case.inversion.estimate))
-    basis = _resolvable(case, data, spans, plane)
+    basis = resolvable_sheet(case, data, spans, plane)
     require_room_for(basis, min(len(data.frequencies), _MOST_STAGES) + _WORKING_MATRICES, MEND)
     scenes = invertible_scenes(case, data, plane)
     stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate, _MOST_STAGES)
@@ -63,7 +63,7 @@ def pose_area(
     return Posed(mends, problem, stages, data, rows, None, plane), found
 
 
-def _resolvable(
+def resolvable_sheet(
     case: Case, data: Measurements, spans: tuple[Span, Span], plane: Terrain
 ) -> SplineBasis:
     """A ripple of wavenumber K turns a wave's direction by K/k along the ground."""
