@@ -30,7 +30,7 @@ class _Context:
 def _simulate(task: ForwardTask, bench: Bench) -> tuple[ForwardTask, dict[int, Clean]]:
     context: _Context = bench.context
     solved = {}
-    for scene, clean in task.solve(context.workload):
+    for scene, clean in task.solve(context.workload, bench.parallel_map):
         solved[scene] = clean
         if context.checkpoint:
             context.checkpoint.save_clean(task.group, task.realization, scene, clean)

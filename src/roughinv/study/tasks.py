@@ -12,7 +12,7 @@ from roughinv.model.arrays import Complexes
 from roughinv.model.data.survey import planned_survey
 from roughinv.model.errors import InputError
 from roughinv.model.memo import Memo, forgetful
-from roughinv.model.parallel_map import ParallelMap
+from roughinv.model.parallel_map import ParallelMap, in_turn
 from roughinv.model.results.reconstruction import Progress
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.realization import invert, known_profile, noisy_data
@@ -40,10 +40,12 @@ class ForwardTask:
     realization: int
     scenes: tuple[int, ...]
 
-    def solve(self, workload: Workload) -> Iterator[tuple[int, Clean]]:
+    def solve(
+        self, workload: Workload, parallel_map: ParallelMap = in_turn
+    ) -> Iterator[tuple[int, Clean]]:
         group = workload.groups[self.group]
         truth = known_profile(group.case, self.realization, group.survey)
-        model = forward_model(group.case)
+        model = forward_model(group.case, parallel_map)
         for number in self.scenes:
             scene = group.scenes[number]
             try:

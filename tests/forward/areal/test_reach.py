@@ -7,6 +7,7 @@ from helpers.physics import distance
 
 import roughinv
 from roughinv.forward.areal.areal_model import ArealModel
+from roughinv.study.realization import known_profile
 
 PAIRS = survey(6e8, [-0.2, 0.5, 0.1], [[0.25, 0.4, -0.05], [-0.1, 0.4, 0.3]])
 
@@ -30,6 +31,14 @@ def test_a_steep_surface_is_said_to_be_too_steep():
     with pytest.warns(roughinv.AccuracyWarning, match="is not kept .* too steep"):
         values = roughinv.simulate(area_case("soft", surface=rough(0.05, 0.07)), PAIRS).values
     assert np.isfinite(values).all()
+
+
+@pytest.mark.thorough
+def test_the_error_of_slopes_over_one_is_not_made_light_of():
+    x = np.linspace(-0.4, 0.4, 41)
+    ridge = {"length": SIDE, "width": 1.5, "kind": "polyline", "x": x}
+    case = area_case("hard", surface=ridge | {"height": 0.2 * np.cos(np.pi * x / SIDE) ** 8})
+    assert ArealModel().simulate(scene_over(case, PAIRS), known_profile(case), 1e-2)[1] > 0.5
 
 
 def test_moving_the_whole_survey_changes_nothing():

@@ -50,7 +50,7 @@ def test_the_usual_tolerance_follows_the_width():
         case_with(scan=RASTER, forward={"model": "unbounded"}),
         completed_case(with_keys(case_with(), {"seed": 1}), survey()),
     ):
-        assert same.forward.tolerance == (2e-3 if same.surface.length else 1e-2)
+        assert same.forward.tolerance == (3e-3 if same.surface.length else 1e-2)
     assert Case(**{**dict(area), "surface": {}}).forward.tolerance == 1e-4
     given = case_with(surface=AREA, forward={"tolerance": 1e-4})
     assert with_keys(given, {"seed": 1}).forward.tolerance == 1e-4

@@ -40,7 +40,7 @@ class Tile:
     rows: Indices
     cell: Cell
     unresolved: float
-    """The error that is expected of detail which no cell can hold."""
+    """The error that is expected of detail and slopes which no cell can hold."""
 
 
 def _terrain(profile: Profile) -> Terrain:
@@ -57,7 +57,7 @@ def _tiles(
         nyquist, unresolved = piece.nyquist(finer)
         if not unresolved:
             nyquist = max(nyquist, piece.nyquist(tolerance)[0] * _REFINEMENT**refinements)
-        tiles.append(Tile(rows, piece.cell(nyquist, finer), unresolved))
+        tiles.append(Tile(rows, piece.cell(nyquist, finer), unresolved + piece.steep_error))
         piece.check(tiles[-1].cell, finer)
     return tiles
 

@@ -32,6 +32,10 @@ _CALIBRATED = 2e-3
 _CARRIED = 0.6
 # The phase's spectrum is summed in rings, so many to that wavenumber.
 _RINGS = 16
+# Ridges of metal are this many times as far off as the share of them that is steeper than this.
+_PER_STEEP_AREA, _TOO_STEEP = 8.0, 0.8
+# In wavelengths: by so much an antenna must clear a crest, unless that is lower still.
+CLEARANCE = 0.1
 # By so much a wave may fade in the lower medium between a crest and a trough.
 _MOST_NEPERS = 12.0
 # Sharp detail is followed only up to so many times the wavenumber that the waves need.
@@ -90,8 +94,17 @@ class Piece:
         return max(float(self.heights.max()), 0.0) - min(float(self.heights.min()), 0.0)
 
     @cached_property
+    def _slopes(self) -> Reals:
+        return np.asarray(np.hypot(*np.gradient(self.heights, *self.steps)))
+
+    @property
     def steepest(self) -> float:
-        return float(np.hypot(*np.gradient(self.heights, *self.steps)).max())
+        return float(self._slopes.max())
+
+    @property
+    def steep_error(self) -> float:
+        """What ground too steep for the kernel may do. No refinement shows it."""
+        return min(1.0, _PER_STEEP_AREA * float(np.mean(self._slopes > _TOO_STEEP)))
 
     @property
     def obliquest(self) -> float:
@@ -166,7 +179,7 @@ class Piece:
     def _check_clearance(self) -> None:
         """Flat ground's fields are continued to the surface, and must stop short of any image."""
         relief = float(np.abs(self.heights).max())
-        least = 0.1 * 2 * math.pi / abs(self.scene.upper_wavenumber)
+        least = CLEARANCE * 2 * math.pi / abs(self.scene.upper_wavenumber)
         for places, antenna in zip(
             places_of(self.scene), sides(self.scene.instrument), strict=True
         ):

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from roughinv.forward.areal.sensitivity import compact
 from roughinv.forward.areal.spectral.calderon import Equations
 from roughinv.forward.areal.spectral.continued import FlatFields
 from roughinv.forward.areal.spectral.contour import Contour, Placed, flat_echoes, radius_of
-from roughinv.forward.areal.spectral.lattice import Cell
+from roughinv.forward.areal.spectral.lattice import Cell, Side
 from roughinv.forward.areal.spectral.physics import Physics
-from roughinv.model.arrays import Fields, Indices, Reals
+from roughinv.model.arrays import Complexes, Fields, Indices, Reals
 from roughinv.model.memo import Arrays
 from roughinv.model.splines import SplineBasis
 
@@ -21,17 +22,19 @@ from roughinv.model.splines import SplineBasis
 _NEEDLESS = 0.5
 # Flat ground's echo is most of the field and costs little, so it is this much more accurate.
 _OF_FLAT_GROUND = 0.03
+_ROWS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A side's mixtures on the rough nodes, each as (mixture, part, x, z)."""
+    """Some antennas' mixtures."""
 
     shares: Fields
-    mismatches: Fields
-    traces: Fields
+    responses: Fields
+    """To the antennas that listen, as (mixture, K_x, K_z)."""
     terms: Fields
     weights: Fields
+    """Of the Fréchet kernel on the rough nodes: (mixture, term, x, z), and (term, x, z)."""
     left: float
     """The greatest residual, in units of what was asked."""
 
@@ -69,17 +72,37 @@ class TileProblem:
         fields = flat_echoes(physics, *pairs, _OF_FLAT_GROUND * self.tolerance)
         if self.basis is None and not self.heights.any():
             return {"fields": fields, "left": np.zeros(())}
-        equations = Equations(physics, cell, self.heights, self.tolerance)
-        (sent, source), (heard, receiver) = self._sides(equations, self._contour())
-        turned = np.einsum("tu,mu...->mt...", physics.turn.astype(np.float32), sent.traces)
-        coupling = np.tensordot(heard.mismatches, turned, ((1, 2, 3), (1, 2, 3)))
-        by_receiver = physics.scale * cell.node_area * heard.shares @ coupling
-        for rows in np.array_split(np.arange(len(fields)), 1 + len(fields) // 4096):
-            fields[rows] += np.sum(by_receiver[receiver[rows]] * sent.shares[source[rows]], axis=1)
+        equations, contour = Equations(physics, cell, self.heights, self.tolerance), self._contour()
+        flat = FlatFields(equations, contour, (sum(cell.x.core) / 2, sum(cell.z.core) / 2))
+        solved = partial(self._solved, equations, flat, contour)
+        # By reciprocity either side may send, so the one with fewer antennas does.
+        sides = [(self.sources, self.source), (self.receivers, self.receiver)]
+        (few, source), (many, listener) = sorted(sides, key=lambda side: side[0].places.size)
+        receiver = listener
+        is_joint = bool(self.basis) and few.is_like(many) and many.places.size < 2 * few.places.size
+        if is_joint:
+            # The receivers of a moving pair stand among its sources, and add few new fields.
+            few, source, receiver = _joined(few, source, many, listener)
+        sent = solved(few, self.tolerance, contour.sent(many.antenna))
+        received = np.hstack(
+            [
+                np.tensordot(sent.responses, part, ((1, 2), (1, 2)))
+                for part in contour.shifts_in_parts(many.places)
+            ]
+        )
+        for rows in np.array_split(np.arange(len(fields)), 1 + len(fields) // _ROWS_AT_ONCE):
+            fields[rows] += np.sum(received.T[listener[rows]] * sent.shares[source[rows]], axis=1)
         found: dict[str, Any] = {"fields": fields, "left": np.array(sent.left * self.tolerance)}
         if self.basis is None:
             return found
-        (x, along), (z, across) = map(type(cell.x).splines, (cell.x, cell.z), self.basis.axes)
+        heard = sent if is_joint else solved(many, self.looseness * self.tolerance, None)
+        return found | dict(self._block(self.basis, sent, heard, source, receiver))
+
+    def _block(
+        self, basis: SplineBasis, sent: Solved, heard: Solved, source: Indices, receiver: Indices
+    ) -> Arrays:
+        cell = self.cell
+        (x, along), (z, across) = map(Side.splines, (cell.x, cell.z), basis.axes)
         numbers = {
             "source_shares": sent.shares,
             "receiver_shares": heard.shares,
@@ -91,7 +114,7 @@ class TileProblem:
         }
         factors = {name: np.asarray(value, sent.terms.dtype) for name, value in numbers.items()}
         places = {"source": source, "receiver": receiver, "corner": np.array([x.start, z.start])}
-        return found | dict(compact(factors | places))
+        return compact(factors | places)
 
     def _contour(self) -> Contour:
         places = np.hstack([self.sources.places, self.receivers.places])
@@ -102,53 +125,44 @@ class TileProblem:
         heights = min(self.sources.lowest, self.receivers.lowest) - relief, places[1].max() + relief
         return Contour.reaching(self.physics, distances, heights, self.tolerance)
 
-    def _sides(self, equations: Equations, contour: Contour) -> list[tuple[Solved, Indices]]:
-        """The side whose fields are solved for in full, and the other. Either may send."""
-        middle = sum(self.cell.x.core) / 2, sum(self.cell.z.core) / 2
-        flat = FlatFields(equations, contour, middle)
-        sides = [(self.sources, self.source), (self.receivers, self.receiver)]
-        (few, of_few), (many, of_many) = sorted(sides, key=lambda side: side[0].places.size)
-
-        def solved(antennas: Placed, residual: float) -> Solved:
-            mixtures = Mixtures.of(antennas, contour, self.heights.max(), self.tolerance)
-            return self._solved(equations, flat, contour, mixtures, residual)
-
-        if self.basis and few.is_like(many) and many.places.size < 2 * few.places.size:
-            # The receivers of a moving pair stand among its sources, and add few new fields.
-            places, which = np.unique(
-                np.hstack([few.places, many.places]), axis=1, return_inverse=True
-            )
-            both, which = solved(Placed(few.antenna, places), self.tolerance), which.ravel()
-            return [(both, which[of_few]), (both, which[few.places.shape[1] + of_many])]
-        loose = self.looseness * self.tolerance if self.basis else np.inf
-        return [(solved(few, self.tolerance), of_few), (solved(many, loose), of_many)]
-
     def _solved(
         self,
         equations: Equations,
         flat: FlatFields,
         contour: Contour,
-        mixtures: Mixtures,
-        residual: float,
+        antennas: Placed,
+        tolerance: float,
+        listening: Complexes | None,
     ) -> Solved:
+        """``listening`` holds the falling waves of any antenna that is to receive them."""
         physics, rough, precision = self.physics, (..., *self.cell.rough), equations.precision
+        mixtures = Mixtures.of(antennas, contour, self.heights.max(), tolerance)
         slopes, curvature = equations.slopes[rough], equations.curvature[rough]
-        mismatches, traces, terms, worst = [], [], [], 0.0
+        responses, terms, worst = [], [], 0.0
         weights: list[complex | Fields] = []
         for falling, strength in zip(mixtures.spectra(contour), mixtures.strengths, strict=True):
             above, mismatch = flat.traces(falling)
             departure = np.zeros_like(above[physics.free])
-            if (allowed := residual / strength) < _NEEDLESS:
+            if (allowed := tolerance / strength) < _NEEDLESS:
                 departure, left = equations.departure(mismatch, allowed)
                 worst = max(worst, left / allowed)
-            mismatches.append(mismatch[rough].copy())
-            traces.append(equations.completed(above[physics.free] + departure)[rough].copy())
+            traces = equations.completed(above[physics.free] + departure)
+            if listening is not None:
+                responses.append(np.sum(listening * flat.response(traces), axis=0))
             if self.basis:
                 # The departure is periodic, and flat ground's field is not.
                 derivatives = self.cell.gradient(equations.completed(departure))
                 slanted = (above[-2:] + physics.slanted(*derivatives))[rough]
-                own, weights = physics.frechet_terms(traces[-1], slanted, slopes, curvature)
+                own, weights = physics.frechet_terms(traces[rough], slanted, slopes, curvature)
                 terms.append(np.array(own, precision))
         spread = np.array([weight * np.ones_like(curvature) for weight in weights], precision)
-        parts = np.array(mismatches), np.array(traces), np.array(terms)
-        return Solved(mixtures.shares, *parts, spread, worst)
+        return Solved(mixtures.shares, np.array(responses), np.array(terms), spread, worst)
+
+
+def _joined(
+    one: Placed, of_one: Indices, other: Placed, of_other: Indices
+) -> tuple[Placed, Indices, Indices]:
+    """The distinct antennas of two sides, and each measurement's two among them."""
+    places, which = np.unique(np.hstack([one.places, other.places]), axis=1, return_inverse=True)
+    first, second = np.split(which.ravel(), [one.places.shape[1]])
+    return Placed(one.antenna, places), first[of_one], second[of_other]

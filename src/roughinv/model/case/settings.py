@@ -11,7 +11,7 @@ from roughinv.model.case.spec import Count, LowerCase, NonNegative, Number, Posi
 from roughinv.model.case.surfaces import Surface, is_areal
 
 # Digits cost far more over an area, and this is still well below the noise of measured fields.
-_AREAL_TOLERANCE = 2e-3
+_AREAL_TOLERANCE = 3e-3
 # Open ground echoes from any distance, and that falls off only slowly.
 _OPEN_AREAL_TOLERANCE = 1e-2
 
@@ -36,7 +36,7 @@ class Forward(Spec):
     Args:
         model: "unbounded", or "paper" for the published one, which ends with the rough span.
         tolerance: The relative error allowed in the scattered field, from 1e-10 to 0.1. In a
-            case that has a ``surface.width`` the default is 2e-3, or 1e-2 with open edges.
+            case that has a ``surface.width`` the default is 3e-3, or 1e-2 with open edges.
         segments_per_wavelength: For the paper's model, in the denser medium.
 
     Example:

@@ -80,6 +80,10 @@ class Equations:
         along_x, along_z = self.cell.gradient(tilts.astype(np.complex128))
         return np.asarray((along_x[0] + along_z[1]).real, np.float64)
 
+    def sources(self, traces: Fields) -> Fields:
+        """σ, as (component, x, z)."""
+        return multiply(self._to_sources, traces)
+
     def completed(self, free: Fields) -> Fields:
         """All the traces, from those that the boundary's condition leaves free."""
         return free if self.physics.lower else multiply(self._allowed, free)
@@ -102,7 +106,7 @@ class Equations:
         return multiply(self._inverse, self._apply(self._operators[0], traces, spectrum))
 
     def _apply(self, operator: _Operator, traces: Fields, spectrum: Fields) -> Fields:
-        planes = fft.fft2(self.planes.spread(multiply(self._to_sources, traces)), overwrite_x=True)
+        planes = fft.fft2(self.planes.spread(self.sources(traces)), overwrite_x=True)
         fields = self.planes.gather(fft.ifft2(operator.radiator(planes), overwrite_x=True))
         return multiply(operator.local, spectrum) - fft.fft2(multiply(self._to_rows, fields))
 

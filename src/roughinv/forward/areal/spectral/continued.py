@@ -47,6 +47,23 @@ class FlatFields:
             return above, (above - self._on_surface(self._phases[2] * through[0]))[:-2]
         return above, above[:-2] - equations.completed(above[equations.physics.free])
 
+    def response(self, traces: Fields) -> Fields:
+        """The transpose. Times an antenna's falling waves, it sums to what that antenna receives.
+
+        ``traces`` are those of a total field, and flat ground's own echo is left out.
+        """
+        equations, cell, physics = self._equations, self._equations.cell, self._equations.physics
+        planes = equations.planes.spread(equations.sources(traces))[:, :, *cell.rough]
+        across = planes.reshape(-1, planes.shape[-1]) @ self._across
+        spectra = self._along.T @ across.reshape(*planes.shape[:3], -1)
+        # The ground's own field has the other sign in a mismatch.
+        sums = [
+            sign * np.sum(phase * spectra, axis=0)
+            for sign, phase in zip((1, 1, -1), self._phases, strict=False)
+        ]
+        total = np.sum(self._waves * np.concatenate(sums)[:, None], axis=0)
+        return np.asarray(physics.scale * cell.node_area * total)
+
     def _on_surface(self, spectra: Fields) -> Fields:
         equations, cell = self._equations, self._equations.cell
         planes = np.zeros((*spectra.shape[:2], *cell.shape), equations.precision)

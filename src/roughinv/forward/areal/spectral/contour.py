@@ -5,6 +5,7 @@ points and poles, and the trapezoidal rule's periodic images are damped by exp(â
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -114,6 +115,11 @@ class Contour:
         shifts *= across[:, None, :]
         return shifts
 
+    def shifts_in_parts(self, places: Reals) -> Iterator[Complexes]:
+        """Likewise, for a few places at a time."""
+        step = 1 + _VALUES_AT_ONCE // self.weights.size
+        return map(self.shifts, np.split(places, range(step, places.shape[1], step), axis=1))
+
 
 def _axis(
     k: float, distance: float, heights: tuple[float, float], accuracy: float
@@ -142,8 +148,5 @@ def flat_echoes(physics: Physics, sources: Placed, receivers: Placed, accuracy: 
     # Paths that differ by rounding alone are summed once.
     keys = (paths * abs(physics.k)).round(9)
     _, first, which = np.unique(keys, axis=1, return_index=True, return_inverse=True)
-    parts = np.array_split(
-        first, min(len(first), 1 + first.size * spectrum.size // _VALUES_AT_ONCE)
-    )
-    echoes = [np.tensordot(contour.shifts(paths[:, part]), spectrum, 2) for part in parts]
+    echoes = [np.tensordot(part, spectrum, 2) for part in contour.shifts_in_parts(paths[:, first])]
     return np.asarray(np.concatenate(echoes)[which.ravel()], np.complex128)
