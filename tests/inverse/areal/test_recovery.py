@@ -1,5 +1,6 @@
 """Small inversions over an area, from start to verdict."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,32 @@ def test_a_smooth_error_of_the_model_makes_no_ripples(data):
     assert result.error < 0.2
     assert in_band(result, 0.39) > 0.8
     assert result.model_error == pytest.approx(np.sqrt(np.mean(np.abs(error) ** 2)), rel=0.4)
+
+
+def test_a_wrong_level_is_remarked_on_and_is_in_the_band(data):
+    surface = {"length": SIDE, "width": SIDE, "level": 0.007}
+    result = roughinv.invert(area_case("sand", surface=surface, **KNOWN), data)
+    found = re.search(r"come late, as if all the ground were ([\d.]+) mm lower", result.message)
+    # The surface itself sinks by the rest.
+    assert 2 < float(found[1]) < 8
+    assert in_band(result, 0.39) > 0.8
+
+
+@pytest.mark.thorough
+def test_echoes_that_are_too_weak_do_not_roughen_the_surface(data):
+    result = roughinv.invert(CASE, replace(data, values=0.75 * data.values))
+    assert result.status == "poor_fit"
+    assert re.search(r"are 0.7[4-6] times as strong", result.message)
+    assert result.roughness["Sdq"].value < 1.2 * roughinv.invert(CASE, data).roughness["Sdq"].value
+
+
+@pytest.mark.thorough
+def test_ground_that_is_rough_past_its_rectangle_is_a_poor_fit_and_no_error():
+    places = lattice(1.2, 7, 0.2)
+    raster = survey([3e8, 5e8], places, places)
+    surface = {"length": 2, "width": 2, "level": -0.12, **SHAPE}
+    data = roughinv.simulate(area_case("sand", surface=surface, **KNOWN), raster)
+    assert roughinv.invert(CASE, data).status == "poor_fit"
 
 
 @pytest.mark.thorough

@@ -9,6 +9,7 @@ import numpy as np
 from roughinv.forward.areal.areal_model import ArealModel
 from roughinv.forward.areal.tiling import places_of
 from roughinv.forward.plans import Plans
+from roughinv.inverse.areal.common_error import common_error
 from roughinv.inverse.areal.depth_map import DepthMap, depth_map
 from roughinv.inverse.areal.framing import pose_area
 from roughinv.inverse.areal.sheet_fit import ArealUnknowns
@@ -32,8 +33,10 @@ from roughinv.model.results.reconstruction import Progress
 
 # The model's accuracy is measured on so many neighbouring measurements.
 _SAMPLED = 6
-# Its error is remarked on from so many times the tolerance, and spoils a fit from this size.
-_NOTABLE, _SPOILING = 5.0, 0.1
+# Its error is remarked on from so many times both the tolerance and the noise.
+_NOTABLE, _OVER_NOISE = 5.0, 1.5
+# From this size it spoils a fit.
+_SPOILING = 0.1
 
 
 class ArealSearch(Search):
@@ -98,16 +101,23 @@ class ArealInquiry(Inquiry):
         posed, verdict = trial.posed, trial.attempt.verdict
         advice = verdict.complaint and wrong_strength(posed.stages, posed.problem.over_flat_ground)
         error, remark = self._solver_error(trial), ""
-        if error > _NOTABLE * trial.attempt.fit.tolerance:
+        fit = trial.attempt.fit
+        if error > max(_NOTABLE * fit.tolerance, min(_OVER_NOISE * fit.noise_level, _SPOILING)):
             remark = (
                 "The surface is too steep, or has too fine detail, for the three-dimensional model "
-                f"to keep forward.tolerance: its fields are about {error:.1%} off at "
+                f"to keep forward.tolerance: its fields are up to {error:.1%} off at "
                 f"{posed.stages[-1].frequency:g} Hz. Leave out the highest frequencies."
             )
         if error > _SPOILING and not verdict.complaint:
             verdict, remark = replace(verdict, complaint=remark), ""
-        attempt = replace(trial.attempt, verdict=verdict)
-        return Conclusion(replace(trial, attempt=attempt), outliers, advice=advice, remark=remark)
+        common = common_error(trial)
+        # A wrong level moves the surface, and a delay does not. The fit cannot tell which.
+        shift = np.zeros((trial.unknowns.size, 1))
+        shift[trial.unknowns.splines(0)] = common.rise
+        fit = replace(fit, factor=np.hstack([fit.factor, shift]))
+        trial = replace(trial, attempt=replace(trial.attempt, fit=fit, verdict=verdict))
+        remark = f"{'' if advice else common.remark} {remark}".strip()
+        return Conclusion(trial, outliers, advice=advice, remark=remark)
 
     def _fit(self, mends: Mends) -> Trial:
         posed, found = pose_area(self._case, self._data, mends, self._memo)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.forward.areal.areal_model import ArealModel
-from roughinv.forward.areal.piece import MEND
+from roughinv.forward.areal.piece import CLEARANCE, MEND
+from roughinv.forward.areal.spectral.contour import droop
 from roughinv.forward.areal.tiling import beam_sine, lean_of, lit_ground
 from roughinv.forward.basis import basis_over
 from roughinv.forward.plans import Plans
@@ -30,6 +31,8 @@ from roughinv.model.splines import SplineBasis
 _SWEEP_TOLERANCE = 0.01
 # Of the widest angle from which a moving pair hears open ground well.
 _WIDEST_SINE = 0.8
+# The model needs antennas above every crest, so a fit keeps to this share of that room.
+_OF_CLEARANCE = 0.8
 # Each stage holds normal equations of its own.
 _MOST_STAGES = 16
 # Normal matrices in memory, beside one a stage.
@@ -53,14 +56,24 @@ def pose_area(
         wavelength = 2 * math.pi / middle.upper_wavenumber.real
         ground = OpenGround(plane, under, TIMED * wavelength * ("gain" in case.inversion.estimate))
     basis = resolvable_sheet(case, data, spans, plane)
-    require_room_for(basis, min(len(data.frequencies), _MOST_STAGES) + _WORKING_MATRICES, MEND)
+    mend = f"The echoes put the ground at y = {plane.level:.3g} m. {MEND}" if ground else MEND
+    require_room_for(basis, min(len(data.frequencies), _MOST_STAGES) + _WORKING_MATRICES, mend)
     scenes = invertible_scenes(case, data, plane)
     stages = grouped_stages(scenes, data, "gain" in case.inversion.estimate, _MOST_STAGES)
     corrections = Corrections(case, scenes[len(scenes) // 2].frequency, data.total)
-    unknowns = ArealUnknowns(case, basis, corrections, ground=ground)
+    tallest = _tallest(case, data, plane)
+    unknowns = ArealUnknowns(case, basis, corrections, ground=ground, tallest=tallest)
     plans = Plans(ArealModel(memo=memo), max(case.forward.tolerance, _SWEEP_TOLERANCE))
     problem = ArealProblem(plans, unknowns, len(data) * unknowns.size <= MOST_KEPT)
     return Posed(mends, problem, stages, data, rows, None, plane), found
+
+
+def _tallest(case: Case, data: Measurements, plane: Terrain) -> float:
+    """The greatest departure from the plane at which the model still takes every antenna."""
+    pairs, k = antenna_pairs(data), abs(case.upper.wavenumber(float(data.frequency.min())))
+    heights = pairs[1::2] - plane.height(pairs[::2], antenna_z(data))
+    least = float(heights.min()) - max(map(droop, sides(case.antennas)))
+    return _OF_CLEARANCE * max(least / 2, least - CLEARANCE * 2 * math.pi / k)
 
 
 def resolvable_sheet(

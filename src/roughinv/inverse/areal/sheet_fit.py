@@ -1,5 +1,6 @@
 """The unknowns of a surface over an area, and their Jacobian, which is never held whole."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,13 @@ class OpenGround:
 @dataclass(frozen=True, eq=False)
 class ArealUnknowns(Unknowns):
     ground: OpenGround | None = None
+    tallest: float = math.inf
+    """No step takes a spline farther than this from the flat ground, or the plane."""
+
+    def bounded(self, vector: Reals, step: Reals) -> Reals:
+        step, rows = step.copy(), self.splines(0)
+        step[rows] = np.clip(vector[rows] + step[rows], -self.tallest, self.tallest) - vector[rows]
+        return step
 
     @property
     def surveyed(self) -> Mask:

@@ -111,11 +111,15 @@ class Likelihood:
 
     @property
     def swept_stages(self) -> list[Stage]:
-        """With the present gains held fixed."""
-        return [
+        """With the present gains held fixed.
+
+        A wary sweep frees each frequency's gain, for it would roughen the surface to dim an echo.
+        """
+        held = [
             replace(stage, observations=[replace(seen, shapes=None) for seen in stage.observations])
             for stage in self.stages
         ]
+        return [stage.under_any_gain() for stage in held] if self.is_wary else held
 
     @property
     def stages(self) -> list[Stage]:
