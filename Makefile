@@ -13,6 +13,8 @@ PYTEST := pytest -q -n auto --maxprocesses 8
 # test-mpio takes Debian's libhdf5-openmpi-dev, openmpi-bin and pkg-config.
 MPIO := .venv-mpio
 CHECKED := .venv-checked
+# These start no ranks, so another MPI library has nothing to add to them.
+WITHOUT_RANKS := $(patsubst %,--ignore=tests/study/test_%.py,areal_studies checkpoint realization studies)
 
 .PHONY: demo test test-all test-mpio test-checked lint
 .NOTPARALLEL:
@@ -31,15 +33,15 @@ test test-all: $(VENV)/package.stamp $(VENV)/test.txt $(VENV)/mpi.txt $(VENV)/mp
 # The mpich wheel's mpiexec is the foreign launcher.
 test-mpio: $(MPIO)/package.stamp $(VENV)/mpich.txt
 	$(ONE_THREAD) REQUIRE_MPIO=1 PATH="$$PATH:$(abspath $(BIN))" \
-		$(MPIO)/bin/$(PYTEST) tests/study tests/test_imports.py
+		$(MPIO)/bin/$(PYTEST) tests/study tests/test_imports.py $(WITHOUT_RANKS)
 
 # Bounds checks in every kernel, and AddressSanitizer. Python itself is not instrumented, so the
 # sanitizer is preloaded, with the C++ library whose exceptions it intercepts. This takes GCC.
 test-checked: $(CHECKED)/package.stamp
 	$(ONE_THREAD) ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
-		$(CHECKED)/bin/$(PYTEST) -m "not thorough" tests/forward tests/inverse \
-		tests/test_forward_map.py
+		$(CHECKED)/bin/$(PYTEST) -m "not thorough" tests/forward tests/test_forward_map.py \
+		tests/inverse/test_paper_method.py tests/inverse/areal
 
 # cython-lint looks for pycodestyle on the PATH. In a .pxi file it checks only the style, so
 # those are also checked as one module.

@@ -151,6 +151,7 @@ def by_empymod(slope, axis, *media):
     ("slope", "axis", "permeability"),
     [(None, "z", 1), (None, "x", 1), (None, "x", 2), (0.25, "z", 1), (0.25, "x", 1)],
 )
+@pytest.mark.thorough
 def test_a_dipole_over_soil_agrees_with_empymod(slope, axis, permeability):
     # A little loss above keeps empymod's integrand off its branch point.
     upper = {"permittivity": 1.0, "conductivity": 1e-3}

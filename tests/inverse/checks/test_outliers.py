@@ -24,6 +24,7 @@ def assert_set_aside(data, rows, cause, words):
 
 
 @pytest.mark.parametrize("factor", [-1, 1e4j])
+@pytest.mark.thorough
 def test_wild_readings_of_any_size(factor):
     data = survey()[1]
     wild = np.isin(np.arange(len(data)), [3, 50, 51, 200, 333, 400, 464])

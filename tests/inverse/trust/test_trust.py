@@ -52,6 +52,7 @@ def test_a_ridge_keeps_its_course_across_a_gap():
     assert np.abs(found - rows).max() <= 4
 
 
+@pytest.mark.thorough
 def test_a_tall_surface_is_recovered(tall):
     result = roughinv.invert(*tall)
     assert result.status == "fits"
@@ -74,6 +75,7 @@ def test_a_surface_on_the_wrong_cycle_is_not_passed_off_as_noise(tall, monkeypat
     assert result.status == "poor_fit"
 
 
+@pytest.mark.thorough
 def test_pure_noise_does_not_fit():
     case = random_case(0.0, frequencies=FREQUENCY * np.array([1.0, 1.3]))
     data = roughinv.simulate(case)
@@ -87,6 +89,7 @@ def test_heavy_noise_at_one_frequency_cannot_rule_out_a_wrong_cycle():
     assert "Add frequencies" in result.message
 
 
+@pytest.mark.thorough
 def test_a_large_residual_among_few_data_cannot_be_told_from_noise():
     few = {"x": np.linspace(-5, 5, 8), "y": 2.5}
     result = roughinv.run(random_case(0.03, receivers=few, noise={"level": 0.6}))

@@ -9,6 +9,7 @@ from roughinv.model.editing.keys import with_keys
 
 
 @pytest.mark.parametrize("rms_height", [0.002, 0.04])
+@pytest.mark.thorough
 def test_data_a_few_per_cent_off_the_model_still_fit(rms_height):
     case, data = survey(rms_height=rms_height)
     band, x = data.frequency / data.frequency.max(), data.receiver_x

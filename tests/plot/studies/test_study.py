@@ -109,6 +109,7 @@ def test_thousands_of_realizations_give_a_distribution_from_scores_alone(run):
     assert runs.reads == 1
 
 
+@pytest.mark.thorough
 def test_many_keys_are_thinned_and_the_caption_says_so(run):
     vary = {"seed": [0, 1, 2, 3], **METHODS, "noise.level": [0.1, 0.2, 0.3, 0.4, 0.5]}
     figure, panels = drawn(made_up(run, {**vary, "polarization": ["TE", "TM"]}))
@@ -146,6 +147,7 @@ def test_a_flat_truth_shows_the_misfit(run):
 
 
 @pytest.mark.parametrize("other", [METHODS, {"seed": list(range(9))}])
+@pytest.mark.thorough
 def test_odd_text_stays_text(run, other):
     paths = [r"$\nonsense{$.csv", "_a$b$.csv", "表面\n.csv", "long/" * 80 + "end.csv"]
     figure, _ = drawn(made_up(run, {"surface.path": paths, **other}))

@@ -66,6 +66,7 @@ def test_slurms_task_tells_a_lone_command_from_a_rank(
     assert launched(f"{variables}{os.getpid()}") == (2, 0)
 
 
+@pytest.mark.thorough
 def test_doctor_shows_the_ranks_and_their_share_of_the_cores():
     pbs = dict.fromkeys(["OMP_NUM_THREADS", "NCPUS"], len(usable_cores()))
     facts = doctor(2, **DEFAULT_THREADS | pbs)

@@ -32,7 +32,8 @@ def test_clean_data_show_no_model_error(clean):
     assert roughinv.invert(ground_case(surface=SPAN), clean).model_error == 0
 
 
-@pytest.mark.parametrize("size", [0.02, pytest.param(0.05, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("size", [0.02, 0.05])
+@pytest.mark.thorough
 def test_a_smooth_error_is_measured_and_makes_no_ripples(clean, size, tmp_path):
     result = roughinv.invert(ground_case(surface=SPAN), with_smooth_error(clean, size))
     assert result.status == "fits"
