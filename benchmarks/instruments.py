@@ -12,9 +12,9 @@ from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import numpy as np
-from figures import markdown_table
-from measure import best_time, in_own_process
 from measured import Comparison, compared
+from tools.figures import markdown_table
+from tools.measure import best_time, in_own_process
 
 import roughinv
 from roughinv.examples import find_example

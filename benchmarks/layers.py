@@ -12,8 +12,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from figures import markdown_table
-from measure import best_time, in_own_process
+from tools.figures import markdown_table
+from tools.measure import best_time, in_own_process
 
 import roughinv
 

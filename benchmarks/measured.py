@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from figures import markdown_table, save_small
-from measure import in_own_process
+from tools.figures import markdown_table, save_small
+from tools.measure import in_own_process
 
 import roughinv
 from roughinv.examples import find_example

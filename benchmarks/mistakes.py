@@ -11,11 +11,11 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from figures import markdown_table
-from measure import best_time
 from model_error import with_smooth_error
 from surveys import covered, survey
 from threadpoolctl import threadpool_limits
+from tools.figures import markdown_table
+from tools.measure import best_time
 
 import roughinv
 

@@ -6,8 +6,8 @@ python benchmarks/model_error.py
 from dataclasses import replace
 
 import numpy as np
-from figures import markdown_table
 from scipy.constants import speed_of_light
+from tools.figures import markdown_table
 
 import roughinv
 

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from figures import markdown_table, save_small
+from tools.figures import markdown_table, save_small
 
 from roughinv.examples import find_example
 from roughinv.io.store.whole_files import read_result

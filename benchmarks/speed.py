@@ -13,9 +13,9 @@ from importlib.resources import files
 
 import baseline
 import numpy as np
-from figures import markdown_table, save_small
-from measure import KINDS, best_time, in_own_process, split
 from threadpoolctl import threadpool_limits
+from tools.figures import markdown_table, save_small
+from tools.measure import KINDS, best_time, in_own_process, split
 
 import roughinv
 import roughinv.api  # loads the BLAS libraries, so that a limit on threads reaches them

@@ -6,8 +6,8 @@ python benchmarks/surveys.py
 from dataclasses import replace
 
 import numpy as np
-from figures import markdown_table, save_small
 from scipy.special import hankel1
+from tools.figures import markdown_table, save_small
 
 import roughinv
 from roughinv.examples import find_example

@@ -10,9 +10,9 @@ from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
-from figures import markdown_table, save_small
 from matplotlib.figure import Figure
 from surveys import covered
+from tools.figures import markdown_table, save_small
 
 import roughinv
 from roughinv.plot.style import SERIES_STYLES, add_legend, finish

@@ -18,7 +18,18 @@ def on_the_path(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["layers", "measured", "mistakes", "model_error", "paper", "speed", "surveys", "trust"]
+    "name",
+    [
+        "areas",
+        "layers",
+        "measured",
+        "mistakes",
+        "model_error",
+        "paper",
+        "speed",
+        "surveys",
+        "trust",
+    ],
 )
 def test_each_gives_its_command(name):
     assert f"python benchmarks/{name}.py" in import_module(name).__doc__

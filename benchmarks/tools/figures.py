@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
-FIGURES = Path(__file__).parents[1] / "docs" / "figures"
+FIGURES = Path(__file__).parents[2] / "docs" / "figures"
 
 
 def save_small(figure, name):
