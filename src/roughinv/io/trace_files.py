@@ -5,7 +5,7 @@ from typing import Any
 
 from roughinv.calibration.fields import scattered_fields, suited_case
 from roughinv.calibration.placement.fixes import at_fixes
-from roughinv.calibration.placement.raster import in_order, placed_files
+from roughinv.calibration.placement.raster import in_order, placed_files, straightened
 from roughinv.calibration.signals.recording import Origin, Recording, Traces, joined
 from roughinv.io.formats.entries import TraceFormat
 from roughinv.io.formats.pattern_table import with_patterns
@@ -77,7 +77,7 @@ def from_traces(
 
 def _placed(parts: list[Recording], case: Case, *shots: Recording | None) -> list[Recording]:
     cell = next((shot.origin.cell for shot in shots if shot), None)
-    return placed_files(_at_positions(parts, case, *shots), case, cell)
+    return straightened(placed_files(_at_positions(parts, case, *shots), case, cell), case)
 
 
 def _at_positions(parts: list[Recording], case: Case, *shots: Recording | None) -> list[Recording]:

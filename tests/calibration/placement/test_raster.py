@@ -1,5 +1,6 @@
 """Traces on a raster: over a hard plane in water that slopes both ways, from the source's image."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -86,6 +87,16 @@ def test_the_gate_follows_each_line():
 def test_a_whole_record_keeps_few_frequencies():
     case = water_case(surface={"length": 0.02, "width": 0.03, "level": -DEPTH})
     assert 6 <= len(from_traces(case, recorded(), air()).frequencies) <= 12
+
+
+def test_a_line_that_strays_a_little_in_z_reads_as_a_straight_one():
+    line, case = MIDDLES[:, : len(X)] * [[1], [1], [0]], water_case()
+    straight = recorded(middles=line)
+    strayed = replace(straight, source_z=1e-3 * X, receiver_z=1e-3 * X)
+    found = from_traces(case, strayed, air())
+    assert found.values == pytest.approx(from_traces(case, straight, air()).values)
+    assert completed_case(case, found).surface.width is None
+    assert any("stray by only 12 µm" in note for note in found.notes)
 
 
 def test_a_span_without_a_width_is_refused():

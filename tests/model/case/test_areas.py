@@ -7,7 +7,7 @@ import pytest
 
 import roughinv
 from roughinv import Case, InputError
-from roughinv.model.data.interpretation import completed_case
+from roughinv.model.data.interpretation import completed_case, with_sources
 from roughinv.model.data.survey import antenna_pairs, antenna_z, planned_survey
 from roughinv.model.editing.keys import with_keys
 from roughinv.study.realization import chosen
@@ -89,6 +89,17 @@ def test_data_that_spread_give_the_case_a_width():
         roughinv.invert(case_with(surface={"length": 1}), survey())
     with pytest.raises(InputError, match=r"antennas\.kind.*because the antennas spread"):
         roughinv.invert(case_with(antennas={}), survey())
+
+
+@pytest.mark.parametrize("surface", [{}, {"length": 1}])
+def test_a_line_that_strays_a_little_in_z_is_still_a_profile(surface):
+    case, data = case_with(surface=surface), survey(z=[2, 2.01]).select(np.array([0, 4, 2]))
+    assert completed_case(case, data) == case
+    straight = with_sources(data, case)
+    assert not antenna_z(straight).any()
+    assert with_sources(straight, case).notes == (
+        "The antennas stray by only 10 mm in z, and were taken to lie on one line along x.",
+    )
 
 
 @pytest.mark.parametrize("scan", [{"z": 1}, {"x": 0}, {"z": 1, "offset_z": 0.3}, {"z": [0, 0.01]}])

@@ -10,6 +10,8 @@ from roughinv.calibration.placement.first_shot import first_shot, positioned
 from roughinv.calibration.signals.recording import Recording, paired
 from roughinv.model.case.definition import Case
 from roughinv.model.case.receivers import Scan, scan_count, scan_points
+from roughinv.model.case.surfaces import is_areal
+from roughinv.model.data.coverage import wandering
 from roughinv.model.errors import InputError
 
 
@@ -64,6 +66,21 @@ def placed_files(
             "one of several parallel lines, give data.line_spacing."
         )
     return [positioned(part, case, cell) for part in parts]
+
+
+def straightened(parts: list[Recording], case: Case) -> list[Recording]:
+    """Without their z, if that only strays from the line of a profile."""
+    z = np.hstack([part.pairs[4:] for part in parts])
+    if is_areal(case.surface) or not np.ptp(z):
+        return parts
+    first = parts[0]
+    power = np.sum(np.abs(np.fft.rfft(np.diff(first.values, axis=0), axis=0)) ** 2, axis=1)
+    # A band reaches about twice its strongest frequency. The difference leaves out any slow drift.
+    highest = 2 * max(1, int(power.argmax())) / (len(first.time) * first.step)
+    if not (note := wandering(case, z, highest)):
+        return parts
+    first, *others = (replace(part, source_z=None, receiver_z=None) for part in parts)
+    return [_noted(first, note), *others]
 
 
 def _on_scan(parts: Sequence[Recording], scan: Scan, case: Case) -> list[Recording]:

@@ -17,6 +17,18 @@ from roughinv.model.prefixes import quantity
 _NARROWEST = 0.25
 
 
+def _least_breadth(case: Case, frequency: float) -> float:
+    return _NARROWEST * 2 * math.pi / abs(case.upper.wavenumber(float(frequency)))
+
+
+def wandering(case: Case, z: Reals, frequency: float) -> str:
+    """A note if antennas at these z only stray from the line of a profile; otherwise empty."""
+    if is_areal(case.surface) or not 0 < np.ptp(z) < _least_breadth(case, frequency):
+        return ""
+    amount = quantity(float(f"{np.ptp(z):.2g}"), "m")
+    return f"The antennas stray by only {amount} in z, and were taken to lie on one line along x."
+
+
 def with_width(case: Case, z: Reals) -> Case:
     """The case for antennas at these z, which has a width if they spread."""
     try:
@@ -29,7 +41,10 @@ def covering_case(case: Case, data: Measurements) -> Case:
     """The case for these data, which may leave their sources to it."""
     sources = data.sources or case.sources
     z = [source.z for source in sources if isinstance(source, LineSource)]
-    if not stands_in_plane(data, case):
+    if not (
+        stands_in_plane(data, case)
+        or wandering(case, np.append(data.receiver_z, z), data.frequency.max())
+    ):
         case = with_width(case, np.append(data.receiver_z, z))
     if is_areal(case.surface) and len(z) < len(sources):
         raise InputError(
@@ -53,7 +68,7 @@ def require_area(case: Case, data: Measurements) -> None:
     middles -= middles.mean(axis=1, keepdims=True)
     across = np.linalg.eigh(middles @ middles.T)[1][:, 0]
     breadth = float(np.ptp(across @ middles))
-    least = _NARROWEST * 2 * math.pi / abs(case.upper.wavenumber(float(data.frequency.max())))
+    least = _least_breadth(case, data.frequency.max())
     if breadth < least:
         raise InputError(
             "surface.width: the data are a single line, which cannot show how the ground varies "

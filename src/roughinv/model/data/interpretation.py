@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from roughinv.model.case.definition import Case
-from roughinv.model.data.coverage import covering_case, stands_in_plane
+from roughinv.model.case.sources import LineSource
+from roughinv.model.data.coverage import covering_case, stands_in_plane, wandering
 from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_z
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_FREQUENCIES
 
@@ -53,7 +55,15 @@ def with_sources(data: Measurements, case: Case) -> Measurements:
     if data.receiver_z.any() and stands_in_plane(data, case):
         note = f"The receivers are all at z = {data.receiver_z[0]:g} m, the plane of the profile."
         data = replace(data, receiver_z=np.zeros(()), notes=(*data.notes, note))
-    return replace(data, sources=sources)
+    data = replace(data, sources=sources)
+    if note := wandering(case, antenna_z(data), data.frequency.max()):
+        level = (
+            s.model_copy(update={"z": 0.0}) if isinstance(s, LineSource) else s for s in sources
+        )
+        return replace(
+            data, sources=tuple(level), receiver_z=np.zeros(()), notes=(*data.notes, note)
+        )
+    return data
 
 
 def interpreted(data: Measurements, case: Case) -> Measurements:

@@ -15,10 +15,13 @@ from scipy import special
 from roughinv.forward.areal.spectral.physics import Physics
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.antennas import Antenna
+from roughinv.model.memory import require_memory
 
 # δ times the greatest distance. The terms of a sum exceed it by up to twice this, in nepers.
 _GROWTH = 3.0
 _VALUES_AT_ONCE = 500_000
+# For the tables, some planes, and the mixtures that are in hand.
+_BYTES_A_WAVE = 8000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,12 @@ class Contour:
         """For waves that go at most so far along x and z, and between these distances along y."""
         axes = [_axis(abs(physics.k), float(d), heights, accuracy) for d in distances]
         (kx, along), (kz, across) = axes
+        require_memory(
+            _BYTES_A_WAVE * len(kx) * len(kz),
+            f"the antennas' fields need {len(kx):,} by {len(kz):,} plane waves",
+            "An antenna is very far from the rough ground, or very low. Check the units of their "
+            "positions, surface.center, surface.center_z and surface.level.",
+        )
         return cls(physics, (kx, kz), np.outer(along, across) / (2 * math.pi) ** 2)
 
     @cached_property
