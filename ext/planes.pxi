@@ -105,10 +105,10 @@ def radiate(
 
 cdef inline void add_row(real* total, const real* a, const real* b, Py_ssize_t n) noexcept nogil:
     # total += a b. The buffer shows the compiler that nothing overlaps.
-    cdef Py_ssize_t group, j
+    cdef Py_ssize_t _group, j
     cdef int i
     cdef real part[2 * MODES]
-    for group in range(n // MODES):
+    for _group in range(n // MODES):
         for i in range(MODES):
             part[2 * i] = a[2 * i] * b[2 * i] - a[2 * i + 1] * b[2 * i + 1]
             part[2 * i + 1] = a[2 * i] * b[2 * i + 1] + a[2 * i + 1] * b[2 * i]
