@@ -35,6 +35,8 @@ from roughinv.model.results.reconstruction import Progress
 _SAMPLED = 6
 # Its error is remarked on from so many times both the tolerance and the noise.
 _NOTABLE, _OVER_NOISE = 5.0, 1.5
+# The surface itself takes up about half of a wrong level, so the rest counts so many times.
+_OF_THE_RISE = 2.0
 # From this size it spoils a fit.
 _SPOILING = 0.1
 
@@ -113,7 +115,7 @@ class ArealInquiry(Inquiry):
         common = common_error(trial)
         # A wrong level moves the surface, and a delay does not. The fit cannot tell which.
         shift = np.zeros((trial.unknowns.size, 1))
-        shift[trial.unknowns.splines(0)] = common.rise
+        shift[trial.unknowns.splines(0)] = _OF_THE_RISE * common.rise
         fit = replace(fit, factor=np.hstack([fit.factor, shift]))
         trial = replace(trial, attempt=replace(trial.attempt, fit=fit, verdict=verdict))
         remark = f"{'' if advice else common.remark} {remark}".strip()
