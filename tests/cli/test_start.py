@@ -13,9 +13,9 @@ def starts(monkeypatch):
     """The starting profiles that reach the solver."""
     reconstruct, seen = realization.reconstruct, []
 
-    def spy(*arguments):
-        seen.append(arguments[-1])
-        return reconstruct(*arguments)
+    def spy(case, data, progress, parallel_map, start, memo):
+        seen.append(start)
+        return reconstruct(case, data, progress, parallel_map, start, memo)
 
     monkeypatch.setattr(realization, "reconstruct", spy)
     return seen

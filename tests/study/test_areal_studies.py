@@ -35,7 +35,7 @@ def test_rasters_share_one_simulation(surface):
         data = noisy_data(member.case, group.survey.select(member.rows), 0, group.survey)
         for places in (antenna_pairs, antenna_z):
             np.testing.assert_allclose(places(data), places(own), atol=1e-12)
-        assert member.case.forward.tolerance == 2e-3
+        assert member.case.forward.tolerance == (3e-3 if member.case.surface.length else 1e-2)
 
 
 def test_areas_and_profiles_are_not_mixed():

@@ -78,7 +78,7 @@ class SweepTask:
         clean = replace(planned_survey(case), values=self.clean)
         try:
             data = noisy_data(case, clean, self.realization, simulated)
-            return invert(case, data, progress, parallel_map, memo=memo)
+            return invert(case, data, progress, parallel_map, None, memo)
         except _MISHAPS as error:
             return _failure(error, workload)
 

@@ -61,7 +61,7 @@ def test_a_tall_surface_is_recovered(tall):
 
 @pytest.mark.thorough
 def test_a_stalled_flat_start_is_retried(tall, monkeypatch):
-    monkeypatch.setattr("roughinv.inverse.starts.search._FLAT_START", np.inf)
+    monkeypatch.setattr("roughinv.inverse.starts.search.FLAT_START", np.inf)
     assert roughinv.invert(*tall).error < 0.01
 
 

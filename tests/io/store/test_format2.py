@@ -13,6 +13,10 @@ from roughinv.io.describe import describe
 FOLDER = Path(__file__).parents[2] / "data" / "format2"
 
 
+def stored_case():
+    return roughinv.load_case(FOLDER / "case.toml", ["forward.tolerance=2e-3"])
+
+
 def assert_is_the_exported_surface(result):
     x, z, height, std = np.loadtxt(FOLDER / "surface.csv", delimiter=",", skiprows=1).T
     np.testing.assert_allclose([result.height(x, z), result.std(x, z)], [height, std], atol=1e-9)
@@ -35,7 +39,7 @@ def test_saving_a_loaded_result_loses_nothing(name, tmp_path):
 def test_a_result():
     result = roughinv.load_result(FOLDER / "result.h5")
     assert_is_the_exported_surface(result)
-    assert (result.status, result.case) == ("fits", roughinv.load_case(FOLDER / "case.toml"))
+    assert (result.status, result.case) == ("fits", stored_case())
 
 
 def test_a_study_whose_run_has_only_the_band_of_its_covariance():
@@ -46,7 +50,7 @@ def test_a_study_whose_run_has_only_the_band_of_its_covariance():
 
 @pytest.mark.thorough
 def test_data_follow_from_their_case():
-    case = roughinv.load_case(FOLDER / "case.toml")
+    case = stored_case()
     stored, fresh = roughinv.read_data(FOLDER / "data.h5", case=case), roughinv.simulate(case)
     assert stored.sources == case.sources
     np.testing.assert_array_equal(stored.receiver_z, fresh.receiver_z)

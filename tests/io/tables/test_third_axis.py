@@ -28,7 +28,7 @@ def read(tmp_path):
     [(NAMED, 1), ("Tx X (mm),Tx Y (mm),Tx Z (mm),Rx X (mm),Rx Y (mm),Rx Z (mm)", 1e-3)],
 )
 def test_rows_that_differ_only_in_z_stay_apart(read, tmp_path, names, size):
-    data = read(names, ROWS)
+    data = read(names, ROWS.replace("1e9", f"{1e9 / size:g}"))
     np.testing.assert_allclose(antenna_z(data) / size, [[0.2, 0.2, 0.4], [0.3, 0.5, 0.5]])
     assert describe(tmp_path / "f.csv")["receivers"] == 2
     for name in ("again.csv", "again.h5"):
@@ -69,7 +69,7 @@ def test_a_doubtful_z_is_refused(read, names, rows, message):
 
 @pytest.mark.parametrize(("lines", "axes"), [(2, None), (3, ["frequency", "z", "x"])])
 def test_a_raster_is_an_array_with_a_vector_a_side(tmp_path, lines, axes):
-    x, z, f = np.arange(3.0), 5.0 + np.arange(lines), np.arange(1.0, 5)
+    x, z, f = np.arange(3.0), 5.0 + np.arange(lines), 1e9 * np.arange(1.0, 5)
     places = dict(zip(NAMED.split(","), (x, 1, z, x + 0.5, 1, z), strict=True))
     field = f[:, None, None] * (x + 1j * z[:, None])
     np.savez(tmp_path / "f.npz", frequency_hz=f, field=field, **places)
