@@ -33,6 +33,7 @@ Parsers = Mapping[str, Callable[[str], Any]]
 """How to read the cells of any column that does not hold real numbers."""
 
 _SAMPLE_ROWS = 1000
+_IN_DECIMALS = b"0123456789.eE+- "
 _ROWS_A_WRITE = 100_000
 
 
@@ -66,6 +67,45 @@ def read_rows(
     named_at = line_name(path, header.line - 1 if header.units_row else header.line)
     places = choose(f"{path}, {named_at}", "column", header.labels, required, optional)
     parsers = {VALID: flag, **(parsers or {})}
+    plain = None if parsers.keys() & places.keys() else _plain_numbers(lines, header)
+    if plain is None:
+        cells, row_lines, gap_lines = _parsed_cells(path, lines, header, places, parsers)
+    else:
+        cells = {name: plain[:, at] for name, at in places.items()}
+        row_lines, gap_lines = range(header.line + 1, header.line + 1 + len(plain)), set()
+    if not row_lines:
+        raise InputError(f"{path}: there are no rows below the header on {named_at}.")
+    return Columns(
+        path,
+        {name: header.labels[at] for name, at in places.items()},
+        {name: np.array(column) for name, column in cells.items()},
+        np.array(row_lines, dtype=np.intp),
+        np.isin(row_lines, list(gap_lines)),
+        _unused(path, lines, header, places),
+        notes=sheet.notes if (sheet := sheet_of(path)) else (),
+    )
+
+
+def _plain_numbers(lines: Sequence[str], header: Header) -> Reals | None:
+    """By row and column, if every line below the header is a full row of plain decimals.
+
+    Programs write such tables, and long ones. NumPy reads them several times as fast.
+    """
+    rows, separator = lines[header.line : len(lines) - (not lines[-1])], header.separator
+    others = "".join(rows).encode().translate(None, _IN_DECIMALS + separator.encode())
+    if others or not rows or not rows[0].strip():
+        return None
+    try:
+        numbers = np.loadtxt(rows, delimiter=separator.strip(" ") or None, ndmin=2)
+    except ValueError:
+        return None
+    return numbers if numbers.shape == (len(rows), _width(header)) else None
+
+
+def _parsed_cells(
+    path: AnyPath, lines: Sequence[str], header: Header, places: Mapping[str, int], parsers: Parsers
+) -> tuple[dict[str, Any], Sequence[int], set[int]]:
+    """The columns, the line of each row, and the lines that have a gap."""
     cells: dict[str, Any] = {name: [] if name in parsers else array("d") for name in places}
     plan = [(name, at, parsers.get(name, real_number), cells[name]) for name, at in places.items()]
     row_lines, gap_lines, mark = array("q"), set(), DecimalMark()
@@ -81,17 +121,7 @@ def read_rows(
             except ValueError as error:
                 raise InputError(f"{path}, {line_name(path, line)}: {name} {error}") from None
             column.append(math.nan if value is None else value)
-    if not row_lines:
-        raise InputError(f"{path}: there are no rows below the header on {named_at}.")
-    return Columns(
-        path,
-        {name: header.labels[at] for name, at in places.items()},
-        {name: np.array(column) for name, column in cells.items()},
-        np.array(row_lines, dtype=np.intp),
-        np.isin(row_lines, list(gap_lines)),
-        _unused(path, lines, header, places),
-        notes=sheet.notes if (sheet := sheet_of(path)) else (),
-    )
+    return cells, row_lines, gap_lines
 
 
 def _value(cell: str, parse: Callable[[str], Any]) -> Any:
@@ -117,9 +147,16 @@ def _unused(
 
 def constant_of(path: AnyPath, lines: Sequence[str], header: Header, place: int) -> float | None:
     """The one number that a column holds, if it holds no other."""
-    cells = {row[place] for _, row in data_rows(path, lines, header)}
-    numbers = {real_number(cell) for cell in cells if is_number(cell)}
+    if (plain := _plain_numbers(lines, header)) is not None:
+        numbers = set(plain[:, place].tolist())
+    else:
+        cells = {row[place] for _, row in data_rows(path, lines, header)}
+        numbers = {real_number(cell) for cell in cells if is_number(cell)}
     return numbers.pop() if len(numbers) == 1 else None
+
+
+def _width(header: Header) -> int:
+    return max(place for place, label in enumerate(header.labels, 1) if column_name(label.text))
 
 
 def data_rows(
@@ -127,7 +164,7 @@ def data_rows(
 ) -> Iterator[tuple[int, list[str]]]:
     """Each row of data below the header, with its line."""
     names = [column_name(label.text) for label in header.labels]
-    width = max(place for place, name in enumerate(names, 1) if name)
+    width = _width(header)
     # Files joined end to end repeat these rows.
     repeated = names, [column_name(cell) for cell in header.units_row]
     for line, text in enumerate(lines[header.line :], header.line + 1):
