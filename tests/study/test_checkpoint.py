@@ -38,6 +38,14 @@ def test_unfinished_work_is_kept_from_a_different_case_and_from_a_plain_start(ti
     assert roughinv.run(other, "r.h5", overwrite=True).noise_level > 0.015
 
 
+def test_a_job_killed_before_it_finished_anything_is_not_in_the_way(serial, tiny_case):
+    leave_unfinished(tiny_case)
+    (log,) = FOLDER.glob("*.log")
+    log.write_bytes(log.read_bytes()[:30])
+    roughinv.run(tiny_case, "r.h5")
+    assert_same_file("r.h5", serial / "case.h5")
+
+
 def test_a_checkpoint_that_lacks_newer_keys_is_resumed(serial, tiny_case):
     leave_unfinished(tiny_case)
     stored = json.loads((FOLDER / "case.json").read_text())

@@ -190,13 +190,20 @@ def clear_scraps(output: Path) -> None:
             shutil.rmtree(folder)
 
 
+def _holds_work(folder: Path) -> bool:
+    """A finished task, or a file that no job made."""
+    names = {path.name.lstrip(".") for path in folder.iterdir()} - {_IDENTITY}
+    is_own = all(name.startswith("roughinv-") for name in names)
+    return not is_own or next(journal.scan(folder, "roughinv-"), None) is not None
+
+
 def _prepare(folder: Path, identity: dict[str, Any], force: bool, resume: bool) -> str:
     """Make the folder or take it up, and give its series."""
     marker = folder / _IDENTITY
     if marker.is_file():
         if resume:
             return _checked_series(marker, identity)
-        if not force:
+        if not force and _holds_work(folder):
             raise InputError(
                 f"{folder} holds the work of an unfinished job. Continue it with --resume, or "
                 "start again with --force."
