@@ -26,6 +26,12 @@ def test_the_whole_api_imports_neither_matplotlib_nor_mpi():
     assert not modules & {"matplotlib", "mpi4py"}
 
 
+def test_the_solvers_load_no_library_that_only_traces_need():
+    modules = imported_by("-c", "from roughinv.study.pools.loading import *; load_solvers()")
+    assert "roughinv.inverse.pipeline" in modules
+    assert not modules & {"scipy.signal", "scipy.stats"}
+
+
 def test_a_radars_file_is_described_without_the_solvers_or_the_other_readers(tmp_path):
     path = dzt(tmp_path / "a.DZT", np.zeros((2, 32)), 1e-10)
     modules = imported_by("-m", "roughinv", "info", path)

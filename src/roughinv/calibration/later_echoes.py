@@ -4,7 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
-from scipy.signal import find_peaks
 
 from roughinv.calibration.free_space import scenes_of
 from roughinv.calibration.signals.envelopes import envelope, period
@@ -61,6 +60,9 @@ def _runs(mask: Mask) -> list[list[int]]:
 
 def _strongest(loud: Reals, count: int) -> Indices:
     """The samples of so many separate echoes, or of all that there are, strongest first."""
+    # It takes as long to import as all else that an inversion needs.
+    from scipy.signal import find_peaks
+
     peaks, found = find_peaks(np.pad(loud, 1), prominence=0)
     peaks = peaks[found["prominences"] > _SEPARATE * loud[peaks - 1]] - 1
     return np.asarray(peaks[np.argsort(-loud[peaks])[:count]], np.intp)

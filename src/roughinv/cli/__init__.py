@@ -19,6 +19,7 @@ from roughinv.cli.interrupts import prompt_interrupts
 from roughinv.model.errors import InputError
 from roughinv.study.pools.cores import core_share, loading_blas
 from roughinv.study.pools.launcher import Launch, abort, detect_launch, join_world
+from roughinv.study.pools.loading import load_solvers
 
 
 @click.group(
@@ -63,7 +64,8 @@ def _on_ranks(arguments: Sequence[str] | None, launch: Launch) -> int:
         return _command(arguments, None)
     try:
         with loading_blas(core_share(world)):
-            from roughinv.study.pools.mpi import lead
+            load_solvers()
+        from roughinv.study.pools.mpi import lead
     except BaseException as error:
         abort(world, error, explain(error))
     outcome = lead(world, lambda pool: _command(arguments, pool), explain)

@@ -1,5 +1,6 @@
 """The commands that solve: simulate, invert and run."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,7 +21,6 @@ from roughinv.cli.report import Report, reporting
 from roughinv.model.errors import InputError
 
 if TYPE_CHECKING:
-    from roughinv.model.results.reconstruction import Progress
     from roughinv.study.pools.interface import Pool
 
 _result_output = output_option("RESULT.h5", "Where to write the result.")
@@ -37,15 +37,20 @@ def _solving_options(command: Command) -> Command:
 
 
 @contextmanager
-def _workers(jobs: int) -> Iterator[tuple["Pool", "Progress"]]:
-    from roughinv.cli.progress import showing_progress
-    from roughinv.study.pools.processes import local_pool
+def _workers(jobs: int, output: Path, may_exist: bool) -> Iterator["Pool"]:
+    from roughinv.study.pools.loading import load_solvers
 
     ranks = click.get_current_context().obj
     if ranks and jobs != 1:
         raise InputError("-j is for a run without MPI. Leave it out, and start more ranks.")
-    with local_pool(jobs) as pool, showing_progress() as progress:
-        yield ranks or pool, progress
+    if jobs == 1:
+        load_solvers()
+    from roughinv.study.pools.processes import local_pool
+
+    # No process is started for an output that will be refused.
+    with local_pool(jobs, eager=may_exist or not os.path.lexists(output)) as pool:
+        load_solvers()
+        yield ranks or pool
 
 
 @click.command()
@@ -56,14 +61,16 @@ def simulate(
     case_path: Path, output: Path, overrides: tuple[str, ...], force: bool, resume: bool, jobs: int
 ) -> Report:
     """Compute the fields that a known surface scatters."""
-    from roughinv import load_case
-    from roughinv.cli.summaries import data_report
-    from roughinv.study.driver import simulate_to_file
+    with _workers(jobs, output, force or resume) as pool:
+        from roughinv import load_case
+        from roughinv.cli.progress import showing_progress
+        from roughinv.cli.summaries import data_report
+        from roughinv.study.driver import simulate_to_file
 
-    case = load_case(case_path, overrides)
-    protect_inputs(output, case_path, *case_inputs(case))
-    with _workers(jobs) as workers:
-        data = simulate_to_file(case, output, force, resume, *workers)
+        case = load_case(case_path, overrides)
+        protect_inputs(output, case_path, *case_inputs(case))
+        with showing_progress() as progress:
+            data = simulate_to_file(case, output, force, resume, pool, progress)
     return data_report(output, data, case)
 
 
@@ -87,20 +94,22 @@ def invert(
     gprMax or roughinv file; or a list of Touchstone files.
     Several are joined into one survey.
     """
-    from roughinv import load_case, read_data
-    from roughinv.cli.summaries import result_report
-    from roughinv.io.output import check_output
-    from roughinv.io.store.opening import HDF5_SUFFIXES
-    from roughinv.study.driver import invert_to_file
+    with _workers(jobs, output, force or resume) as pool:
+        from roughinv import load_case, read_data
+        from roughinv.cli.progress import showing_progress
+        from roughinv.cli.summaries import result_report
+        from roughinv.io.output import check_output
+        from roughinv.io.store.opening import HDF5_SUFFIXES
+        from roughinv.study.driver import invert_to_file
 
-    case = load_case(case_path, overrides)
-    inputs = case_path, *case_inputs(case), *data_paths
-    check_name(output, HDF5_SUFFIXES, *inputs)
-    if not resume:
-        check_output(output, force)
-    data = read_data(*data_paths, case=case)
-    with _workers(jobs) as workers:
-        runs = invert_to_file(case, data, output, force, resume, *workers)
+        case = load_case(case_path, overrides)
+        inputs = case_path, *case_inputs(case), *data_paths
+        check_name(output, HDF5_SUFFIXES, *inputs)
+        if not resume:
+            check_output(output, force)
+        data = read_data(*data_paths, case=case)
+        with showing_progress() as progress:
+            runs = invert_to_file(case, data, output, force, resume, pool, progress)
     return result_report(output, runs)
 
 
@@ -115,13 +124,15 @@ def run(
 
     With a [study] table, it does so for every realization and variation.
     """
-    from roughinv import load_case
-    from roughinv.cli.summaries import result_report
-    from roughinv.io.store.opening import HDF5_SUFFIXES
-    from roughinv.study.driver import run_to_file
+    with _workers(jobs, output, force or resume) as pool:
+        from roughinv import load_case
+        from roughinv.cli.progress import showing_progress
+        from roughinv.cli.summaries import result_report
+        from roughinv.io.store.opening import HDF5_SUFFIXES
+        from roughinv.study.driver import run_to_file
 
-    case = load_case(case_path, overrides)
-    check_name(output, HDF5_SUFFIXES, case_path, *case_inputs(case))
-    with _workers(jobs) as workers:
-        runs = run_to_file(case, output, force, resume, *workers)
+        case = load_case(case_path, overrides)
+        check_name(output, HDF5_SUFFIXES, case_path, *case_inputs(case))
+        with showing_progress() as progress:
+            runs = run_to_file(case, output, force, resume, pool, progress)
     return result_report(output, runs)

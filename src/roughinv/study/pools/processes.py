@@ -14,6 +14,7 @@ from roughinv.model.results.reconstruction import Progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.cores import usable_cores
 from roughinv.study.pools.interface import Collective, Job, Pool, SerialPool
+from roughinv.study.pools.loading import load_solvers
 from roughinv.study.pools.messages import Message
 from roughinv.study.pools.worker import Worker, capped_threads
 
@@ -25,14 +26,14 @@ _LOST = (
 
 
 class ProcessPool:
-    """The children start with the first job, so that a refusal need not wait for them."""
+    """The children start with the first job, if not before."""
 
     def __init__(self, size: int) -> None:
         self.size = size
         self._lines: list[Connection] = []
         self._children: list[BaseProcess] = []
 
-    def run(self, job: Job, progress: Progress) -> None:
+    def start(self) -> None:
         # Forking would copy BLAS's threads in an unknown state.
         context = multiprocessing.get_context("spawn")
         while len(self._children) < self.size:
@@ -42,6 +43,9 @@ class ProcessPool:
             far.close()
             self._lines.append(near)
             self._children.append(child)
+
+    def run(self, job: Job, progress: Progress) -> None:
+        self.start()
         try:
             Coordinator(job, self, progress).run()
         except BaseException:
@@ -76,19 +80,23 @@ class ProcessPool:
 
 
 @contextmanager
-def local_pool(jobs: int) -> Iterator[Pool]:
+def local_pool(jobs: int, eager: bool = False) -> Iterator[Pool]:
+    """The children of an ``eager`` pool load the solvers while the caller reads its input."""
     if not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs is {jobs}. Give a number of processes from 1 to {MAX_JOBS}.")
     if jobs == 1:
         yield SerialPool()
     else:
         with closing(ProcessPool(jobs)) as pool, sharing_memory([shared_limits()] * jobs):
+            if eager:
+                pool.start()
             yield pool
 
 
 def _serve(line: Connection, jobs: int) -> None:
     # The parent reports Ctrl-C; and if it is gone, so is the reason to work.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    load_solvers()
     with (
         suppress(EOFError, ConnectionError),
         capped_threads(len(usable_cores()) // jobs),
