@@ -11,6 +11,15 @@ class Memo(Protocol):
 
     def __call__(self, key: str, work: Callable[[], Arrays]) -> Arrays: ...
 
+    def __contains__(self, key: str) -> bool: ...
 
-def forgetful(key: str, work: Callable[[], Arrays]) -> Arrays:
-    return work()
+
+class _Forgetful:
+    def __call__(self, key: str, work: Callable[[], Arrays]) -> Arrays:
+        return work()
+
+    def __contains__(self, key: str) -> bool:
+        return False
+
+
+forgetful: Memo = _Forgetful()

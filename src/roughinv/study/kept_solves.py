@@ -29,6 +29,9 @@ class KeptSolves:
         earlier = {label["solve"]: entry for label, entry in journal.scan(folder, prefix)}
         return cls(folder, prefix, earlier)
 
+    def __contains__(self, key: str) -> bool:
+        return key in self.earlier
+
     def __call__(self, key: str, work: Callable[[], Arrays]) -> Arrays:
         if entry := self.earlier.get(key):
             return entry.read()[1]

@@ -7,6 +7,7 @@ from functools import partial
 import pytest
 
 from roughinv.model.errors import InputError
+from roughinv.model.parallel_map import Tally, map_long
 from roughinv.model.results.reconstruction import no_progress
 from roughinv.study.pools.coordinator import Coordinator
 from roughinv.study.pools.messages import Stop
@@ -27,14 +28,14 @@ class Tasks:
         self.results.append(result)
 
 
-def complete(job, workers):
+def complete(job, workers, progress=no_progress):
     board, pipes = ProcessPool(workers), [multiprocessing.Pipe() for _ in range(workers)]
     board._lines = [near for near, _ in pipes]
     threads = [threading.Thread(target=Worker(far, False).serve, daemon=True) for _, far in pipes]
     for thread in threads:
         thread.start()
     try:
-        Coordinator(job, board, no_progress).run()
+        Coordinator(job, board, progress).run()
     finally:
         for number, thread in enumerate(threads):
             board.send(number, Stop())
@@ -74,3 +75,33 @@ def test_the_first_error_among_the_pieces_is_raised_and_no_task_starts_after_it(
     with pytest.raises(InputError):
         complete(job, 1)
     assert len(job.waiting) == 1
+
+
+def sum_of_squares(count, parallel_map):
+    values, threads = zip(*parallel_map(square, [count, *range(count)]), strict=True)
+    return sum(values), set(threads)
+
+
+def long_pieces(counts, bench):
+    tally = Tally("Pieces", before=3)
+    return map_long(sum_of_squares, counts, bench.parallel_map, bench.progress, tally)
+
+
+@pytest.mark.parametrize("workers", [1, 2, 3, 16])
+def test_long_pieces_come_back_in_order_to_their_own_task(workers):
+    lists = [[], [4], [9, 0, 3, 7, 2], list(range(12))]
+    results = complete(Tasks(partial(long_pieces, counts) for counts in lists), workers)
+    sums = [[n * (n + 1) * (2 * n + 1) // 6 for n in counts] for counts in lists]
+    assert sorted([value for value, _ in result] for result in results) == sorted(sums)
+
+
+def test_workers_beyond_the_long_pieces_help_with_their_parts_and_each_is_counted():
+    reports = []
+    (result,) = complete(Tasks([partial(long_pieces, [8, 8])]), 6, lambda *now: reports.append(now))
+    assert all(len(threads) >= 3 for _, threads in result)
+    assert reports == [("Pieces", done, 5) for done in (3, 4, 5)]
+
+
+def test_the_first_error_among_long_pieces_is_raised():
+    with pytest.raises(InputError, match=r"^-2"):
+        complete(Tasks([partial(long_pieces, [5, -2, -3, 1, -4])]), 3)

@@ -16,13 +16,14 @@ from roughinv.study.pools.messages import (
     Gather,
     Message,
     Progressed,
+    Queue,
     Raised,
     Returned,
     Run,
     Share,
     Warned,
 )
-from roughinv.study.pools.worker import run_pieces
+from roughinv.study.pools.worker import run_long_piece, run_pieces
 
 
 class Switchboard(Protocol):
@@ -45,6 +46,16 @@ class _Team:
     answers: dict[int, Answer] = field(default_factory=dict)
 
 
+@dataclass
+class _Backlog:
+    """A worker's long pieces, which are handed out one by one."""
+
+    order: Queue
+    waiting: deque[int]
+    running: int = 0
+    answers: dict[int, Answer] = field(default_factory=dict)
+
+
 class Coordinator:
     def __init__(self, job: Job, board: Switchboard, progress: Progress) -> None:
         self._job, self._board, self._progress = job, board, progress
@@ -52,6 +63,9 @@ class Coordinator:
         self._idle = deque(reversed(range(board.size)))
         self._tasks: dict[int, Task] = {}
         self._teams: dict[int, _Team] = {}
+        self._backlogs: dict[int, _Backlog] = {}
+        """By owner. It counts as idle while it waits, but takes no task of the job's."""
+        self._pieces: dict[int, tuple[_Backlog, int]] = {}
         self._refusal: InputError | None = None
 
     def run(self) -> None:
@@ -66,10 +80,42 @@ class Coordinator:
             raise self._refusal
 
     def _hand_out(self) -> None:
-        while self._idle and not self._refusal and (task := self._job.next_task()):
-            worker = self._idle.popleft()
+        for owner, backlog in list(self._backlogs.items()):
+            if not (backlog.waiting or backlog.running) and owner in self._idle:
+                self._idle.remove(owner)
+                self._board.send(owner, Returned(self._backlogs.pop(owner).answers))
+        for backlog in self._backlogs.values():
+            while self._idle and backlog.waiting:
+                self._start_piece(self._idle.popleft(), backlog)
+        while not self._refusal:
+            worker = next((one for one in self._idle if one not in self._backlogs), None)
+            if worker is None or not (task := self._job.next_task()):
+                break
+            self._idle.remove(worker)
             self._tasks[worker] = task
             self._board.send(worker, Run(task))
+
+    def _start_piece(self, worker: int, backlog: _Backlog) -> None:
+        number, order = backlog.waiting.popleft(), backlog.order
+        backlog.running += 1
+        self._pieces[worker] = backlog, number
+        # Only while the last pieces run do workers fall idle, and so become worth asking for.
+        shared = len(backlog.waiting) < self._board.size
+        piece = partial(run_long_piece, order.function, order.items[number], shared)
+        self._board.send(worker, Run(piece))
+
+    def _end_piece(self, worker: int, answer: Answer) -> None:
+        backlog, number = self._pieces.pop(worker)
+        self._idle.append(worker)
+        backlog.running -= 1
+        backlog.answers[number] = answer
+        if isinstance(answer, Raised):
+            # Every earlier piece has begun, so the first error is still that of a loop.
+            backlog.waiting.clear()
+        elif backlog.order.tally:
+            activity, before = backlog.order.tally
+            total = before + len(backlog.order.items)
+            self._progress(activity, before + len(backlog.answers), total)
 
     def _take(self, worker: int, message: Message) -> None:
         match message:
@@ -81,6 +127,11 @@ class Coordinator:
                 self._form_team(worker, message)
             case Gather():
                 self._leave_team(worker, {})
+            case Queue():
+                self._backlogs[worker] = _Backlog(message, deque(range(len(message.items))))
+                self._idle.append(worker)
+            case Returned() | Raised() if worker in self._pieces:
+                self._end_piece(worker, message)
             case Returned(value):
                 self._idle.append(worker)
                 if worker in self._teams:
@@ -95,7 +146,8 @@ class Coordinator:
 
     def _form_team(self, owner: int, share: Share) -> None:
         """One message to each member, however many pieces: the coordinator is the bottleneck."""
-        fair = math.ceil(self._board.size / len(self._tasks))
+        at_work = len(self._tasks) - len(self._backlogs) + len(self._pieces)
+        fair = math.ceil(self._board.size / at_work)
         size = max(1, min(fair, 1 + len(self._idle), len(share.items)))
         *lent, kept = _deal(len(share.items), size)
         self._board.send(owner, Returned(kept))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from roughinv.model.parallel_map import ParallelMap, Tally
 from roughinv.study.pools.interface import Task
 
 
@@ -40,6 +41,15 @@ class Gather:
 
 
 @dataclass(frozen=True)
+class Queue:
+    """From a worker: long pieces of its task. It works for others until it has the answers."""
+
+    function: Callable[[Any, ParallelMap], Any]
+    items: Sequence[Any]
+    tally: Tally | None
+
+
+@dataclass(frozen=True)
 class Warned:
     """From a worker: a warning that its task gave."""
 
@@ -67,4 +77,4 @@ class Raised:
 
 
 Answer = Returned | Raised
-Message = Begin | Run | Stop | Share | Gather | Warned | Progressed | Answer
+Message = Begin | Run | Stop | Share | Gather | Queue | Warned | Progressed | Answer

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from roughinv.forward.compiled.threads import blas_names, blas_threads, limited_threads
 from roughinv.model.errors import AccuracyWarning
-from roughinv.model.parallel_map import Item, Value
+from roughinv.model.parallel_map import Item, ParallelMap, Tally, Value, in_turn
 from roughinv.study.pools.cores import chosen_threads
 from roughinv.study.pools.interface import Bench
 from roughinv.study.pools.messages import (
@@ -19,6 +19,7 @@ from roughinv.study.pools.messages import (
     Gather,
     Message,
     Progressed,
+    Queue,
     Raised,
     Returned,
     Run,
@@ -44,19 +45,24 @@ def capped_threads(share: int) -> AbstractContextManager[None]:
 
 
 class Worker:
+    """It is also the ``ParallelMap`` of its tasks."""
+
     def __init__(self, line: Line, remote: bool = True) -> None:
         """A ``remote`` worker has a process of its own, which must print nothing."""
         self._line, self._remote = line, remote
-        self._bench = Bench(None, self._parallel_map, self._report)
+        self._bench = Bench(None, self, self._report)
 
     def serve(self) -> None:
         while not isinstance(message := self._line.recv(), Stop):
             if isinstance(message, Begin):
-                self._bench = Bench(message.context, self._parallel_map, self._report)
+                self._bench = Bench(message.context, self, self._report)
             elif isinstance(message, Run):
-                with self._passing_warnings() if self._remote else nullcontext():
-                    answer = _attempt(partial(message.task, self._bench))
-                self._line.send(answer)
+                self._run(message)
+
+    def _run(self, order: Run) -> None:
+        with self._passing_warnings() if self._remote else nullcontext():
+            answer = _attempt(partial(order.task, self._bench))
+        self._line.send(answer)
 
     @contextmanager
     def _passing_warnings(self) -> Iterator[None]:
@@ -66,20 +72,27 @@ class Worker:
         for text, category in dict.fromkeys((str(w.message), w.category) for w in caught):
             self._line.send(Warned(text, category))
 
-    def _parallel_map(
-        self, function: Callable[[Item], Value], items: Sequence[Item]
-    ) -> list[Value]:
+    def __call__(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
+        if len(items) < 2:
+            return [function(item) for item in items]
         kept = self._ask(Share(function, items))
         answers = run_pieces(function, {number: items[number] for number in kept})
         if len(kept) < len(items):
             answers |= self._ask(Gather())
-        values = []
-        # What a loop over the items would have given: the values, or the first error.
-        for _, answer in sorted(answers.items()):
-            if isinstance(answer, Raised):
-                raise answer.error
-            values.append(answer.value)
-        return values
+        return _values(answers)
+
+    def queued(
+        self,
+        function: Callable[[Item, ParallelMap], Value],
+        items: Sequence[Item],
+        tally: Tally | None,
+    ) -> list[Value]:
+        self._line.send(Queue(function, items, tally))
+        while isinstance(message := self._line.recv(), Run):
+            self._run(message)
+        if not isinstance(message, Returned):
+            raise SystemExit(1)
+        return _values(message.value)
 
     def _ask(self, question: Share | Gather) -> Any:
         self._line.send(question)
@@ -89,6 +102,22 @@ class Worker:
 
     def _report(self, activity: str, done: int, total: int) -> None:
         self._line.send(Progressed(activity, done, total))
+
+
+def _values(answers: Mapping[int, Answer]) -> list[Any]:
+    """What a loop over the items would have given: the values, or the first error."""
+    values = []
+    for _, answer in sorted(answers.items()):
+        if isinstance(answer, Raised):
+            raise answer.error
+        values.append(answer.value)
+    return values
+
+
+def run_long_piece(
+    function: Callable[[Any, ParallelMap], Any], item: Any, shared: bool, bench: Bench
+) -> Any:
+    return function(item, bench.parallel_map if shared else in_turn)
 
 
 def run_pieces(
