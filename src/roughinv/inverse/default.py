@@ -9,7 +9,7 @@ import numpy as np
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.inverse.areal.examination import ArealInquiry
 from roughinv.inverse.checks.error_bars import ErrorBars, error_bars
-from roughinv.inverse.checks.inquiry import Inquiry
+from roughinv.inverse.checks.inquiry import Conclusion, Inquiry
 from roughinv.inverse.checks.outliers import predicted
 from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.checks.wording import findings_of
@@ -60,14 +60,32 @@ def default_method(
     task = case, data, start, progress, parallel_map
     inquiry = ArealInquiry(*task, memo) if is_areal(case.surface) else Inquiry(*task)
     conclusion = inquiry.conclusion()
+    return concluded(conclusion, error_bars(conclusion), case, data)
+
+
+def failure_of(conclusion: Conclusion) -> str:
+    """The verdict's complaint with advice on it; empty if the surface fits."""
+    verdict = conclusion.trial.attempt.verdict
+    advice = "" if verdict.of_layers else conclusion.advice or _ADVICE
+    return verdict.complaint and f"{verdict.complaint} {advice}".rstrip()
+
+
+def reservations(conclusion: Conclusion, bars: ErrorBars) -> list[str]:
+    """What the data could not determine."""
+    trial = conclusion.trial
+    stages, left_out = trial.posed.stages, trial.attempt.verdict.left_out
+    rest = caveats(trial.unknowns, stages, trial.vector, bars.of_vector, left_out)
+    return list(filter(None, [bars.note, conclusion.remark, *rest]))
+
+
+def concluded(
+    conclusion: Conclusion, bars: ErrorBars, case: Case, data: Measurements
+) -> Reconstruction:
     trial, findings = conclusion.trial, findings_of(conclusion, case, data)
     posed, attempt, unknowns, vector = trial.posed, trial.attempt, trial.unknowns, trial.vector
-    fit, complaint, bars = attempt.fit, attempt.verdict.complaint, error_bars(conclusion)
-    advice = "" if attempt.verdict.of_layers else conclusion.advice or _ADVICE
-    failure = complaint and f"{complaint} {advice}".rstrip()
+    fit, failure = attempt.fit, failure_of(conclusion)
     remarks = [failure, *attempt.verdict.remarks, *(found.message for found in findings)]
-    remarks += [bars.note, conclusion.remark]
-    remarks += caveats(unknowns, posed.stages, vector, bars.of_vector, attempt.verdict.left_out)
+    remarks += reservations(conclusion, bars)
     estimates = medium_estimates(unknowns, vector, bars.of_vector) | {
         finding.cause: Estimate(finding.value, finding.std)
         for finding in findings

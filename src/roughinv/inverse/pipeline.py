@@ -6,6 +6,8 @@ from functools import partial
 
 from roughinv.forward.compiled.threads import sparing_threads
 from roughinv.inverse.default import default_method
+from roughinv.inverse.line.cutting import sections_of
+from roughinv.inverse.line.long_line import line_method
 from roughinv.inverse.method import Method
 from roughinv.inverse.published import paper_method
 from roughinv.inverse.review import reviewed
@@ -28,7 +30,7 @@ def reconstruct(
 ) -> Reconstruction:
     """Of ``case.surface``, only the span and the level are read.
 
-    Only the solves of a surface with a width are long enough to be kept in the ``memo``.
+    The ``memo`` keeps a long line's sections, and the solves of a surface with a width.
     """
     started = time.perf_counter()
     methods: dict[str, Method] = {
@@ -37,5 +39,7 @@ def reconstruct(
     }
     with sparing_threads():
         check_sight(case, data)
+        if sections := sections_of(case, data):
+            methods["default"] = partial(line_method, sections, memo)
         found = methods[case.inversion.method](case, data, start, progress, parallel_map)
     return replace(reviewed(found), seconds=time.perf_counter() - started)

@@ -1,6 +1,5 @@
 """simulate, invert and run on a pool of any kind, in memory or durably into a file."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,6 @@ from roughinv.io.output import check_output, require_space
 from roughinv.io.store.opening import is_hdf5, open_file
 from roughinv.io.store.whole_files import StoredResult, read_result, stored_case, write_result
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.interpretation import completed_case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
@@ -106,20 +104,15 @@ def invert_to_file(
     pool: Pool,
     progress: Progress,
 ) -> Runs:
-    """That of a profile is either finished or begun again. One over an area keeps its solves."""
     case = completed_case(case, data)
     require_unclaimed(output)
     if _is_finished(case, output, force, resume):
         if not np.array_equal(read_data(output).values, realization.chosen(case, data).values):
             raise _another_job(output, "data set")
         return read_result(output)
-    keeps = is_areal(case.surface)
-    overwrite = _may_replace(output, force, resume) if keeps else force
+    overwrite = _may_replace(output, force, resume)
     check_output(output, overwrite)
-    with claimed(output) as claim, ExitStack() as stack:
-        memo: Memo = forgetful
-        if keeps:
-            memo = stack.enter_context(keeping_solves(claim, case, data, force, resume))
+    with claimed(output) as claim, keeping_solves(claim, case, data, force, resume) as memo:
         runs = invert(case, data, pool, progress, memo=memo)
         claim.confirm()
         write_result(output, runs, overwrite)

@@ -98,7 +98,7 @@ def findings_of(conclusion: Conclusion, case: Case, data: Measurements) -> tuple
     trial = conclusion.trial
     found = [_of_cause(conclusion, cause) for cause in _standing_out(trial)]
     found += _of_scatter(trial) + _of_span(trial, case)
-    return (*found, *(_of_outliers(conclusion.outliers, data) if conclusion.outliers else ()))
+    return (*found, *(outlier_findings(conclusion.outliers, data) if conclusion.outliers else ()))
 
 
 def _standing_out(trial: Trial) -> list[str]:
@@ -164,7 +164,7 @@ def _of_span(trial: Trial, case: Case) -> list[Finding]:
     return [Finding("span", "surface.length", length, std, "m", message)]
 
 
-def _of_outliers(outliers: Outliers, data: Measurements) -> list[Finding]:
+def outlier_findings(outliers: Outliers, data: Measurements) -> list[Finding]:
     found = []
     for kind, rows in outliers.channels.items():
         names = list(dict.fromkeys(_channel(kind, data, row) for row in rows.tolist()))

@@ -1,0 +1,1 @@
+"""A long line of a moving pair, inverted in overlapping sections."""
