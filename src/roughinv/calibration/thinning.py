@@ -6,6 +6,7 @@ noise, and the result is needed at only that many frequencies.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 
@@ -72,13 +73,16 @@ def _sweeps(data: Measurements) -> list[Indices]:
     return np.split(order, np.flatnonzero(np.diff(number.ravel()[order])) + 1)
 
 
-def thinned(case: Case, data: Measurements) -> Measurements:
+def thinned(
+    case: Case, data: Measurements, spanned: Callable[[int], Case] | None = None
+) -> Measurements:
+    """Open ends need ``spanned``: for a row of the data, the case with the ground that it hears."""
     if not is_dense(data):
         return data
     frequencies = data.frequencies
     traces = _sweeps(data)
     delays = _areal_delays if is_areal(case.surface) else _delays
-    windows = np.array([delays(case, data, trace[0]) for trace in traces])
+    windows = np.array([delays(spanned(t[0]) if spanned else case, data, t[0]) for t in traces])
     width = (1 + _LATE_ECHOES) * float(np.ptp(windows, axis=1).max())
     count = math.ceil(width * (frequencies[-1] - frequencies[0])) + _EDGE_TERMS
     if 2 * count > len(frequencies):

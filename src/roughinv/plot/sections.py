@@ -1,6 +1,7 @@
 """For time traces: the measured, fitted and residual sections, and the migrated image."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +9,9 @@ from numpy.typing import NDArray
 
 from roughinv.inverse.starts.arrivals import image_heights, summed_image
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.data.survey import antenna_pairs, antenna_z, trace_numbers
+from roughinv.model.data.line_parts import Stations, excerpt
+from roughinv.model.data.measurements import Measurements
+from roughinv.model.data.survey import antenna_pairs, antenna_z, surveyed_span, trace_numbers
 from roughinv.model.prefixes import Unit, quantity
 from roughinv.model.results.reconstruction import Reconstruction
 from roughinv.plot.cut import middle_line
@@ -17,6 +20,8 @@ from roughinv.plot.style import finish
 _TIMES, _MOST_TIMES, _TIMES_A_PERIOD = 700, 4000, 4
 _MOST_TRACES = 1200
 _COLUMNS = 500
+# A long line is migrated in stretches of at least so many stations, with some more on each side.
+_STATIONS_AT_ONCE, _STATIONS_BESIDE = 300, 30
 # The strongest samples saturate, so that weak echoes show.
 _SATURATED = 0.995
 # The share of a section that comes before the mirror echo.
@@ -110,8 +115,26 @@ def draw_migrated(axes: Axes, run: Reconstruction, across: Unit, up: Unit) -> No
     y = image_heights(run.profile.height(x), lowest, highest)
     phase = 1.0 if run.gain is None else np.exp(-1j * np.angle(run.gain))
     measured: Complexes = np.where(run.used, data.values, run.fitted)
-    image = summed_image(data, upper, (measured * phase, run.fitted * phase), run.profile, x, y)
+    fields, image = np.array([measured, run.fitted]) * phase, np.zeros((len(x), len(y)))
+    for rows, columns in _stretches(data, x):
+        part, at = excerpt(data, rows), x[columns]
+        lit = np.linspace(*surveyed_span(run.case, part), _COLUMNS) if len(rows) < len(data) else at
+        seen = summed_image(part, upper, (fields[0, rows], fields[1, rows]), run.profile, lit, y)
+        image[columns] = seen.values.real[np.searchsorted(lit, at).clip(max=len(lit) - 1)]
     axes.pcolormesh(
-        x / across.size, y / up.size, image.values.real.T, shading="gouraud", cmap="gray",
+        x / across.size, y / up.size, image.T, shading="gouraud", cmap="gray",
         vmin=-1.3, vmax=1.3, rasterized=True,
     )  # fmt: skip
+
+
+def _stretches(data: Measurements, x: Reals) -> Iterator[tuple[Indices, slice]]:
+    """The rows that make each part of the image, and its columns. A long line has several."""
+    stations = Stations.of(data)
+    count = len(stations.x) // _STATIONS_AT_ONCE
+    if count < 2 or len(trace_numbers(data)[0]) > len(stations.x):
+        yield np.arange(len(data)), slice(None)
+        return
+    firsts = np.arange(count + 1) * len(stations.x) // count
+    columns = [0, *np.searchsorted(x, stations.x[firsts[1:-1]]), len(x)]
+    for (first, stop), ends in zip(pairwise(firsts), pairwise(columns), strict=True):
+        yield stations.rows(first - _STATIONS_BESIDE, stop + _STATIONS_BESIDE), slice(*ends)

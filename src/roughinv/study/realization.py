@@ -2,20 +2,18 @@
 
 import warnings
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from roughinv.calibration.thinning import ground_under, is_dense, thinned, without_spikes
-from roughinv.inverse.default import migration_image
+from roughinv.calibration.thinning import is_dense, thinned, without_spikes
+from roughinv.inverse.line.mosaic import whole_image
 from roughinv.inverse.pipeline import reconstruct
-from roughinv.inverse.starts.descent import top_down
 from roughinv.inverse.starts.given_profile import Points, starting_profile
 from roughinv.io.first_guess import read_start, start_notes
 from roughinv.io.formats.pattern_table import with_patterns
 from roughinv.io.truth import true_profile, with_flat_undersides, with_truth
 from roughinv.model.case.definition import Case
-from roughinv.model.case.surfaces import Surface, is_areal, spanning
+from roughinv.model.case.surfaces import is_areal
 from roughinv.model.data.coverage import require_area
 from roughinv.model.data.interpretation import (
     at_frequencies,
@@ -24,8 +22,6 @@ from roughinv.model.data.interpretation import (
     with_sources,
 )
 from roughinv.model.data.measurements import Measurements
-from roughinv.model.data.survey import surveyed_span
-from roughinv.model.editing.strata import with_media
 from roughinv.model.errors import InputError
 from roughinv.model.memo import Memo, forgetful
 from roughinv.model.parallel_map import ParallelMap, in_turn
@@ -33,6 +29,7 @@ from roughinv.model.profile import Profile
 from roughinv.model.randomness import add_noise
 from roughinv.model.results.image import Image
 from roughinv.model.results.reconstruction import Progress, Reconstruction, no_progress
+from roughinv.study.rough_ground import ground_by_row
 
 
 def known_profile(case: Case, realization: int = 0, survey: Measurements | None = None) -> Profile:
@@ -63,15 +60,8 @@ def chosen(case: Case, data: Measurements) -> Measurements:
     if described.phaseless:
         described = replace(described, values=np.abs(described.values).astype(np.complex128))
     wanted = without_spikes(at_frequencies(described, case.frequencies))
-    if case.surface.length is None and is_dense(wanted) and is_areal(case.surface):
-        case = case.model_copy(update={"surface": ground_under(case, wanted)})
-    elif case.surface.length is None and is_dense(wanted):
-        # The window of delays needs to know about where open ground lies.
-        plane = top_down(case, wanted, migrates=False).plane(*surveyed_span(case, wanted))
-        depths = (top.level - bottom.level for top, bottom in pairwise(plane.interfaces))
-        case = with_media(case, {f"layers.{n}.thickness": depth for n, depth in enumerate(depths)})
-        surface = spanning(Surface(), plane.start, plane.stop, level=plane.level)
-        case = case.model_copy(update={"surface": surface})
+    if case.surface.length is None and is_dense(wanted):
+        return thinned(case, wanted, ground_by_row(case, wanted))
     return thinned(case, wanted)
 
 
@@ -128,4 +118,4 @@ def migrate(case: Case, data: Measurements) -> tuple[Image, Profile | None]:
             "deeper ones appear at the wrong depth, or not at all. Invert the data for those.",
             stacklevel=3,
         )
-    return migration_image(case, used), truth
+    return whole_image(case, used), truth

@@ -95,7 +95,8 @@ class Blend:
 
     def _common_level(self, lead: int) -> Reals:
         """How every interface follows this one's level. The line has one: the typical section's."""
-        blocks = (_block(fit, lead) for fit in self._fits)
+        trusted = [fit for fit in self._fits if not fit.report.failure] or self._fits
+        blocks = (_block(fit, lead) for fit in trusted)
         sizes = np.array([_middle((block @ _level_direction(block[lead])).T) for block in blocks])
         typical: Reals = sizes[np.argsort(sizes[:, lead])[len(sizes) // 2]]
         return typical

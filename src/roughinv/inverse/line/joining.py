@@ -25,7 +25,13 @@ from roughinv.model.data.line_parts import Sections
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.editing.strata import stated_levels
 from roughinv.model.prefixes import quantity
-from roughinv.model.results.reconstruction import Reconstruction, Stages, Status, Underside
+from roughinv.model.results.reconstruction import (
+    Estimate,
+    Reconstruction,
+    Stages,
+    Status,
+    Underside,
+)
 
 # Neighbours disagree if their step is this many radians of the highest frequency, and this many
 # times what their error bars allow. A smaller step only widens the band.
@@ -55,6 +61,7 @@ def joined(
     channels = {kind: rows for kind, rows in zip(FAULTS[1:], others, strict=True) if rows.size}
     findings = pooled_findings(sections, reports) + outlier_findings(Outliers(wild, channels), data)
     estimates, variations = pooled_estimates(reports)
+    estimates |= {f.cause: Estimate(f.value, f.std) for f in findings if f.cause in estimates}
     failures = pooled_texts(sections, [[report.failure] for report in reports])
     failures += _disagreements(sections, fits, wavenumbers_over(case, data))
     remarks = [*failures, *(finding.message for finding in findings), *variations]

@@ -26,6 +26,9 @@ _MOST_HEIGHTS = 4000
 _REPEATS = 4
 # A peak with this share of the greatest power may be one of those repeats.
 _ALIKE = 0.7
+# The ground follows the antennas if its echoes then add up to this much more. The share of them
+# nearest to the median height then choose the repeat.
+_SHARPER, _AT_USUAL_HEIGHT = 1.3, 0.1
 # Under this ratio of frequencies an echo is too long to be timed.
 _NARROW = 1.05
 # A column fainter than this share of the usual one is not brightened further, for it is noise.
@@ -123,14 +126,30 @@ def _traced(arrivals: Arrivals, case: Case, data: Measurements, share: float) ->
     power = _by_column(arrivals, np.abs(arrivals.compressed(paths)) ** 2, paths, y)
     near = np.ones(len(paths), dtype=np.bool_)
     if arrivals.gates is None:
-        level = likeliest_level(power.sum(axis=0), y, case, data)
-        power *= np.exp(-(((y - level) / (2 * period)) ** 2))
-        mirrored = arrivals.mirror_paths(level)
+        levels = _rough_levels(arrivals, power, y, case, data)
+        power *= np.exp(-(((y - levels[:, None]) / (2 * period)) ** 2))
+        mirrored = arrivals.mirror_paths(levels[arrivals.columns()[1]])
         near = (paths > mirrored.min() - period) & (paths < mirrored.max() + period)
     if share < _DOMINANT:
         echoes = _first_echoes(arrivals, paths[near], share, len(case.layers) + 2)
         power = _by_column(arrivals, echoes, paths[near], y)
     return along_ridge(arrivals.columns()[0], y, power, float(k.mean()))
+
+
+def _rough_levels(
+    arrivals: Arrivals, power: Reals, y: Reals, case: Case, data: Measurements
+) -> Reals:
+    """Under each column: one level, or one clearance if the antennas were carried over hills."""
+    x, column = arrivals.columns()
+    rise = np.bincount(column, arrivals.pairs[1::2].min(axis=0)) / np.bincount(column)
+    rise -= np.quantile(rise, 0.5, method="lower")
+    level = power.sum(axis=0)
+    following = sum(np.interp(y + r, y, own, 0, 0) for r, own in zip(rise, power, strict=True))
+    if np.max(following) <= _SHARPER * level.max():
+        return np.full(len(x), likeliest_level(level, y, case, data))
+    usual = np.abs(rise) <= np.quantile(np.abs(rise), _AT_USUAL_HEIGHT)
+    there = data.select(usual[column[arrivals.cell[1]]])
+    return likeliest_level(np.asarray(following), y, case, there) + rise
 
 
 def _by_column(arrivals: Arrivals, echoes: Reals, paths: Reals, y: Reals) -> Reals:
