@@ -134,7 +134,7 @@ def _stretches(data: Measurements, x: Reals) -> Iterator[tuple[Indices, slice]]:
     if count < 2 or len(trace_numbers(data)[0]) > len(stations.x):
         yield np.arange(len(data)), slice(None)
         return
-    firsts = np.arange(count + 1) * len(stations.x) // count
+    firsts = [number * len(stations.x) // count for number in range(count + 1)]
     columns = [0, *np.searchsorted(x, stations.x[firsts[1:-1]]), len(x)]
     for (first, stop), ends in zip(pairwise(firsts), pairwise(columns), strict=True):
         yield stations.rows(first - _STATIONS_BESIDE, stop + _STATIONS_BESIDE), slice(*ends)
