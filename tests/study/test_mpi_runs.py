@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ import pytest
 from helpers.jobs import PATIENCE, assert_same_file, environment, launcher
 
 import roughinv
+from roughinv.io.data_files import write_data
 from roughinv.study.workload import study_workload
 
 RUNS = Path(__file__).parents[2] / "mpi_runs"
@@ -54,6 +56,16 @@ def test_a_job_script_runs_its_case(here, serial, script):
     pbs = {"PBS_O_WORKDIR": here, "PBS_NODEFILE": here / "nodes", "CASE": "my case.toml"}
     output_of("bash", RUNS / script, "my case.toml", **pbs)
     assert_same_file("my case.h5", serial / "case.h5")
+
+
+@pytest.mark.thorough
+def test_the_script_for_a_line_inverts_its_data(here):
+    shorter = ["scan.x.stop=0.9", "frequencies.step=200e6"]
+    case = roughinv.load_case(RUNS / "line.toml", shorter)
+    shutil.copy(RUNS / "line.toml", "my line.toml")
+    write_data(Path("my data.h5"), roughinv.simulate(case), case)
+    output_of("bash", RUNS / "line.slurm", "my line.toml", "my data.h5", "--set", shorter[1])
+    assert roughinv.load_result("my line-result.h5").error < 0.1
 
 
 @pytest.mark.thorough

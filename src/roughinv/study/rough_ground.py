@@ -30,7 +30,7 @@ def ground_by_row(case: Case, data: Measurements) -> Callable[[int], Case]:
         whole = _over(layered, plane.start, plane.stop, plane.level)
         return lambda row: whole
     stations, heard = sections.stations, _HEARD * sections.reach
-    middle, owner, found = middle_height(data, stations), np.zeros(len(data), np.intp), []
+    middle, owner, found = middle_height(data), np.zeros(len(data), np.intp), []
     for number in range(len(sections)):
         part = excerpt(data, rows := sections.rows(number))
         owner[rows[sections.owns(number, rows)]] = number

@@ -83,8 +83,7 @@ class Blend:
             # Nothing ties the level of a poor fit to that of the line.
             if not fit.report.failure:
                 rest = rest - np.outer(of_level, direction)
-            signs = np.random.default_rng([number, lead]).choice([-1.0, 1.0], len(direction))
-            mixed = fft.dct(fit.at(rest, x) * signs, type=4, n=width, norm="ortho")
+            mixed = _mixed(fit.at(rest, x), width, np.random.default_rng([number, lead]))
             banks[number % 2][part] += np.sqrt(share)[:, None] * mixed
             shape = 0.0 if fit.report.failure else fit.at(of_level - _middle(of_level), x)
             level[part, 0] += share * (shape + common)
@@ -116,6 +115,13 @@ def _block(fit: SectionFit, lead: int) -> Reals:
     """The modes that one interface adds, as (interface, spline, mode)."""
     size = fit.report.basis.size
     return fit.factor[..., lead * size : (lead + 1) * size].astype(np.float64)
+
+
+def _mixed(modes: Reals, width: int, rng: np.random.Generator) -> Reals:
+    """Turned at random, which keeps their covariance. One turn would leave a lone mode a cosine."""
+    for _ in range(2):
+        modes = fft.dct(modes * rng.choice([-1.0, 1.0], modes.shape[1]), 4, width, norm="ortho")
+    return modes
 
 
 def _middle(values: Reals) -> Reals:

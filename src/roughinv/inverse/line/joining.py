@@ -61,10 +61,14 @@ def joined(
     channels = {kind: rows for kind, rows in zip(FAULTS[1:], others, strict=True) if rows.size}
     findings = pooled_findings(sections, reports) + outlier_findings(Outliers(wild, channels), data)
     estimates, variations = pooled_estimates(reports)
-    estimates |= {f.cause: Estimate(f.value, f.std) for f in findings if f.cause in estimates}
+    # A finding has its own value for its cause, and says if that varies.
+    for finding in findings:
+        if finding.cause in estimates:
+            estimates[finding.cause] = Estimate(finding.value, finding.std)
+            variations.pop(finding.cause, None)
     failures = pooled_texts(sections, [[report.failure] for report in reports])
     failures += _disagreements(sections, fits, wavenumbers_over(case, data))
-    remarks = [*failures, *(finding.message for finding in findings), *variations]
+    remarks = [*failures, *(finding.message for finding in findings), *variations.values()]
     remarks += pooled_texts(sections, [report.remarks for report in reports])
     gain = owned.column([fit.gain for fit in fits])
     if "gain" in case.inversion.estimate and not data.phaseless:

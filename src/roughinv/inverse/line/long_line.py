@@ -43,7 +43,7 @@ def line_method(
     parallel_map: ParallelMap,
 ) -> Reconstruction:
     fit_all = partial(_fit_all, memo, progress, parallel_map)
-    middle, orders = middle_height(data, sections.stations), []
+    middle, orders = middle_height(data), []
     for number in range(len(sections)):
         part = excerpt(data, sections.rows(number))
         own = start and _cropped(start, surveyed_span(case, part), sections.reach)

@@ -19,7 +19,7 @@ def whole_image(case: Case, data: Measurements) -> Image:
     """Of any survey of a profile."""
     if not (sections := sections_of(case, data)):
         return migration_image(case, data)
-    middle = middle_height(data, sections.stations)
+    middle = middle_height(data)
     parts = (excerpt(data, sections.rows(number)) for number in range(len(sections)))
     images = [migration_image(hinted_for(case, part, middle), part) for part in parts]
     x, y = _covering([image.x for image in images]), _covering([image.y for image in images])

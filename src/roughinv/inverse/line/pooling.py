@@ -63,20 +63,20 @@ def pooled_findings(sections: Sections, reports: list[Report]) -> list[Finding]:
     return pooled
 
 
-def pooled_estimates(reports: list[Report]) -> tuple[dict[str, Estimate], list[str]]:
+def pooled_estimates(reports: list[Report]) -> tuple[dict[str, Estimate], dict[str, str]]:
     """Those that most sections made, and a remark on any that is not the same everywhere.
 
     Much of a section's error is the model's or the prior's, so none is taken to average out.
     """
     trusted = [report for report in reports if not report.failure] or reports
-    pooled, remarks = {}, []
+    pooled, remarks = {}, {}
     for name in dict.fromkeys(name for report in trusted for name in report.estimates):
         each = [report.estimates[name] for report in trusted if name in report.estimates]
         if 2 * len(each) > len(trusted):
             values, stds = np.transpose(each)
             pooled[name] = Estimate(float(values.mean()), float(max(stds.mean(), values.std())))
             if span := _variation(each):
-                remarks.append(f"The fitted {name} varies along the line, {span}.")
+                remarks[name] = f"The fitted {name} varies along the line, {span}."
     return pooled, remarks
 
 

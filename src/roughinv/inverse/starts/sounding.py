@@ -91,7 +91,9 @@ def soundings(case: Case, data: Measurements, share: float = math.inf) -> Soundi
     if "gain" in case.inversion.estimate and arrivals.gates is None:
         # Cables delay every echo alike, so only the hint can say how far away the ground is.
         apart = np.abs(arrivals.pairs[::2] - arrivals.pairs[::2].mean()).sum(axis=0)
-        arrivals = referred(arrivals, float(at_hint(case, pairs).height[0]), int(apart.argmin()))
+        middle = int(apart.argmin())
+        hint = at_hint(case, arrivals.pairs[:, [middle]])
+        arrivals = referred(arrivals, float(hint.height[0]), middle)
     return _traced(arrivals, case, data, share)
 
 
