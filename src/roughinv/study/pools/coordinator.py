@@ -34,6 +34,9 @@ class Switchboard(Protocol):
 
     def send(self, worker: int, message: Message) -> None: ...
 
+    def announce(self, message: Message) -> None:
+        """Send it to every worker."""
+
     def receive(self) -> tuple[int, Message]: ...
 
 
@@ -70,8 +73,7 @@ class Coordinator:
 
     def run(self) -> None:
         """After bad input the running tasks finish; any other error leaves them running."""
-        for worker in self._idle:
-            self._board.send(worker, Begin(self._job.context))
+        self._board.announce(Begin(self._job.context))
         self._hand_out()
         while self._tasks:
             self._take(*self._board.receive())

@@ -1,4 +1,4 @@
-"""A pool of MPI ranks. Rank 0 coordinates in its main thread and computes in another.
+"""A pool of MPI ranks. Rank 0 coordinates in its main thread and, among few, computes in another.
 
 Only main threads call MPI, so any library that allows MPI_THREAD_FUNNELED will do.
 """
@@ -25,6 +25,9 @@ Value = TypeVar("Value")
 Communicator = Any
 # A blocking receive spins, and would take the core from a rank that has work.
 _PAUSE = 5e-4
+# From so many ranks, rank 0 only coordinates. Its threads take turns of 5 ms at the interpreter, so
+# a task there delays every message, which now costs more than one rank in 64 gives.
+MANY_RANKS = 64
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class _Collective:
     def join(self, comm: Communicator) -> list[Any] | None:
         answers: list[Any] | None = comm.gather(self.function(comm, self.items))
         return answers
+
+
+@dataclass(frozen=True)
+class _Broadcast:
+    """The next message comes to all ranks at once."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +59,8 @@ class _LineToRoot:
             elif isinstance(message := self.comm.recv(source=0), _Collective):
                 message.join(self.comm)
             else:
-                order: Message = message
+                is_for_all = isinstance(message, _Broadcast)
+                order: Message = self.comm.bcast(None) if is_for_all else message
                 return order
 
 
@@ -71,22 +80,35 @@ class RankPool:
     """Rank 0's view of the ranks."""
 
     def __init__(self, comm: Communicator) -> None:
-        self._comm, self.size, self._own = comm, int(comm.size), _LineInRoot()
-        threading.Thread(target=Worker(self._own, remote=False).serve, daemon=True).start()
+        self._comm, self._own = comm, _LineInRoot()
+        self._first = 1 if comm.size >= MANY_RANKS else 0
+        """The rank of worker 0."""
+        self.size = int(comm.size) - self._first
+        if not self._first:
+            threading.Thread(target=Worker(self._own, remote=False).serve, daemon=True).start()
 
     def run(self, job: Job, progress: Progress) -> None:
         Coordinator(job, self, progress).run()
 
     def collectively(self, function: Collective, items: Sequence[Any] = ()) -> list[Any] | None:
-        for rank in range(1, self.size):
-            self._comm.send(_Collective(function, items[rank :: self.size]), rank)
-        return _Collective(function, items[:: self.size]).join(self._comm)
+        ranks = self._comm.size
+        for rank in range(1, ranks):
+            self._comm.send(_Collective(function, items[rank::ranks]), rank)
+        return _Collective(function, items[::ranks]).join(self._comm)
 
     def send(self, worker: int, message: Message) -> None:
-        if worker:
-            self._comm.send(message, worker)
+        if rank := worker + self._first:
+            self._comm.send(message, rank)
         else:
             self._own.orders.put(message)
+
+    def announce(self, message: Message) -> None:
+        """It is pickled once, and the ranks pass it on to each other."""
+        for rank in range(1, self._comm.size):
+            self._comm.send(_Broadcast(), rank)
+        self._comm.bcast(message)
+        if not self._first:
+            self.send(0, message)
 
     def receive(self) -> tuple[int, Message]:
         from mpi4py import MPI
@@ -94,7 +116,7 @@ class RankPool:
         status = MPI.Status()
         while self._own.answers.empty():
             if self._comm.Iprobe(status=status):
-                return status.source, self._comm.recv(source=status.source)
+                return status.source - self._first, self._comm.recv(source=status.source)
             try:
                 return 0, self._own.answers.get(timeout=2 * _PAUSE)
             except queue.Empty:

@@ -70,6 +70,10 @@ class ProcessPool:
         except OSError:
             raise RuntimeError(_LOST) from None
 
+    def announce(self, message: Message) -> None:
+        for worker in range(self.size):
+            self.send(worker, message)
+
     def receive(self) -> tuple[int, Message]:
         ready = wait(self._lines)
         worker = next(number for number, line in enumerate(self._lines) if line in ready)
