@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import io
 import os
 import shlex
 import shutil
@@ -132,24 +133,38 @@ def subjects(job, kind):
 
 
 def assert_same_file(path, reference):
-    with h5py.File(path) as file, h5py.File(reference) as expected:
-        names, expected_names = ["/"], ["/"]
-        file.visit(names.append)
-        expected.visit(expected_names.append)
-        assert names == expected_names
-        for name in names:
-            assert _labels(file[name]) == _labels(expected[name])
-            if isinstance(file[name], h5py.Dataset) and name != "seconds":
-                assert_same_values(file[name][...], expected[name][...], name)
+    found, expected = _contents(Path(path).read_bytes()), _contents(Path(reference).read_bytes())
+    assert list(found) == list(expected)
+    for name, (labels, values) in found.items():
+        assert labels == expected[name][0]
+        if values is not None and name != "seconds":
+            assert_same_values(values, expected[name][1], name)
 
 
-def _labels(node):
-    plain = {key: value for key, value in node.attrs.items() if not key.endswith("_LIST")}
-    return plain, [[scale.name for scale in axis.values()] for axis in getattr(node, "dims", ())]
+@functools.lru_cache(4)
+def _contents(image):
+    """The labels and the values of each node in a file's bytes."""
+    with h5py.File(io.BytesIO(image)) as file:
+        nodes = {"/": file}
+        file.visititems(nodes.__setitem__)
+        # To ask HDF5 for a scale's name is to have it search the file.
+        names = {node.id: name for name, node in nodes.items()}
+        return {
+            name: (_labels(node, names), node[...] if isinstance(node, h5py.Dataset) else None)
+            for name, node in nodes.items()
+        }
+
+
+def _labels(node, names):
+    plain = {key: node.attrs[key] for key in node.attrs if not key.endswith("_LIST")}
+    axes = node.attrs.get("DIMENSION_LIST", ())
+    return plain, [[names[h5py.h5r.dereference(scale, node.id)] for scale in axis] for axis in axes]
 
 
 def assert_same_values(found, expected, name):
     assert (found.shape, found.dtype) == (expected.shape, expected.dtype), name
+    if found.tobytes() == expected.tobytes():
+        return
     if expected.dtype.kind in "fc":
         scale = np.abs(expected[np.isfinite(expected)]).max(initial=0)
         np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9 * scale, err_msg=name)

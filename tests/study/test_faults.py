@@ -26,13 +26,15 @@ def saved_runs(job):
 
 
 @pytest.mark.parametrize(
-    ("stop", "ranks"), [(signal.SIGKILL, (3, 2, 0)), (signal.SIGTERM, (2, 3, 2))], ids=str
+    ("stop", "ranks", "large"),
+    [(signal.SIGKILL, (3, 2, 0), 1), (signal.SIGTERM, (2, 3, 2), None)],
+    ids=str,
 )
 @pytest.mark.thorough
-def test_a_job_killed_mid_study_and_mid_write_resumes_on_other_ranks(serial, stop, ranks):
+def test_a_job_killed_mid_study_and_mid_write_resumes_on_other_ranks(serial, stop, ranks, large):
     jobs = []
     for count, moment in zip(ranks, ["mid-study", "mid-write"], strict=False):
-        job = Job(count, RUN, FAULT=f"pause {moment}")
+        job = Job(count, RUN, FAULT=f"pause {moment}", AS_IF_LARGE=large)
         job.await_pause()
         job.signal_ranks(stop)
         jobs.append(ended := job.end())
@@ -41,7 +43,7 @@ def test_a_job_killed_mid_study_and_mid_write_resumes_on_other_ranks(serial, sto
         if stop == signal.SIGTERM:
             assert (ended.err.count("Interrupted"), ended.err.count("--resume")) == (1, 1)
     assert 0 < saved_runs(jobs[0]) < 5
-    last = run_job(ranks[2], RUN)
+    last = run_job(ranks[2], RUN, AS_IF_LARGE=large)
     assert (last.status, last.events("computed")) == (0, []), last.err
     assert_nothing_redone(*jobs)
     assert_same_file("r.h5", serial / "study.h5")

@@ -58,6 +58,20 @@ def test_ranks_give_the_serial_file(serial, ranks, name, writer):
 
 
 @pytest.mark.thorough
+@pytest.mark.parametrize(("ranks", "name"), [(3, "study"), (2, "mixed")])
+def test_a_large_jobs_ranks_write_into_one_draft(serial, ranks, name):
+    job = run_job(ranks, f"run {name}.toml -o r.h5", AS_IF_LARGE=1)
+    assert job.status == (3 if name == "mixed" else 0), job.err
+    assert_same_file("r.h5", serial / f"{name}.h5")
+    assert ranks_of(job, "computed") == {ranks - 2, ranks - 1}
+    assert len(set(subjects(job, "drafted"))) == 1
+    assert subjects(job, "writer") == (["mpio"] * ranks if MPIO else ["fileobj"])
+    for engine in "h5netcdf", "netcdf4":
+        with xarray.open_datatree("r.h5", engine=engine) as tree:
+            assert tree["profile/height"].dims == ("variation", "realization", "x")
+
+
+@pytest.mark.thorough
 def test_default_blas_threads_give_the_same_numbers(serial):
     assert run_job(0, "run study.toml -o r.h5", **DEFAULT_THREADS).status == 0
     assert_same_file("r.h5", serial / "study.h5")

@@ -3,20 +3,23 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import h5py
 
 from roughinv.io.output import atomic_output, require_space, supports_locks
+from roughinv.io.store.draft import Draft, wants_one_writer
 from roughinv.io.store.journal import Entry
-from roughinv.io.store.layout import create_layout, put_runs
+from roughinv.io.store.layout import create_layout, dataset_shapes, put_runs
 from roughinv.io.store.opening import LIBRARY_VERSIONS, streamed_file
 from roughinv.io.store.sizes import Sizes, largest
 from roughinv.model.case.definition import Case
-from roughinv.study.checkpoint import Checkpoint, Index, StoredRun
+from roughinv.study.checkpoint import Checkpoint, Index
 from roughinv.study.claim import Claim
 from roughinv.study.pools.interface import Pool
+from roughinv.study.stored_run import StoredRun, stored_values
 from roughinv.study.workload import Workload
 
 # HDF5 takes longer over a write than over one run's bytes, and file systems like large writes.
@@ -25,6 +28,10 @@ _BLOCK_BYTES = 16e6
 _LONGEST_FOLDER = 200
 # Under MPI-IO, HDF5 1.10 cannot write 2 GiB at once. Half of that leaves room for a run's padding.
 _LARGEST_RUN = 2**30
+# What a run takes in memory besides its numbers: a hundred small arrays, and padded texts.
+_OVERHEAD_BYTES = 30_000
+# The share of a draft that may be left unused in the result, where later runs outgrew the first.
+_MOST_WASTE = 0.4
 _Block = tuple[Index, list[Entry]]
 
 
@@ -32,7 +39,7 @@ def choose_writer(folder: Path, ranks: int) -> tuple[str, str]:
     """The writer's name, and the reason for it."""
     if not h5py.get_config().mpi:
         return "serial", "h5py was built without MPI"
-    if os.environ.get("ROUGHINV_WRITER", "").lower() == "serial":
+    if wants_one_writer():
         return "serial", "ROUGHINV_WRITER asks for it"
     if ":" in str(folder):
         return "serial", "MPI-IO may take what stands before a colon for a file system's name"
@@ -51,19 +58,65 @@ class _Layout:
     case: Case
     variations: list[Case]
     sizes: Sizes
+    draft: Draft | None = None
+    """The one that ``path`` is a link to."""
+
+    @cached_property
+    def outgrown(self) -> list[str]:
+        """The draft's datasets that are not of the final shape."""
+        realizations = self.case.study.realizations
+        shapes = dataset_shapes(self.sizes, "result", self.variations, realizations)
+        places = self.draft.places if self.draft else {}
+        return [path for path, place in places.items() if tuple(place.shape) != shapes.get(path)]
+
+    @cached_property
+    def kept(self) -> set[str]:
+        return set(self.draft.places) - set(self.outgrown) if self.draft else set()
+
+    @property
+    def draft_name(self) -> str | None:
+        return self.draft.path.name if self.draft else None
+
+    @property
+    def mode(self) -> Literal["w", "r+"]:
+        return "r+" if self.draft else "w"
+
+    @cached_property
+    def waste(self) -> float:
+        """The share of the draft that is outgrown."""
+        if not self.draft:
+            return 1.0
+        sizes = {path: place.run_bytes for path, place in self.draft.places.items()}
+        return sum(sizes[path] for path in self.outgrown) / sum(sizes.values())
+
+    def bytes_to_write(self, run: StoredRun) -> int:
+        share = self.waste if run.draft == self.draft_name else 1
+        return run.entry.size + int(share * run.drafted)
 
     def fill(self, file: h5py.File, blocks: Sequence[_Block]) -> None:
+        # While a deleted dataset is open, HDF5 gives its place to no other. Runs are still there.
+        outgrown = [file[path] for path in self.outgrown]
+        for path in self.outgrown:
+            del file[path]
         realizations = self.case.study.realizations
         create_layout(
             file, self.sizes, "result", self.case, self.variations, realizations, prefill=False
         )
+        self.put(file, blocks)
+        if outgrown:
+            file.flush()
+
+    def put(self, file: h5py.File, blocks: Sequence[_Block]) -> None:
         # Independent transfers: a rank with no run just takes part in the layout and the close.
         for first, entries in blocks:
-            put_runs(file, first, [entry.read()[1] for entry in entries])
+            runs = [stored_values(entry, self.draft_name, self.kept) for entry in entries]
+            put_runs(file, first, runs)
 
     def fill_collectively(self, comm: Any, blocks: Sequence[_Block]) -> None:
         try:
-            file = h5py.File(self.path, "w", driver="mpio", comm=comm, libver=LIBRARY_VERSIONS)
+            file = h5py.File(
+                self.path, self.mode, driver="mpio", comm=comm, libver=LIBRARY_VERSIONS
+            )
             self.fill(file, blocks)
             # Each node has its own cache, and the checkpoint is about to go.
             file.flush()
@@ -76,13 +129,30 @@ class _Layout:
             ) from error
 
 
-def _blocks(runs: Mapping[Index, StoredRun], shape: Index, ranks: int) -> Iterator[_Block]:
-    fitting = int(_BLOCK_BYTES / max(run.entry.size for run in runs.values()))
-    length = max(1, min(fitting, len(runs) // ranks))
+def _blocks(
+    runs: Mapping[Index, StoredRun], sizes: Mapping[Index, int], shape: Index, ranks: int
+) -> Iterator[_Block]:
+    longest = max(1, len(runs) // ranks)
     for variation in range(shape[0]):
-        for first in range(0, shape[1], length):
-            realizations = range(first, min(first + length, shape[1]))
-            yield (variation, first), [runs[variation, r].entry for r in realizations]
+        entries: list[Entry] = []
+        size = 0
+        for realization in range(shape[1]):
+            entries.append(runs[variation, realization].entry)
+            size += sizes[variation, realization] + _OVERHEAD_BYTES
+            if size >= _BLOCK_BYTES or len(entries) == longest or realization == shape[1] - 1:
+                yield (variation, realization + 1 - len(entries)), entries
+                entries, size = [], 0
+
+
+def _from_draft(layout: _Layout, checkpoint: Checkpoint) -> _Layout:
+    """Make the layout's file the draft, if there is one that is worth finishing."""
+    draft = checkpoint.drafting.take() if checkpoint.drafting else None
+    if draft is None or (drafted := replace(layout, draft=draft)).waste > _MOST_WASTE:
+        return layout
+    # Not renamed, since the checkpoint must stay whole until the result is.
+    layout.path.unlink()
+    layout.path.hardlink_to(draft.path)
+    return drafted
 
 
 def assemble(
@@ -102,16 +172,16 @@ def assemble(
         scrap.unlink(missing_ok=True)
     # Made inside the checkpoint, where a killed job's half-written file is cleared away.
     with atomic_output(claim.output, overwrite, checkpoint.folder) as temporary:
-        layout = _Layout(
-            temporary, workload.case, [member.case for member in workload.members], sizes
-        )
-        blocks = list(_blocks(runs, workload.shape, pool.size))
-        is_small = all(run.entry.size < _LARGEST_RUN for run in runs.values())
+        cases = [member.case for member in workload.members]
+        layout = _from_draft(_Layout(temporary, workload.case, cases, sizes), checkpoint)
+        left = {index: layout.bytes_to_write(run) for index, run in runs.items()}
+        is_small = max(left.values()) < _LARGEST_RUN
         is_collective = is_small and choose_writer(checkpoint.folder, pool.size)[0] == "mpio"
+        blocks = list(_blocks(runs, left, workload.shape, pool.size if is_collective else 1))
         if is_collective:
             # MPI-IO fails obscurely on a full disk, and takes the job down with it.
-            require_space(claim.output, sum(r.entry.size for r in runs.values()))
+            require_space(claim.output, sum(left.values()))
         if not (is_collective and pool.collectively(layout.fill_collectively, blocks)):
-            with streamed_file(temporary) as file:
+            with streamed_file(temporary, layout.mode) as file:
                 layout.fill(file, blocks)
         claim.confirm()

@@ -16,6 +16,7 @@ from typing import Any
 from roughinv.io.output import atomic_output, explained, sync_folder
 from roughinv.io.paths import file_and_sheet
 from roughinv.io.store import journal
+from roughinv.io.store.draft import Drafting, may_share_files
 from roughinv.io.store.sizes import Sizes, run_sizes
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
@@ -28,20 +29,18 @@ from roughinv.model.memo import Memo, forgetful
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.claim import Claim
 from roughinv.study.kept_solves import KeptSolves
+from roughinv.study.stored_run import StoredRun as StoredRun
+from roughinv.study.stored_run import parts_of
 from roughinv.study.tasks import Clean, CleanFields
 from roughinv.study.workload import Workload
 
 _IDENTITY = "case.json"
 _SERIES = "the series of logs"
+# In seconds. A forward solve may take milliseconds, and every rank waits on the same disk.
+_PATIENCE = 5.0
+# In bytes. A smaller result is written at the end in no time.
+_LEAST_DRAFTED = 16e6
 Index = tuple[int, int]
-
-
-@dataclass(frozen=True, slots=True)
-class StoredRun:
-    entry: journal.Entry
-    counts: Mapping[str, int]
-    span: tuple[float, float]
-    z_span: tuple[float, float] | None
 
 
 @dataclass
@@ -65,21 +64,30 @@ class Checkpoint:
     """Names the logs of the jobs since the last fresh start. A worker that has outlived an earlier
     job may still add a log to the folder, from another case."""
     memo: Memo = forgetful
+    drafting: Drafting | None = None
     job: str = field(default_factory=lambda: secrets.token_hex(4))
 
     def save_clean(self, group: int, realization: int, scene: int, clean: Clean) -> None:
         label: dict[str, Any] = {"clean": [group, realization, scene]}
         if isinstance(clean, Failure):
-            self._append({**label, "failure": clean.message}, {})
+            self._append({**label, "failure": clean.message}, {}, _PATIENCE)
         else:
-            self._append({**label, "error": clean.error}, {"fields": clean.fields})
+            self._append({**label, "error": clean.error}, {"fields": clean.fields}, _PATIENCE)
 
     def save_run(self, index: Index, run: Outcome, case: Case) -> StoredRun:
         own = run_sizes(run, case, self.alone)
         room = replace(self.room, span=own.span, z_span=own.z_span) if self.alone else self.room
-        label = {"run": index, "counts": own.counts, "span": room.span, "z_span": room.z_span}
-        entry = self._append(label, run_values(run, room.x, room.z))
-        return StoredRun(entry, own.counts, room.span, room.z_span)
+        return self.save_values(index, run_values(run, room.x, room.z), own.counts, room)
+
+    def save_values(
+        self, index: Index, values: Mapping[str, Any], counts: Mapping[str, int], room: Sizes
+    ) -> StoredRun:
+        with explained(self.folder):
+            parts = self.drafting.put(index, values) if self.drafting else {}
+        label = {"run": index, "counts": counts, "span": room.span, "z_span": room.z_span}
+        rest = {path: value for path, value in values.items() if path not in parts}
+        entry = self._append({**label, "parts": parts}, rest)
+        return StoredRun.of(entry, parts, counts, room.span, room.z_span)
 
     def records(self) -> Iterator[tuple[dict[str, Any], journal.Entry]]:
         return journal.scan(self.folder, f"roughinv-{self.series}")
@@ -92,9 +100,14 @@ class Checkpoint:
                 variation, realization = label["run"]
                 start, stop = label.get("span", self.room.span)
                 across = label.get("z_span")
-                found.runs[variation, realization] = StoredRun(
-                    entry, label["counts"], (start, stop), across and (across[0], across[1])
-                )
+                parts = parts_of(label)
+                # A run with a damaged part is computed again.
+                with suppress(InputError):
+                    for part in parts.values():
+                        part.read(self.folder)
+                    found.runs[variation, realization] = StoredRun.of(
+                        entry, parts, label["counts"], (start, stop), across and tuple(across)
+                    )
             else:
                 group, realization, scene = label["clean"]
                 entries.append((group, realization, scene, entry))
@@ -109,10 +122,12 @@ class Checkpoint:
                 )
         return found
 
-    def _append(self, label: Mapping[str, Any], values: Mapping[str, Any]) -> journal.Entry:
+    def _append(
+        self, label: Mapping[str, Any], values: Mapping[str, Any], patience: float = 0.0
+    ) -> journal.Entry:
         name = f"roughinv-{self.series}{self.job}-{platform.node()}-{os.getpid()}{journal.SUFFIX}"
         with explained(self.folder):
-            return journal.append(self.folder / name, label, values)
+            return journal.append(self.folder / name, label, values, patience)
 
 
 def _folder(output: Path) -> Path:
@@ -133,7 +148,10 @@ def checkpointed(
         alone = workload.shape == (1, 1)
         # A study resumes run by run, and would fill the disk with its solves.
         memo = KeptSolves.under(folder, series) if alone else forgetful
-        yield Checkpoint(folder, workload.room, alone, series, memo)
+        drafting = None
+        if not alone and workload.least_bytes >= _LEAST_DRAFTED and may_share_files(folder):
+            drafting = Drafting(folder / f"roughinv-{series}.places", workload.shape, workload.room)
+        yield Checkpoint(folder, workload.room, alone, series, memo, drafting)
 
 
 @contextmanager

@@ -1,4 +1,7 @@
-"""The roughinv command, with its tasks logged to $EVENTS and the fault that $FAULT names."""
+"""The roughinv command, with its tasks logged to $EVENTS and the fault that $FAULT names.
+
+With $AS_IF_LARGE, any study is written into a draft, and of three ranks the first only coordinates.
+"""
 
 import functools
 import os
@@ -9,13 +12,18 @@ import warnings
 from pathlib import Path
 
 from roughinv.cli import main, progress
-from roughinv.study import assembly
+from roughinv.io.store import draft
+from roughinv.study import assembly, checkpoint
 from roughinv.study.checkpoint import Checkpoint
-from roughinv.study.pools import coordinator, worker
+from roughinv.study.pools import coordinator, mpi, worker
 from roughinv.study.tasks import ForwardTask, SweepTask
 
 FAULT = os.environ.get("FAULT")
 RANK = int(os.environ.get("OMPI_COMM_WORLD_RANK") or os.environ.get("PMI_RANK") or 0)
+
+
+if os.environ.get("AS_IF_LARGE"):
+    checkpoint._LEAST_DRAFTED, draft._LEAST_BYTES, mpi.MANY_RANKS = 0, 100, 3
 
 
 def log(kind, subject):
@@ -77,6 +85,22 @@ def _(save, checkpoint, index, *rest):
     stored = save(checkpoint, index, *rest)
     log("saved", ("run", *index))
     return stored
+
+
+@around("put", draft.Drafting)
+def _(put, drafting, *rest):
+    if parts := put(drafting, *rest):
+        log("drafted", next(iter(parts.values())).file)
+    return parts
+
+
+@around("_shapes", draft.Drafting)
+def _(shapes, *arguments):
+    # So that there is always a dataset whose runs must be moved at the end.
+    if found := shapes(*arguments):
+        *grid, length = found["data/fitted"]
+        found["data/fitted"] = *grid, length + 1
+    return found
 
 
 @around("run_pieces", worker, coordinator)

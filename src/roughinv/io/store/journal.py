@@ -8,6 +8,7 @@ import json
 import math
 import os
 import struct
+import time
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -23,6 +24,7 @@ from roughinv.model.errors import InputError
 
 _FRAME = struct.Struct("<QQI")
 SUFFIX = ".log"
+_synced = -math.inf
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +44,8 @@ class Entry:
         label, layout = json.loads(head)
         arrays, offset = {}, 0
         for name, dtype, shape in layout:
-            count = math.prod(shape)
-            arrays[name] = np.frombuffer(body, dtype, count, offset).reshape(shape)
-            offset += arrays[name].nbytes
+            arrays[name] = array = np.ndarray(shape, dtype, body, offset)
+            offset += array.nbytes
         return label, arrays
 
     def _parts(self) -> tuple[bytes, bytes]:
@@ -56,14 +57,24 @@ class Entry:
                 head, body = stream.read(head_size), stream.read(body_size)
                 if zlib.crc32(body, zlib.crc32(head)) == checksum:
                     return head, body
-        raise InputError(
-            f"{self.path}: a finished task was changed or deleted after it was saved. Use "
-            "--resume to compute it again."
-        )
+        raise lost_task(self.path)
 
 
-def append(path: Path, label: Mapping[str, Any], values: Mapping[str, Any]) -> Entry:
-    """Add a record, and return once it is on the disk."""
+def lost_task(path: Path) -> InputError:
+    return InputError(
+        f"{path}: a finished task was changed or deleted after it was saved. Use --resume to "
+        "compute it again."
+    )
+
+
+def append(
+    path: Path, label: Mapping[str, Any], values: Mapping[str, Any], patience: float = 0.0
+) -> Entry:
+    """Add a record, which outlives this process, and return once the log is on the disk.
+
+    If this process last waited for a disk under ``patience`` seconds ago, it does not wait again.
+    """
+    global _synced
     arrays = {name: np.asarray(value) for name, value in values.items()}
     layout = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
     head = json.dumps([label, layout]).encode()
@@ -73,7 +84,9 @@ def append(path: Path, label: Mapping[str, Any], values: Mapping[str, Any]) -> E
         offset = stream.tell()
         stream.write(_FRAME.pack(len(head), len(body), checksum) + head + body)
         stream.flush()
-        os.fsync(stream.fileno())
+        if time.monotonic() - _synced >= patience:
+            os.fsync(stream.fileno())
+            _synced = time.monotonic()
     if not offset:
         sync_folder(path.parent)
     return Entry(path, offset, len(body), checksum)

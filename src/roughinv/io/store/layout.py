@@ -9,10 +9,12 @@ import json
 import math
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
+from itertools import groupby
 from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from roughinv.io.store import schema
 from roughinv.io.store.areal_schema import ALL_COUNTS, AREAL_AXES, AREAL_BY_PATH, AREAL_VERSION
@@ -21,6 +23,8 @@ from roughinv.model.case.definition import Case
 from roughinv.model.case.surfaces import is_areal
 from roughinv.model.memory import require_memory
 
+IN_PLACE: Any = object()
+"""Stands for a run's value that the file has already."""
 _ELLIPSIS = "..."
 
 
@@ -33,7 +37,7 @@ def create_layout(
     realizations: int,
     prefill: bool = True,
 ) -> None:
-    """Create every dataset, with no run written yet.
+    """Create every dataset that the file lacks, with no run written yet.
 
     A caller that will put every run can spare ``prefill``, in which one rank writes the whole
     file once over.
@@ -53,33 +57,46 @@ def create_layout(
     )
     # netCDF-C leaves out variables of a compound type that has no name in the file.
     file["complex"] = np.dtype("c16")
-    lengths = {"variation": len(variations), "realization": realizations, **sizes.counts}
-    if kind == "result":
-        # Even if every run that has layers failed.
-        lengths["layer"] = max(lengths["layer"], *(len(one.layers) for one in variations))
-
-    def is_held(variable: schema.Variable) -> bool:
-        is_of_kind = kind == "result" or variable.in_data
-        return is_of_kind and (not variable.only_with or lengths[variable.only_with] > 0)
-
+    shapes = dataset_shapes(sizes, kind, variations, realizations)
     places: dict[str, Any] = {"x": sizes.x, "z": sizes.z}
     scales = {}
-    for axis in filter(is_held, axes):
-        first = 1 if axis.name == "layer" else 0
+    for axis in (axis for axis in axes if axis.path in shapes):
         if (values := places.get(axis.name)) is None:
-            # netCDF readers take an axis of length 0 for an unlimited one.
-            values = first + np.arange(max(1, lengths[axis.name]))
-        scales[axis.name] = scale = _create(file, axis, values.shape)
+            values = (1 if axis.name == "layer" else 0) + np.arange(*shapes[axis.path])
+        scales[axis.name] = scale = create_dataset(file, axis, values.shape)
         scale[...] = values
         scale.make_scale(axis.name)
     cases = np.array([_case_json(variation) for variation in variations], dtype="S")
     widths = {**sizes.counts, schema.CASE.path: cases.itemsize}
-    for variable in filter(is_held, _variables(file).values()):
-        shape = tuple(len(scales[axis]) for axis in variable.dims)
-        dataset = _create(file, variable, shape, widths.get(variable.path, 0), prefill)
+    for path, variable in _variables(file).items():
+        if path not in shapes:
+            continue
+        if path in file:
+            dataset = file[path]
+        else:
+            dataset = create_dataset(file, variable, shapes[path], widths.get(path, 0), prefill)
         for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
             dimension.attach_scale(scales[axis_name])
     file[schema.CASE.path][...] = cases
+
+
+def dataset_shapes(
+    sizes: Sizes, kind: schema.Kind, variations: Sequence[Case], realizations: int
+) -> dict[str, tuple[int, ...]]:
+    """Of every axis and variable that the file holds, by path."""
+    lengths = {"variation": len(variations), "realization": realizations, **sizes.counts}
+    lengths |= {"x": len(sizes.x), "z": 0 if sizes.z is None else len(sizes.z)}
+    if kind == "result":
+        # Even if every run that has layers failed.
+        lengths["layer"] = max(lengths["layer"], *(len(one.layers) for one in variations))
+    axes = AREAL_AXES if sizes.z_span else schema.AXES
+    return {
+        # netCDF readers take an axis of length 0 for an unlimited one.
+        variable.path: tuple(max(1, lengths[axis]) for axis in variable.dims)
+        for variable in (*axes, *variables_of(bool(sizes.z_span)).values())
+        if kind == "result" or variable.in_data
+        if not variable.only_with or lengths[variable.only_with] > 0
+    }
 
 
 def holds_areas(file: h5py.File) -> bool:
@@ -87,8 +104,12 @@ def holds_areas(file: h5py.File) -> bool:
     return bool(file.attrs["format_version"] == AREAL_VERSION)
 
 
+def variables_of(areas: bool) -> Mapping[str, schema.Variable]:
+    return AREAL_BY_PATH if areas else schema.BY_PATH
+
+
 def _variables(file: h5py.File) -> Mapping[str, schema.Variable]:
-    return AREAL_BY_PATH if holds_areas(file) else schema.BY_PATH
+    return variables_of(holds_areas(file))
 
 
 def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) -> None:
@@ -98,26 +119,50 @@ def put_run(file: h5py.File, index: tuple[int, int], values: Mapping[str, Any]) 
 def put_runs(file: h5py.File, first: tuple[int, int], runs: Sequence[Mapping[str, Any]]) -> None:
     """Write consecutive realizations, each at the start of its padded axes.
 
-    Every variable takes one contiguous write, padding and all.
+    Every variable takes one contiguous write, padding and all, unless some runs have it
+    ``IN_PLACE``.
     """
     variation, realization = first
     # The status goes last, so that runs that are cut short still read as not run.
     for variable in sorted(_variables(file).values(), key=lambda one: one is schema.STATUS):
-        if variable is schema.CASE or (dataset := file.get(path := variable.path)) is None:
+        if variable is schema.CASE or (dataset := file.get(variable.path)) is None:
             continue
-        block = np.full((len(runs), *dataset.shape[2:]), dataset.fillvalue, dataset.dtype)
-        for number, run in enumerate(runs):
-            array = np.asarray(run.get(path, ()))
-            if not array.size:
-                continue
-            if block.dtype.kind == "S":
-                array = _encode(array.tolist(), block.dtype)
-            if any(need > room for need, room in zip(array.shape, block.shape[1:], strict=True)):
-                raise ValueError(
-                    f"{path} has shape {array.shape}, beyond the layout {dataset.shape}"
-                )
-            block[number, ...][tuple(slice(length) for length in array.shape)] = array
-        dataset[variation, realization : realization + len(runs)] = block
+        stop = realization
+        column = (run.get(variable.path, ()) for run in runs)
+        for is_there, group in groupby(column, lambda value: value is IN_PLACE):
+            values = list(group)
+            start, stop = stop, stop + len(values)
+            if not is_there:
+                dataset[variation, start:stop] = _block(dataset, values)
+
+
+def _block(dataset: h5py.Dataset, values: Sequence[Any]) -> NDArray[Any]:
+    arrays, room, dtype = list(map(np.asarray, values)), dataset.shape[2:], dataset.dtype
+    if dtype.kind == "S":
+        arrays = [_encode(array.tolist(), dtype) for array in arrays]
+    if all(array.shape == room for array in arrays):
+        return np.array(arrays, dtype)
+    for array in arrays:
+        if array.size and not fits(array, room):
+            raise ValueError(
+                f"{dataset.name} has shape {array.shape}, beyond the layout {dataset.shape}"
+            )
+    return padded(arrays, room, dtype, dataset.fillvalue)
+
+
+def fits(array: NDArray[Any], room: Sequence[int]) -> bool:
+    return all(need <= length for need, length in zip(array.shape, room, strict=True))
+
+
+def padded(
+    arrays: Sequence[NDArray[Any]], room: Sequence[int], dtype: np.dtype[Any], fill: Any
+) -> NDArray[Any]:
+    """The arrays, stacked, each at the start of axes as long as ``room``."""
+    block = np.full((len(arrays), *room), fill, dtype)
+    for number, array in enumerate(arrays):
+        if array.size:
+            block[number, ...][tuple(map(slice, array.shape))] = array
+    return block
 
 
 def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
@@ -134,7 +179,13 @@ def get_run(file: h5py.File, index: tuple[int, int], path: str) -> Any:
     return (dataset.asstr("utf-8") if dataset.dtype.kind == "S" else dataset)[(*index, *extents)]
 
 
-def _create(
+def fill_value(variable: schema.Variable) -> Any:
+    """What stands where nothing was written. None for text."""
+    fills = {"f": np.nan, "c": complex(np.nan, np.nan), "i": variable.fill}
+    return fills.get(np.dtype(variable.dtype).kind)
+
+
+def create_dataset(
     file: h5py.File,
     variable: schema.Variable,
     shape: tuple[int, ...],
@@ -144,10 +195,8 @@ def _create(
     dtype = np.dtype(variable.dtype)
     if dtype.kind == "S":
         dtype = np.dtype(f"S{max(dtype.itemsize, text_width)}")
-    fill = {"f": np.nan, "c": complex(np.nan, np.nan), "i": variable.fill}.get(dtype.kind)
-    dataset = file.create_dataset(
-        variable.path, shape, dtype, fillvalue=fill, fill_time="ifset" if prefill else "never"
-    )
+    fill, when = fill_value(variable), "ifset" if prefill else "never"
+    dataset = file.create_dataset(variable.path, shape, dtype, fillvalue=fill, fill_time=when)
     _label(dataset, long_name=variable.description)
     if variable.units:
         _label(dataset, units=variable.units)

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import h5py
 
@@ -58,11 +58,11 @@ class _PatientFile(io.FileIO):
 
 
 @contextmanager
-def streamed_file(path: Path) -> Iterator[h5py.File]:
+def streamed_file(path: Path, mode: Literal["w", "r+"] = "w") -> Iterator[h5py.File]:
     """Write through a Python stream, for which HDF5 takes no lock."""
-    with _PatientFile(path, "w+") as stream:
+    with _PatientFile(path, "w+" if mode == "w" else mode) as stream:
         try:
-            with h5py.File(stream, "w", libver=LIBRARY_VERSIONS) as file:
+            with h5py.File(stream, mode, libver=LIBRARY_VERSIONS) as file:
                 yield file
         finally:
             if stream.error:
