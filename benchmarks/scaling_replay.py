@@ -1,161 +1,230 @@
-"""Measured task times, replayed through the real scheduler. scaling.py runs this.
+"""Measured times, replayed through the real scheduler. scaling.py runs this.
 
-The model gives rank 0 to coordinating alone, has it handle one task's messages at a time, and
-splits no joint fit. It knows nothing of a network, of a shared file system, or of cores that
-compete for memory.
+As in a real job of many ranks, rank 0 only coordinates, and handles one message at a time. All
+ranks share one disk, which flushes one task at a time, as slowly as it did for one process here.
+The model splits no joint fit. It knows nothing of a network, of a shared file system, of cores that
+compete for memory, or of realizations that are unlike all the measured ones.
 """
 
 import heapq
+import math
 import os
 import time
-from dataclasses import dataclass
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import count
+from unittest.mock import patch
 
 import numpy as np
 
 from roughinv.model.parallel_map import in_turn
 from roughinv.model.results.reconstruction import no_progress
-from roughinv.study import driver
-from roughinv.study.assembly import assemble
+from roughinv.study import assembly, driver
 from roughinv.study.checkpoint import checkpointed
+from roughinv.study.claim import claimed
 from roughinv.study.job import StudyJob
+from roughinv.study.pools import mpi
 from roughinv.study.pools.interface import Bench, SerialPool
-from roughinv.study.pools.mpi import lead
 from roughinv.study.scheduler import Scheduler
 from roughinv.study.tasks import CleanFields, ForwardTask
 from roughinv.study.workload import study_workload
 
 
+class Stopwatch(Counter):
+    """Seconds, by what they were spent on."""
+
+    @contextmanager
+    def on(self, key):
+        started = time.perf_counter()
+        yield
+        self[key] += time.perf_counter() - started
+
+    def timing(self, key, function):
+        def timed(*arguments, **options):
+            with self.on(key):
+                return function(*arguments, **options)
+
+        return timed
+
+
 @dataclass(frozen=True)
 class Costs:
-    """Seconds, with each task's checkpoint. Realization r stands for r + measured, and so on."""
+    """Seconds. A task is known by (group, realization, scene) or by (variation, realization)."""
 
     measured: int
-    forward: dict
-    sweep: dict
-    write: float
-    """By the serial writer."""
+    """Realization r is solved as fast as r + measured, and so on."""
+    solves: dict
+    saves: dict
+    """Of every task of the large study."""
+    flushes: dict
+    """The part of each save that waits for the disk."""
+    warm_up: float
+    """How much longer a process takes over its first realization."""
+    planning: float
+    ending: float
+    """From the last task until the file is published and the checkpoint gone, on one process."""
+    shared: float
+    """The part of that which ranks share under mpio. The flush to the disk is not in it."""
     size: int
-    disk: float
-    """For this disk to take that many bytes."""
 
     def of(self, task):
-        realization = task.realization % self.measured
+        """The seconds on its own rank, and then those on the disk."""
         if isinstance(task, ForwardTask):
-            return sum(self.forward[task.group, realization, scene] for scene in task.scenes)
-        return self.sweep[task.variation, realization]
+            keys = [(task.group, task.realization, scene) for scene in task.scenes]
+        else:
+            keys = [(task.variation, task.realization)]
+        solve = sum(self.solves[first, r % self.measured, *rest] for first, r, *rest in keys)
+        save, flush = (sum(times[key] for key in keys) for times in (self.saves, self.flushes))
+        return solve + save - flush, flush
+
+
+def _solve_all(case, output):
+    """Each task's seconds without its saving, and what it would have saved."""
+    workload, watch, held = study_workload(case), Stopwatch(), {}
+    with claimed(output) as claim, checkpointed(claim, workload, False, False) as checkpoint:
+        holding = patch.multiple(
+            type(checkpoint),
+            save_clean=lambda _, *key_and_clean: held.update({key_and_clean[:3]: key_and_clean[3]}),
+            save_values=lambda _, index, *rest: held.update({index: rest}),
+        )
+        # So many workers that each forward task is one frequency.
+        job = StudyJob(workload, checkpoint, 10**9, no_progress)
+        with holding:
+            while task := job.next_task():
+                with watch.on("task"):
+                    result = task(Bench(job.context, in_turn, no_progress))
+                watch[next(reversed(held))] = watch.pop("task")
+                job.finished(task, result)
+    return watch, held
+
+
+def _save_all(held, measured, realizations, checkpoint):
+    """The stored runs, and the seconds of each task's save and flush."""
+    runs, saves, flushes = {}, Stopwatch(), Stopwatch()
+    with patch.object(os, "fsync", flushes.timing("task", os.fsync)):
+        for realization in range(realizations):
+            for (number, r, *scene), outcome in held.items():
+                if r != realization % measured:
+                    continue
+                with saves.on(key := (number, realization, *scene)):
+                    if scene:
+                        checkpoint.save_clean(*key, outcome)
+                    else:
+                        runs[key] = checkpoint.save_values(key, *outcome)
+                flushes[key] = flushes.pop("task", 0.0)
+    return runs, saves, flushes
 
 
 def measure(small, large, folder):
-    """Time each task of the small study, and a real write of the large one from its runs."""
-    workload, output, forward, sweep = study_workload(small), folder / "large.h5", {}, {}
-    with checkpointed(output, workload, False, False) as checkpoint:
-        # So many workers that each forward task is one frequency.
-        job = StudyJob(workload, checkpoint, 10**9, no_progress)
-        while task := job.next_task():
-            started = time.perf_counter()
-            source, _ = result = task(Bench(job.context, in_turn, no_progress))
-            seconds = time.perf_counter() - started
-            if isinstance(source, ForwardTask):
-                forward[source.group, source.realization, *source.scenes] = seconds
-            else:
-                sweep[source] = seconds
-            job.finished(task, result)
-        measured, whole = workload.shape[1], study_workload(large)
-        runs = {(v, r): job.runs[v, r % measured] for v, r in np.ndindex(whole.shape)}
-        started = time.perf_counter()
-        assemble(output, False, whole, checkpoint, runs, SerialPool())
-        write = time.perf_counter() - started
-    size = output.stat().st_size
-    output.unlink()
-    return Costs(measured, forward, sweep, write, size, _disk_seconds(output, size))
+    """Time each task of the small study, and a real write of the large one from what they give."""
+    output, measured = folder / "large.h5", small.study.realizations
+    first = small.model_copy(update={"study": small.study.model_copy(update={"realizations": 2})})
+    cold, (solves, held) = _solve_all(first, output)[0], _solve_all(small, output)
+    warm_up = max(0.0, sum(seconds - solves[key] for key, seconds in cold.items()))
+    watch = Stopwatch()
+    with ExitStack() as stack:
+        with watch.on("planning"):
+            workload, claim = study_workload(large), stack.enter_context(claimed(output))
+            checkpoint = stack.enter_context(checkpointed(claim, workload, False, False))
+            StudyJob(workload, checkpoint, 1, no_progress)
+        runs, saves, flushes = _save_all(held, measured, workload.shape[1], checkpoint)
+        put = watch.timing("shared", assembly._Layout.put)
+        with patch.object(assembly._Layout, "put", put), watch.on("ending"):
+            assembly.assemble(claim, False, workload, checkpoint, runs, SerialPool())
+            stack.close()
+    times = (watch[key] for key in ("planning", "ending", "shared"))
+    return Costs(measured, solves, saves, flushes, warm_up, *times, output.stat().st_size)
 
 
-def _disk_seconds(path, size):
-    piece, started = os.urandom(2**22), time.perf_counter()
-    with path.open("wb") as stream:
-        for _ in range(0, size, len(piece)):
-            stream.write(piece)
-        stream.flush()
-        os.fsync(stream.fileno())
-    return time.perf_counter() - started
-
-
-def replay(case, costs, ranks, message):
-    """The seconds of work, the seconds until it is done, and the number of tasks."""
+def replay(case, costs, ranks, messages):
+    """The seconds of work, the seconds until it is done and saved, and the number of tasks."""
     workload = study_workload(case)
-    scheduler, idle, running = Scheduler(workload, ranks), ranks - 1, []
-    # Each worker is first sent the workload.
-    clock, work, count = ranks * message, 0.0, 0
+    idle = ranks - (ranks >= mpi.MANY_RANKS)
+    scheduler, events, order = Scheduler(workload, idle), [], count()
+    clock = ranks * messages.task + math.log2(ranks) * messages.workload
+    disk, work, tasks = 0.0, 0.0, 0
     while True:
         started = time.perf_counter()
         if idle and (task := scheduler.next_task()):
-            clock += message + time.perf_counter() - started
-            heapq.heappush(running, (clock + costs.of(task), count, task))
-            idle, work, count = idle - 1, work + costs.of(task), count + 1
-        elif running:
-            end, _, task = heapq.heappop(running)
+            clock += messages.task + time.perf_counter() - started
+            own, flush = costs.of(task)
+            heapq.heappush(events, (clock + messages.delay + own, next(order), task, flush))
+            idle, work, tasks = idle - 1, work + own + flush, tasks + 1
+        elif not events:
+            return work, clock, tasks
+        elif (event := heapq.heappop(events))[3] is not None:
+            solved, _, task, flush = event
+            disk = max(disk, solved) + flush
+            heapq.heappush(events, (disk, next(order), task, None))
+        else:
+            saved, _, task, _ = event
             if isinstance(task, ForwardTask):
                 scenes = workload.groups[task.group].scenes
                 fields = {n: CleanFields(np.ones(len(scenes[n].rows)), 0.0) for n in task.scenes}
                 scheduler.record(task, fields)
-            clock, idle = max(clock, end) + time.perf_counter() - started, idle + 1
-        else:
-            return work, clock, count
+            clock, idle = max(clock, saved) + time.perf_counter() - started, idle + 1
+
+
+def without_saves(costs):
+    return replace(costs, saves=Counter(), flushes=Counter())
+
+
+@dataclass(frozen=True)
+class Messages:
+    """Seconds, between two ranks."""
+
+    task: float
+    """Of the coordinator's, to send one task and take its answer."""
+    delay: float
+    """For the whole round trip, with the pauses of both sides."""
+    workload: float
+    """To pass the workload on, once."""
 
 
 def _echo(fields, bench):
     return fields
 
 
-def _invert(case, data, bench):
-    driver.invert(case, data, SerialPool())
-
-
 class _Echoes:
-    """One data set goes to rank 1 and back, over and over, for as long as rank 0 inverts."""
+    """All of a realization's fields go to a worker and back, over and over."""
 
-    context = None
-
-    def __init__(self, case):
-        data = driver.simulate(case, None, SerialPool())
-        self.echo, self.load = partial(_echo, data.values), partial(_invert, case, data)
-        self.handed, self.over = 0, False
+    def __init__(self, context, fields, count):
+        self.context, self._tasks = context, [partial(_echo, fields)] * count
 
     def next_task(self):
-        if self.over:
-            return None
-        self.handed += 1
-        # Rank 0 is the last to be given a task.
-        return self.load if self.handed == 2 else self.echo
+        return self._tasks.pop() if self._tasks else None
 
     def finished(self, task, result):
-        self.over |= task is self.load
+        pass
 
 
 class _Timed:
-    """A communicator that adds up the time in its calls, but for probes that find nothing."""
+    """A communicator that adds up the time in its sends and receives."""
 
-    def __init__(self, comm):
-        self.comm, self.seconds = comm, 0.0
+    def __init__(self, comm, watch):
+        self.comm = comm
+        self.send, self.recv = (watch.timing("calls", call) for call in (comm.send, comm.recv))
 
     def __getattr__(self, name):
-        def call(*arguments, **options):
-            started = time.perf_counter()
-            answer = getattr(self.comm, name)(*arguments, **options)
-            if answer is not False:
-                self.seconds += time.perf_counter() - started
-            return answer
-
-        return call
+        return getattr(self.comm, name)
 
 
-def message_seconds(case, world):
-    """On two ranks: the coordinator's time to send one task and take its answer."""
+def message_seconds(case, world, repeats=200):
+    """On two ranks, of which the first only coordinates. The fields of ``Messages``."""
 
     def work(pool):
-        job, pool._comm = _Echoes(case), _Timed(pool._comm)
-        pool.run(job, no_progress)
-        return pool._comm.seconds / (job.handed - 1)
+        watch, workload = Stopwatch(), study_workload(case)
+        values = driver.simulate(case, None, SerialPool()).values
+        fields = {n: values[scene.rows] for n, scene in enumerate(workload.groups[0].scenes)}
+        with watch.on("workload"):
+            for _ in range(repeats):
+                pool.run(_Echoes(workload, None, 1), no_progress)
+        pool._comm = _Timed(pool._comm, watch)
+        with watch.on("trips"):
+            pool.run(_Echoes(None, fields, repeats), no_progress)
+        return [watch[key] / repeats for key in ("calls", "trips", "workload")]
 
-    return lead(world, work)
+    with patch.object(mpi, "MANY_RANKS", 2):
+        return mpi.lead(world, work)
