@@ -15,11 +15,11 @@ from roughinv.io.store.journal import Entry
 from roughinv.io.store.layout import create_layout, dataset_shapes, put_runs
 from roughinv.io.store.opening import LIBRARY_VERSIONS, streamed_file
 from roughinv.io.store.sizes import Sizes, largest
+from roughinv.io.store.stored_run import StoredRun, stored_values
 from roughinv.model.case.definition import Case
 from roughinv.study.checkpoint import Checkpoint, Index
 from roughinv.study.claim import Claim
 from roughinv.study.pools.interface import Pool
-from roughinv.study.stored_run import StoredRun, stored_values
 from roughinv.study.workload import Workload
 
 # HDF5 takes longer over a write than over one run's bytes, and file systems like large writes.

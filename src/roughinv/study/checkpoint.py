@@ -18,6 +18,8 @@ from roughinv.io.paths import file_and_sheet
 from roughinv.io.store import journal
 from roughinv.io.store.draft import Drafting, may_share_files
 from roughinv.io.store.sizes import Sizes, run_sizes
+from roughinv.io.store.stored_run import StoredRun as StoredRun
+from roughinv.io.store.stored_run import parts_of
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case
@@ -29,8 +31,6 @@ from roughinv.model.memo import Memo, forgetful
 from roughinv.model.results.runs import Failure, Outcome
 from roughinv.study.claim import Claim
 from roughinv.study.kept_solves import KeptSolves
-from roughinv.study.stored_run import StoredRun as StoredRun
-from roughinv.study.stored_run import parts_of
 from roughinv.study.tasks import Clean, CleanFields
 from roughinv.study.workload import Workload
 
