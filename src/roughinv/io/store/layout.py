@@ -3,6 +3,8 @@
 Under the mpio driver every rank calls ``create_layout`` with the same arguments. ``put_runs``
 changes no metadata, so each rank then calls it alone. That is why shapes are fixed, nothing
 is compressed, and no string has a variable length.
+
+A file has a hundred small datasets, so the writers use h5py's low-level calls, at half the cost.
 """
 
 import json
@@ -47,6 +49,8 @@ def create_layout(
         AREAL_VERSION if sizes.z_span else schema.PROFILE_VERSION
     )
     axes = AREAL_AXES if sizes.z_span else schema.AXES
+    present: set[str] = set()
+    file.visit(present.add)
     _label(
         file,
         format=schema.FORMAT_NAME,
@@ -71,12 +75,12 @@ def create_layout(
     for path, variable in _variables(file).items():
         if path not in shapes:
             continue
-        if path in file:
+        if path in present:
             dataset = file[path]
         else:
             dataset = create_dataset(file, variable, shapes[path], widths.get(path, 0), prefill)
-        for dimension, axis_name in zip(dataset.dims, variable.dims, strict=True):
-            dimension.attach_scale(scales[axis_name])
+        for number, axis_name in enumerate(variable.dims):
+            h5py.h5ds.attach_scale(dataset.id, scales[axis_name].id, number)
     file[schema.CASE.path][...] = cases
 
 
@@ -125,29 +129,39 @@ def put_runs(file: h5py.File, first: tuple[int, int], runs: Sequence[Mapping[str
     variation, realization = first
     # The status goes last, so that runs that are cut short still read as not run.
     for variable in sorted(_variables(file).values(), key=lambda one: one is schema.STATUS):
-        if variable is schema.CASE or (dataset := file.get(variable.path)) is None:
+        name, stop = variable.path, realization
+        if variable is schema.CASE or (dataset := _opened(file, name)) is None:
             continue
-        stop = realization
-        column = (run.get(variable.path, ()) for run in runs)
+        column = [run.get(name, ()) for run in runs]
         for is_there, group in groupby(column, lambda value: value is IN_PLACE):
             values = list(group)
             start, stop = stop, stop + len(values)
             if not is_there:
-                dataset[variation, start:stop] = _block(dataset, values)
+                block = _block(variable, dataset.shape, dataset.dtype, values)[np.newaxis]
+                place, corner = dataset.get_space(), (variation, start, *[0] * (block.ndim - 2))
+                place.select_hyperslab(corner, block.shape)
+                dataset.write(h5py.h5s.create_simple(block.shape), place, block)
 
 
-def _block(dataset: h5py.Dataset, values: Sequence[Any]) -> NDArray[Any]:
-    arrays, room, dtype = list(map(np.asarray, values)), dataset.shape[2:], dataset.dtype
+def _opened(file: h5py.File, path: str) -> h5py.h5d.DatasetID | None:
+    try:
+        return h5py.h5d.open(file.id, path.encode())
+    except KeyError:
+        return None
+
+
+def _block(
+    variable: schema.Variable, shape: tuple[int, ...], dtype: np.dtype[Any], values: Sequence[Any]
+) -> NDArray[Any]:
+    arrays, room = list(map(np.asarray, values)), shape[2:]
     if dtype.kind == "S":
-        arrays = [_encode(array.tolist(), dtype) for array in arrays]
+        arrays = [_encode(array.tolist(), dtype) if array.size else array for array in arrays]
     if all(array.shape == room for array in arrays):
         return np.array(arrays, dtype)
     for array in arrays:
         if array.size and not fits(array, room):
-            raise ValueError(
-                f"{dataset.name} has shape {array.shape}, beyond the layout {dataset.shape}"
-            )
-    return padded(arrays, room, dtype, dataset.fillvalue)
+            raise ValueError(f"{variable.path} has shape {array.shape}, beyond the layout {shape}")
+    return padded(arrays, room, dtype, b"" if dtype.kind == "S" else fill_value(variable))
 
 
 def fits(array: NDArray[Any], room: Sequence[int]) -> bool:
@@ -209,7 +223,9 @@ def create_dataset(
 
 def _label(node: h5py.HLObject, **attributes: str) -> None:
     for name, text in attributes.items():
-        node.attrs[name] = np.bytes_(text)
+        value = np.array(text, "S")
+        form = h5py.h5t.py_create(value.dtype), h5py.h5s.create(h5py.h5s.SCALAR)
+        h5py.h5a.create(node.id, name.encode(), *form).write(value)
 
 
 def case_tables(case: Case) -> dict[str, Any]:
