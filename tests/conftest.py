@@ -1,5 +1,7 @@
 """A case small enough to invert in a moment, and its data and result."""
 
+import gc
+
 import pytest
 
 import roughinv
@@ -38,6 +40,11 @@ level = 0.01
 [forward]
 tolerance = 1e-3
 """
+
+
+def pytest_collection_finish():
+    # Or the collector would search every module and test again and again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

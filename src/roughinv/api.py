@@ -38,6 +38,7 @@ def simulate(
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> data = roughinv.simulate(case)
         >>> len(data), data.values.dtype
@@ -70,6 +71,7 @@ def invert(
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> result = roughinv.invert(case, roughinv.simulate(case))
         >>> result.status, result.error < 0.05
@@ -95,6 +97,7 @@ def migrate(case: Case, data: Measurements) -> MigrationImage:
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> image = roughinv.migrate(case, roughinv.simulate(case))
         >>> middle = image.values[len(image.x) // 2]
@@ -135,6 +138,7 @@ def run(
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> study = roughinv.Study(vary={"noise.level": [0.01, 0.05]})
         >>> roughinv.run(roughinv.Case(**{**dict(case), "study": study}))
@@ -164,6 +168,7 @@ def load_result(path: AnyPath) -> Result:
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> roughinv.run(case).save("result.h5")
         >>> roughinv.load_result("result.h5").status

@@ -13,7 +13,7 @@ from roughinv.io.store import draft
 from roughinv.model.editing.keys import with_keys
 from roughinv.model.results.runs import Failure
 from roughinv.study import assembly, driver
-from roughinv.study.tasks import SweepTask
+from roughinv.study.tasks import ForwardTask, SweepTask
 
 FOLDER = Path("r.h5.partial")
 
@@ -30,6 +30,9 @@ def study(tiny_case, tiny_result, monkeypatch):
     """Makes a case whose runs have histories so long, and its file in memory.h5. 0 is a failure."""
     found, solved = tiny_result._runs.run(0, 0), []
 
+    def skip(task, *_):
+        return ((scene, Failure("")) for scene in task.scenes)
+
     def make(*lengths):
         def solve(task, *_):
             solved.append(r := task.realization)
@@ -37,6 +40,7 @@ def study(tiny_case, tiny_result, monkeypatch):
             run = replace(found, fitted=found.fitted + r, history=replace(found.history, **history))
             return run if lengths[r] else Failure("No luck.")
 
+        monkeypatch.setattr(ForwardTask, "solve", skip)
         monkeypatch.setattr(SweepTask, "solve", solve)
         case = with_keys(tiny_case, {"study.realizations": len(lengths)})
         roughinv.run(case).save("memory.h5")
