@@ -14,6 +14,7 @@ include "point_matching.pxi"
 include "frechet.pxi"
 include "fixed_field.pxi"
 include "planes.pxi"
+include "phasors.pxi"
 
 FRECHET_BATCH = BATCH
 

@@ -34,4 +34,4 @@ def log_coefficients(k: complex, r: Reals) -> Complexes:
 def green_at_zero(k: complex, log_r: Reals) -> Complexes:
     """G and P + 1/2πr² as r → 0, with the given value standing in for log r."""
     g = 0.25j - (np.euler_gamma + cmath.log(k / 2) + log_r) / (2 * math.pi)
-    return np.stack([g, -(k**2) * (g / 2 + 1 / (8 * math.pi))])
+    return np.array([g, -(k**2) * (g / 2 + 1 / (8 * math.pi))])

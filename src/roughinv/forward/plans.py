@@ -22,7 +22,9 @@ class Plans:
     def solver(self, scene: Scene, profile: Profile) -> Solver:
         key = scene.frequency
         if key not in self._solvers:
-            self._keep(*self._planned_for.get(key, (scene, profile)))
+            if key not in self._planned_for:
+                return self._keep(scene, profile)
+            self._keep(*self._planned_for[key])
         solver = self._solvers[key]
         if not solver.scene.is_like(scene):
             solver = solver.retuned(scene)

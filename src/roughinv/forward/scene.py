@@ -115,7 +115,7 @@ class Scene:
             faces[-1] = replace(faces[-1], **_of_boundary(k[-2], admittance))
         return faces
 
-    @property
+    @cached_property
     def antennas(self) -> tuple[Reals, Reals]:
         """x and y of the receivers, then of the line sources."""
         lines = [source for source in self.sources if isinstance(source, LineSource)]
@@ -124,7 +124,7 @@ class Scene:
             np.append(self.receiver_y, [line.y for line in lines]),
         )
 
-    @property
+    @cached_property
     def pairs(self) -> tuple[Reals, Reals, Reals, Reals]:
         """Each measurement's source x and y, then its receiver's. A wave from afar has NaN."""
         x, y = np.array(
@@ -161,7 +161,7 @@ class Scene:
         # Two antennas need not face the same way, so each is judged as if it heard its own echo.
         return angles, np.array(gains) ** 2 * np.cos(angles) ** 3
 
-    @property
+    @cached_property
     def outline(self) -> tuple[Reals, Reals]:
         """As ``antennas``, followed by both edges of each antenna that has a width."""
         x, y = self.antennas
@@ -195,7 +195,7 @@ class Scene:
     def is_like(self, other: "Scene") -> bool:
         """Whether two scenes of one survey have the same media, level and positions."""
         names = ("lower_wavenumber", "ratio", "layers", "level", "sources")
-        return (
+        return self is other or (
             all(getattr(self, name) == getattr(other, name) for name in names)
             and np.array_equal(self.receiver_x, other.receiver_x)
             and np.array_equal(self.receiver_y, other.receiver_y)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.model.arrays import Complexes, Reals
 
 # The integrand may grow by exp of this off the real axis, and rounding error with it.
@@ -13,17 +14,19 @@ _GROWTH = 8.0
 
 def vertical_wavenumber(k: complex, xi: Complexes) -> Complexes:
     """β = √(k² − ξ²), on the branch that travels or decays away."""
-    beta = np.sqrt(k**2 - xi**2 + 0j)
-    # Exactly at a critical angle 1/β is needed, and the fields are continuous there.
-    beta[beta == 0] = 1e-12 * k
-    return np.where(beta.real + beta.imag < 0, -beta, beta)
+    beta: Complexes = np.sqrt(complex(k) ** 2 - xi * xi)
+    np.negative(beta, out=beta, where=beta.real < -beta.imag)
+    if not beta.all():
+        # Exactly at a critical angle 1/β is needed, and the fields are continuous there.
+        beta[beta == 0] = 1e-12 * k
+    return beta
 
 
 def even_waves(xi: Complexes | Reals, start: float, step: float, count: int) -> Complexes:
     """exp(iξx) at even x, as (ξ, x). A coarse factor times a fine one saves most of the exps."""
     fine = math.isqrt(count) + 1
-    within = np.exp(1j * np.outer(xi, step * np.arange(fine)))
-    between = np.exp(1j * np.outer(xi, start + step * np.arange(0, count, fine)))
+    within = phasors(xi[:, None] * (step * np.arange(fine)))
+    between = phasors(xi[:, None] * (start + step * np.arange(0, count, fine)))
     waves: Complexes = (between[:, :, None] * within[:, None, :]).reshape(len(xi), -1)[:, :count]
     return waves
 

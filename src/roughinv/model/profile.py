@@ -58,7 +58,7 @@ class Profile:
         x = np.asarray(x, dtype=np.float64)
         if self.tails:
             edge = np.clip(x, self.start, self.stop)
-            slope = np.select([x < edge, x > edge], self.tails)
+            slope = np.where(x < edge, self.tails[0], np.where(x > edge, self.tails[1], 0.0))
             continued: Reals = self.shape(edge) + slope * (x - edge)
             return continued
         inside = (x >= self.start) & (x <= self.stop)

@@ -1,15 +1,30 @@
 """The uniform B-splines in which an inversion expands the surface."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import BSpline
+from scipy.interpolate import BSpline, PPoly
 
 from roughinv.model.areal.terrain import Sheet, Terrain
 from roughinv.model.arrays import Reals
 from roughinv.model.profile import Profile
+
+
+@functools.cache
+def _at_centers(degree: int) -> Reals:
+    """A B-spline at its own centre and at those of its neighbours."""
+    spline = BSpline.basis_element(np.arange(degree + 2) - (degree + 1) / 2)
+    return spline(np.arange(-(degree // 2), degree // 2 + 1))
+
+
+@functools.cache
+def _powers(degree: int) -> Reals:
+    """A B-spline's polynomial on each of its unit intervals, as (power from the highest, piece)."""
+    spline, knots = BSpline.basis_element(np.arange(degree + 2.0)), np.arange(degree + 1.0)
+    return np.array([spline(knots, n) / math.factorial(n) for n in range(degree, -1, -1)])
 
 
 @dataclass(frozen=True)
@@ -56,14 +71,15 @@ class SplineBasis:
 
     def damping(self, wavenumber: Reals) -> Reals:
         """How much of a ripple in the coefficients reaches the surface."""
-        return np.power(np.sinc(wavenumber * self.spacing / (2 * np.pi)), self.degree + 1)
+        sinc = np.sinc(wavenumber * self.spacing / (2 * np.pi))
+        return np.asarray(math.prod([sinc] * (self.degree + 1)))
 
     def profile(self, coefficients: Reals, level: float) -> Profile:
         """A ``Terrain``, if there is a basis across."""
         if self.across:
             detail = min(self.spacing, self.across.spacing) / 2
             return Terrain.of(self.sheet(coefficients), level, detail)
-        return Profile(*self.support, level, self._spline(coefficients), self.spacing / 2)
+        return Profile(*self.support, level, self._pieces(coefficients), self.spacing / 2)
 
     def combine(self, columns: Reals, x: Reals) -> Reals:
         """The elevation that each column of coefficients gives, as (x, column)."""
@@ -72,6 +88,9 @@ class SplineBasis:
     def at_centers(self, columns: Reals) -> Reals:
         """The elevation that each column of coefficients gives at every function's centre."""
         if self.across is None:
+            weights, edge = _at_centers(self.degree), self.degree // 2
+            if columns.ndim == 1:
+                return np.convolve(columns, weights)[edge : edge + self.size]
             return self.combine(columns, self.centers)
         return self.sheet(columns).on_grid(self.centers, self.across.centers).reshape(columns.shape)
 
@@ -89,7 +108,13 @@ class SplineBasis:
         steps = np.arange(self.size + 3 * self.degree + 1) - self.degree
         return self.support[0] + self.spacing * steps
 
+    def _pieces(self, coefficients: Reals) -> Callable[[Reals], Reals]:
+        """The same function as ``_spline``, in a form that is quicker to evaluate."""
+        scales = self.spacing ** np.arange(-self.degree, 1.0)[:, None]
+        powers = [np.convolve(coefficients, row) for row in _powers(self.degree) * scales]
+        return PPoly.construct_fast(np.array(powers), self._knots[self.degree : -self.degree])
+
     def _spline(self, coefficients: Reals) -> Callable[[Reals], Reals]:
         zeros = np.zeros((self.degree, *coefficients.shape[1:]))
         padded = np.concatenate([zeros, coefficients, zeros])
-        return BSpline(self._knots, padded, self.degree)
+        return BSpline.construct_fast(self._knots, padded, self.degree)

@@ -11,7 +11,8 @@ from scipy.special import hankel1, jv
 from roughinv.forward.compiled.fills import Band, antenna_traces, element_traces, frechet_matrix
 from roughinv.forward.compiled.interpolants import tabulate
 from roughinv.forward.compiled.kernels import available_paths, module_of
-from roughinv.forward.green import green
+from roughinv.forward.compiled.phasors import phasors
+from roughinv.forward.green import green, log_coefficients
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.quadrature import correction_weights
 from roughinv.forward.nystrom.transmission import Transmission
@@ -23,7 +24,7 @@ GRID = Grid(-2.6, 0.0, 0.07, 75, (8, 8), 5.0, 1e-9)
 @pytest.fixture(autouse=True, params=available_paths())
 def each_vector_path(request, monkeypatch):
     build = importlib.import_module(module_of(request.param))
-    for user in ("fills", "interpolants"):
+    for user in ("fills", "interpolants", "phasors"):
         monkeypatch.setattr(f"roughinv.forward.compiled.{user}.fill", build)
 
 
@@ -34,6 +35,23 @@ def test_tables_match_direct_hankel_calls(k, accuracy):
     table = tabulate(lambda r: green(k, r), 0.01, 60, abs(k), accuracy)
     direct = 0.25j * np.stack([hankel1(0, k * r), -k * hankel1(1, k * r) / r])
     assert np.max(np.abs(table(r) / direct - 1)) < 10 * accuracy
+
+
+@pytest.mark.parametrize("angle", [-0.2, 0.0, 1e-6, 0.8, np.pi / 2, 2.3])
+def test_cylinder_functions_match_scipy(angle):
+    k, r = np.exp(1j * angle), np.geomspace(1e-4, 59, 200)
+    scale, z = np.stack([1 + 0 * r, -k / r]), k * r
+    assert green(k, r) == pytest.approx(0.25j * scale * hankel1([[0], [1]], z), rel=2e-12, abs=0)
+    bessel = 2 * np.pi * log_coefficients(k, r) / scale
+    assert np.all(np.abs(bessel - jv([[0], [1]], z)) < 1e-13 * np.exp(np.abs(z.imag)))
+
+
+def test_phasors_match_numpy():
+    z = ([40, 100j] @ np.random.default_rng(0).normal(size=(2, 603))).reshape(3, -1).T
+    for phases in z, z.real, z[:0]:
+        assert phasors(phases) == pytest.approx(np.exp(1j * phases), rel=2e-13, abs=0)
+    assert np.isnan(phasors(np.array([np.nan, np.inf, complex(0, np.nan)]))).all()
+    assert abs(phasors(np.array([1e9j]))[0]) < 1e-300
 
 
 def test_a_table_is_never_read_outside_its_range():

@@ -37,3 +37,4 @@ def test_the_evidence_finds_a_prior_that_removes_noise():
     # exp(−x²/ℓ²) is the Matérn limit with length ℓ/√2.
     assert length == pytest.approx(1 / np.sqrt(2), rel=0.25)
     assert np.std(prior.posterior(data, flat).step - truth) < 0.5 * noise
+    assert prior.step(data, truth) == pytest.approx(prior.posterior(data, truth).step, abs=1e-8)

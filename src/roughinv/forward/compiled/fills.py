@@ -10,6 +10,10 @@ from roughinv.forward.compiled.interpolants import Table
 from roughinv.forward.compiled.kernels import fill
 from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
 
+# Matrices take their entries in multiples of this. Each is then given the last one's pages,
+# though it is a little larger, and the system need not clear new ones.
+_ROOM = 2**19
+
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
@@ -57,8 +61,8 @@ class Entries:
     ) -> "Entries":
         size = count * unknowns
         if reach is None:
-            columns = np.empty((size, size), dtype=precision)
-            return cls(columns, columns.reshape(-1), size, count)
+            values = np.empty(-(-(size**2) // _ROOM) * _ROOM, dtype=precision)[: size**2]
+            return cls(values.reshape(size, size), values, size, count)
         offset = unknowns * (reach + 1) - 1
         columns = np.zeros((size, 2 * offset + 1), dtype=precision)
         return cls(columns, columns.reshape(-1)[offset:], 2 * offset, reach)

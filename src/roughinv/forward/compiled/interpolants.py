@@ -48,6 +48,6 @@ def tabulate(
     number = np.arange(-graded, max(1, math.ceil(farthest / width) - 7) + 1)
     inward = np.minimum(number, 0)
     edges = width * np.where(number < 0, (8 + inward % 8) * 2.0 ** (inward // 8), 8 + number)
-    r = edges[:-1, None] + np.diff(edges)[:, None] * (1 + _NODES) / 2
+    r = edges[:-1, None] + (edges[1:] - edges[:-1])[:, None] * ((1 + _NODES) / 2)
     values = np.ascontiguousarray(functions(r.ravel()).T).view(np.float64)
     return Table(_FIT @ values.reshape(len(r), _TERMS, -1), width, graded)

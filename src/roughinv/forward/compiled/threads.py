@@ -6,7 +6,7 @@ One thread also makes the rounding the same on a laptop as on a cluster.
 
 import functools
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 
 import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
@@ -39,7 +39,10 @@ def limited_threads(count: int) -> Iterator[None]:
 @contextmanager
 def sparing_threads() -> Iterator[None]:
     """One thread, while the present number is kept for ``threads_for``."""
-    token = _allowed.set(_allowed.get() or blas_threads())
+    if _allowed.get():
+        yield
+        return
+    token = _allowed.set(blas_threads())
     try:
         with limited_threads(1):
             yield
@@ -47,10 +50,7 @@ def sparing_threads() -> Iterator[None]:
         _allowed.reset(token)
 
 
-@contextmanager
-def threads_for(unknowns: int) -> Iterator[None]:
+def threads_for(unknowns: int) -> AbstractContextManager[None]:
     if unknowns < THREADED_UNKNOWNS or _allowed.get() < 2:
-        yield
-    else:
-        with limited_threads(_allowed.get()):
-            yield
+        return nullcontext()
+    return limited_threads(_allowed.get())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.forward.incident.plane_wave import Plane
 from roughinv.forward.sommerfeld import Sommerfeld, Spectrum, even_waves
 from roughinv.model.arrays import Complexes, Reals
@@ -30,11 +31,12 @@ class Beam:
         phase = k * (x * sine - y * cosine)
         small = 1 / (k * g * cosine) ** 2
         correction = 1 + (2 * t**2 - 1) * small
-        u = np.exp(1j * phase * correction - t**2)
-        across = (4j * phase * small - 2) * t / g
-        du_dx = u * (1j * k * sine * correction + across)
-        du_dy = u * (-1j * k * cosine * correction + across * sine / cosine)
-        return np.stack([u, du_dx, du_dy])[:, None]
+        values = np.empty((3, 1, len(t)), dtype=np.complex128)
+        values[0] = u = phasors(phase * correction + 1j * t**2)
+        along, across = (1j * k) * correction, (phase * (4j * small / g) - 2 / g) * t
+        values[1] = u * (along * sine + across)
+        values[2] = u * (across * (sine / cosine) - along * cosine)
+        return values
 
     def spectrum(self, level: float, path: Sommerfeld) -> Spectrum:
         g, carrier = self.source.width, self.k.real * self.sine

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roughinv.forward.antennas.elements import Elements
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.forward.green import green
 from roughinv.forward.sommerfeld import Sommerfeld, Spectrum, vertical_wavenumber
 from roughinv.model.arrays import Complexes, Reals
@@ -33,7 +34,7 @@ class Lines:
         limit = math.hypot(abs(self.k), path.decay / (height.min() + drop))
         xi, weight = path.nodes(float(np.hypot(offset, height).max()) + radius, -limit, limit)
         beta = vertical_wavenumber(self.k, xi)
-        u = 0.25j / math.pi * weight / beta * np.exp(1j * (beta * height - xi * offset))
+        u = 0.25j / math.pi * weight / beta * phasors(beta * height - xi * offset)
         if self.elements:
             u = self.elements.factor(xi, beta)[:, None] * u
         return Spectrum(xi, u, -1j * beta * u)

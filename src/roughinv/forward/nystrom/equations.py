@@ -91,7 +91,9 @@ class Equations(ABC):
         kernels[:, :near] += self._correction[1 : near + 1] * self._logarithms(r[:near])
         flat = Nodes(*np.zeros((4, 1)))
         sources, targets = (channel[:, 0] for channel in self.channels(flat))
-        between = targets.T @ self.couplings(kernels, r, 0 * r).transpose(2, 0, 1) @ sources
+        couplings = self.couplings(kernels, r, 0 * r).reshape(len(targets) * len(sources), -1)
+        both = targets[:, None, :, None] * sources[:, None]
+        between = (couplings.T @ both.reshape(len(couplings), -1)).reshape(-1, *both.shape[2:])
         return np.concatenate([self._self_terms(flat), between])
 
     def apply_flat(self, unknowns: Fields, window: Reals) -> Complexes:

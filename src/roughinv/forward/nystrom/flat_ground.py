@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_stack import FlatStack
 from roughinv.forward.nystrom.grid import Grid
@@ -48,7 +49,7 @@ def flat_solution(
             rising = (phi - 1j * psi / (h * beta)) / 2
             if sensor:
                 rising = rising * sensor.factor(-xi, beta)[:, None]
-            travel = np.exp(1j * (np.outer(xi, along) + np.outer(beta, up)))
+            travel = phasors(np.transpose([xi, beta]) @ np.array([along, up]))
             reflected[members] += rising.sum(axis=0) @ travel
     on_faces = [own.reshape(count, grid.count, -1) for own in traces]
     return on_faces, reflected[scene.source, scene.receiver]

@@ -1,5 +1,6 @@
 """Equispaced nodes under a window, and the sampling of a surface on them."""
 
+import functools
 import math
 from dataclasses import dataclass, replace
 
@@ -20,13 +21,18 @@ FILTER_EDGE = 0.3
 _OVERSAMPLING = 8
 
 
+@functools.lru_cache(maxsize=64)
+def _kaiser_rise(nodes: int, shape: float) -> Reals:
+    t = (2 * np.arange(nodes + 1) - nodes) / (nodes + 1)
+    rise: Reals = np.cumsum(i0(shape * np.sqrt(1 - t**2)))
+    return rise[:-1] / float(rise[-1])
+
+
 def kaiser_window(count: int, roll_off: tuple[int, int], shape: float) -> Reals:
     """1 in the middle, with an integrated Kaiser pulse at each end."""
     window = np.ones(count)
     for side, nodes in zip((window, window[::-1]), roll_off, strict=True):
-        t = (2 * np.arange(nodes + 1) - nodes) / (nodes + 1)
-        rise = np.cumsum(i0(shape * np.sqrt(1 - t**2)))
-        side[:nodes] = rise[:-1] / rise[-1]
+        side[:nodes] = _kaiser_rise(nodes, shape)
     return window
 
 
@@ -75,10 +81,10 @@ class Grid:
             fine -= tilt * self.spacing / finer * steps
             offset = (fine[0] + profile.level - self.level) / self.spacing
             fine -= fine[0]
-        theta = np.linspace(0, 2 * np.pi, size, endpoint=False)
+        theta = np.arange(size, dtype=np.float64) * (2 * np.pi / size)
         spectrum = fft.rfft(fine / self.spacing, norm="forward")[:size] * self._filter(theta)
         spectrum[1:] *= 2
-        derivatives = spectrum * np.stack([np.ones(size), 1j * theta, -(theta**2)])
+        derivatives = spectrum * np.array([np.ones(size), 1j * theta, -(theta**2)])
         y, slope, bend = fft.ifft(derivatives, norm="forward").real[:, lead : lead + self.count]
         x = np.arange(self.count, dtype=np.float64)
         return Nodes(x, y + offset + tilt * x, slope + tilt, bend.copy())
@@ -97,7 +103,7 @@ class Grid:
         centers = (basis.centers - self.origin) / self.spacing
         first = np.rint(centers).astype(np.intp) - half
         period = 2 * half + 2
-        theta = np.linspace(0, 2 * np.pi, period, endpoint=False)
+        theta = np.arange(period, dtype=np.float64) * (2 * np.pi / period)
         width = basis.spacing / self.spacing
         spectrum = basis.damping(theta / self.spacing) * self._filter(theta)
         spectrum[1:] *= 2

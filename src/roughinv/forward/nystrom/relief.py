@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -58,10 +59,11 @@ class Relief:
         below = tuple(face.flattened() for face in self.below)
         return Relief(self.x, np.zeros_like(self.x), below=below)
 
-    @property
+    @cached_property
     def range(self) -> float:
         """From the lowest point to the highest, the flat level included, of the tallest face."""
-        return max(float(np.ptp(np.append(face.elevation, 0))) for face in self.faces)
+        heights = [face.elevation for face in self.faces]
+        return max(float(own.max(initial=0) - own.min(initial=0)) for own in heights)
 
     def steepest(self, over: float) -> tuple[float, float]:
         """The largest slope and second derivative, each averaged over the given distance."""

@@ -16,6 +16,9 @@ from roughinv.model.case.antennas import are_lines
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
+# Where the field's slope is continuous too, as in TE, the two media's singular parts cancel, and
+# longer steps err as little.
+_SMOOTH_PHASE_STEP = (_PHASE_STEP[0], [4.3, 4.25, 3.9, *_PHASE_STEP[1][3:]])
 # Fine detail may shrink the spacing that the waves need by one of these factors.
 _FOR_DETAIL = np.geomspace(1, 3, 16)
 # A trial surface's nodes are at most this many times as close as those of flat ground.
@@ -35,6 +38,8 @@ SURVEY_TOLERANCE = 2e-3
 # At that tolerance, ground counts while its echo could be this share of the strongest. For bare
 # antennas that is out to twice their height.
 _DIM = 0.09
+# Where a window may start to fall, as shares of the farthest start.
+_STARTS = np.linspace(0, 1, 33)
 # The grid holds waves up to this many times the sine of a beam's edge.
 _BEYOND_BEAM = 2.5
 
@@ -60,11 +65,14 @@ def _sampling(scene: Scene, tolerance: float, slope: float) -> tuple[float, floa
     return bandwidth, float(np.interp(-math.log10(tolerance), *_PHASE_STEP))
 
 
-def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
+def needed_spacing(scene: Scene, relief: Relief, tolerance: float, trial: bool = False) -> float:
+    """A ``trial`` surface has no spare accuracy, which a simulation needs for its refinements."""
     fastest = max(map(abs, scene.wavenumbers))
     finest = math.pi / _sampling(scene, tolerance, 1.0)[0]
     slope, bend = np.max([face.steepest(finest) for face in relief.faces], axis=0)
     bandwidth, phase_step = _sampling(scene, tolerance, slope)
+    if trial and scene.ratio == 1 and not scene.layers and are_lines(scene.instrument):
+        phase_step = float(np.interp(-math.log10(tolerance), *_SMOOTH_PHASE_STEP))
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
     for_waves = min(phase_step / (bandwidth * math.hypot(1, slope)), for_bends)
@@ -82,7 +90,7 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
 
 def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     """For trial surfaces: a wild one must not run up a cost without bound."""
-    needed = needed_spacing(scene, relief, tolerance)
+    needed = needed_spacing(scene, relief, tolerance, trial=True)
     bandwidth, phase_step = _sampling(scene, tolerance, 1.0)
     if needed * _MOST_FOR_TRIALS >= phase_step / bandwidth:
         # Flat ground allows no more than that.
@@ -147,9 +155,9 @@ def _wing(scene: Scene, end: float, side: int, shape: float, relief: float) -> t
     outward = side * (x - end)
     depth = _ECHO_DEPTH * scene.depths[-1]
     farthest = max(outward.max(), 0) + 2 * math.pi / abs(k1) + 2 * depth
-    start = np.linspace(0, farthest, 33) + min(relief, 1 / abs(k1))
+    start = farthest * _STARTS + min(relief, 1 / abs(k1))
     ahead, height = outward[:, None] - start, (y - scene.level)[:, None]
-    rate = least - abs(k1) * (ahead / np.hypot(ahead, height)).max(axis=0)
+    rate = least - abs(k1) * (ahead / np.sqrt(ahead**2 + height**2)).max(axis=0)
     if depth:
         # Deep down an antenna's rays are steep, and a wave only gradually comes to run outward.
         inner = min(abs(layer.wavenumber) for layer in scene.layers)

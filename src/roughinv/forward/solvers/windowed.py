@@ -7,6 +7,7 @@ solution to put back, and its window is wide enough to do without.
 """
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -34,8 +35,9 @@ from roughinv.forward.nystrom.resolution import working_spacing
 from roughinv.forward.nystrom.tridiagonal import Stack, StackSystem, Waves
 from roughinv.forward.scene import Scene
 from roughinv.forward.solvers.routes import require_dense_memory
+from roughinv.forward.solvers.skeleton import LEFT_OUT, are_crowded, skeleton_of
 from roughinv.forward.trapping import ringing_layers
-from roughinv.model.arrays import Complexes, Fields, Precision, Reals
+from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
 from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
@@ -46,6 +48,8 @@ _SLACK = 1.1
 _TRACES_AT_ONCE = 100_000
 # The tables and the flat solution are this many times as accurate as the tolerance.
 _TABLE_MARGIN = 300
+# A skeleton gives every pair of source and receiver: at most this many times those measured.
+_MOST_PAIRS = 1.5
 
 
 def _sources_receive(scene: Scene) -> bool:
@@ -83,7 +87,8 @@ class WindowedSolver:
     def _find_defects(self, accuracy: float) -> None:
         """Those on the flat interface, which every solve puts back."""
         grid, scene = self.grid, self.scene
-        traces, reflected = flat_solution(replace(scene, rounds=None), grid, self.stack, accuracy)
+        endless = replace(scene, rounds=None) if scene.rounds else scene
+        traces, reflected = flat_solution(endless, grid, self.stack, accuracy)
         self._source_defects = self.stack.flat_product(traces, self.window)
         self._source_defects[0] -= self.equations.select(self._incident(grid.flat()))
         self._receiver_defect = reflected - self._radiate(grid.flat(), traces[0])
@@ -132,7 +137,7 @@ class WindowedSolver:
             receivers = incident.astype(self.precision)
         elif system:
             receivers = self.sensor_traces(top, *self.receivers)
-        traces = equations.traces(top, np.sum([run[0] for run in runs], axis=0))
+        traces = equations.traces(top, sum((run[0] for run in runs[1:]), runs[0][0]))
         fields = self._radiate(top, traces, receivers) + self._receiver_defect
         return WindowedSolution(fields, self, nodes, runs, system, receivers)
 
@@ -165,7 +170,8 @@ class WindowedSolver:
                 traces[members] = self._traces(scene.emitter, nodes, *grid.scaled(wave.x, wave.y))
             else:
                 u, du_dx, du_dy = wave.field(grid.x, grid.level + grid.spacing * nodes.y)
-                traces[members] = np.dstack([u, grid.spacing * (du_dy - nodes.slope * du_dx)])
+                traces[members, :, 0] = u
+                traces[members, :, 1] = grid.spacing * (du_dy - nodes.slope * du_dx)
         return traces
 
     def _radiate(self, nodes: Nodes, traces: Fields, receivers: Fields | None = None) -> Complexes:
@@ -174,10 +180,12 @@ class WindowedSolver:
         weighted: Fields = pairs[..., ::-1] * np.outer(self.window, [-1, 1])[:, None]
         density = weighted.astype(self.precision).reshape(len(traces), -1)
         parts = 1 + len(self.receivers[0]) * len(nodes.x) // _TRACES_AT_ONCE
-        x, y = (np.array_split(values, parts) for values in self.receivers)
-        blocks = (
-            map(self.sensor_traces, [nodes] * parts, x, y) if receivers is None else [receivers]
-        )
+        blocks: Iterable[Fields]
+        if receivers is None:
+            x, y = (np.array_split(v, parts) if parts > 1 else [v] for v in self.receivers)
+            blocks = map(self.sensor_traces, [nodes] * parts, x, y)
+        else:
+            blocks = [receivers]
         every_pair = np.hstack([density @ b.reshape(-1, density.shape[1]).T for b in blocks])
         return np.asarray(every_pair[self.scene.source, self.scene.receiver], dtype=np.complex128)
 
@@ -197,16 +205,44 @@ class WindowedSolution:
         """Each receiver acts as a source, on the same factorization."""
         solver, scene = self.solver, self.solver.scene
         heard = self.runs if solver.reciprocal else self._adjoint()
+        return self._frechet(basis, heard, scene.source, scene.receiver)
+
+    def _frechet(
+        self, basis: SplineBasis, heard: list[Waves], source: Indices, receiver: Indices
+    ) -> Fields:
+        solver = self.solver
         band = solver.grid.sample_basis(basis)
-        if scene.open_ends:
+        if solver.scene.open_ends:
             # The ground moves under the window's falls too, where it counts for less.
             nodes = band.first[:, None] + np.arange(band.values.shape[1])
             band = Band(band.values * solver.window.take(nodes, mode="clip"), band.first)
         parts = [
-            frechet_matrix(*self._factors(n, heard), scene.source, scene.receiver, band)
+            frechet_matrix(*self._factors(n, heard), source, receiver, band)
             for n in range(len(self.nodes))
         ]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
+
+    def _thinned_jacobian(self, basis: SplineBasis) -> Fields:
+        """Through a skeleton of the receivers, where every source is heard by many close ones."""
+        solver, scene, traces = self.solver, self.solver.scene, self.receivers
+        k, sources = abs(scene.upper_wavenumber), len(scene.sources)
+        if not (
+            self.system
+            and traces is not None
+            and traces.dtype == np.complex64
+            and solver.grid.tolerance >= LEFT_OUT
+            and not solver.reciprocal
+            and sources * len(traces) <= _MOST_PAIRS * len(scene.rows)
+            # With more receivers than this, their Gram matrix costs more than their solves.
+            and len(traces) <= 2 * traces[0].size
+            and are_crowded(scene.receiver_x, scene.receiver_y, k)
+            and (few := skeleton_of(traces, solver.window, k * solver.grid.spacing))
+        ):
+            return self.jacobian(basis)
+        heard = self.system.solve([solver.equations.select(traces[few.kept])])
+        source, receiver = np.divmod(np.arange(sources * len(few.kept)), len(few.kept))
+        thin = self._frechet(basis, heard, source, receiver).reshape(sources, len(few.kept), -1)
+        return np.asarray((few.shares @ thin)[scene.source, scene.receiver])
 
     def _adjoint(self) -> list[Waves]:
         solver, receivers = self.solver, self.receivers
@@ -218,7 +254,7 @@ class WindowedSolution:
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
         solver, faces = self.solver, range(len(self.nodes))
         if self.system or not sees_steeply(solver.scene):
-            return self.jacobian(basis), 0.0
+            return self._thinned_jacobian(basis), 0.0
         if ringing_layers(solver.scene):
             # Patches then steer so poorly that they serve only if the dense matrix does not fit.
             with suppress(InputError):

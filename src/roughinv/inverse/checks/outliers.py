@@ -9,7 +9,7 @@ from roughinv.forward.scene import split_by_frequency
 from roughinv.inverse.checks.trial import Trial
 from roughinv.inverse.fit.observation import Prediction
 from roughinv.inverse.fit.stages import Stage, in_row_order, without_beats
-from roughinv.model.arrays import Indices, Mask, Reals
+from roughinv.model.arrays import Indices, Mask, Reals, distinct_rows
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import trace_numbers
 
@@ -81,8 +81,7 @@ def outliers_of(trial: Trial, every: Measurements) -> Outliers:
     # Estimated channels follow a dead one down, so its strength is taken without them.
     plain = field / np.abs(fitted.gain) * _medians(np.abs(fitted.gain), band)[band]
     strength, fault = np.abs(every.values) / (plain + 1e-300), left / (echo + 1e-300)
-    places = np.stack([every.receiver_x, every.receiver_z, every.receiver_y], axis=1)
-    receiver = np.unique(places, axis=0, return_inverse=True)[1].ravel()
+    receiver = distinct_rows(every.receiver_x, every.receiver_z, every.receiver_y)[1]
     source = np.unique(every.source, return_inverse=True)[1]
     channels, taken = {}, np.zeros(len(every), dtype=np.bool_)
     for kind, number in (("receiver", receiver), ("source", source), ("frequency", band)):
@@ -126,4 +125,7 @@ def _around(values: Reals) -> Reals:
 def _medians(values: Reals, group: Indices) -> Reals:
     """The lower median of each group. Groups count from 0, and none is empty."""
     counts = np.bincount(group)
-    return values[np.lexsort((values, group))][np.cumsum(counts) - counts + (counts - 1) // 2]
+    order = np.argsort(values)
+    # NumPy sorts short integers by their digits, which is far quicker than a sort on two keys.
+    order = order[np.argsort(group[order].astype(np.min_scalar_type(len(counts))), kind="stable")]
+    return values[order[np.cumsum(counts) - counts + (counts - 1) // 2]]

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.scene import Scene
 from roughinv.forward.sommerfeld import vertical_wavenumber
@@ -32,10 +33,12 @@ def directions(scene: Scene) -> tuple[Complexes, Complexes]:
     source_x, source_y, x, y = scene.pairs
     angles = [0.0 if isinstance(s, LineSource) else s.angle_deg for s in scene.sources]
     falling = np.exp(1j * (np.radians(angles) - math.pi / 2))[scene.source]
+    placed = np.isfinite(source_x)
+    if not placed.any():
+        return falling.conj(), falling
     echo = x - source_x + 1j * (y + source_y - 2 * scene.level)
-    direct, placed = x - source_x + 1j * (y - source_y), np.isfinite(source_x)
-    rays = np.where(placed, [echo, direct], [falling.conj(), falling])
-    echo, direct = np.exp(1j * np.angle(rays))
+    direct = x - source_x + 1j * (y - source_y)
+    echo, direct = phasors(np.angle(np.where(placed, [echo, direct], [falling.conj(), falling])))
     return echo, direct
 
 
@@ -57,12 +60,22 @@ def cause_probes(
         "gain": whole,
         "phase": 1j * whole,
     }
-    for cause in filter(is_of_medium, causes):
-        other = corrected_media(corrections.case, {cause: _NUDGE * corrections.unit(cause)})
-        here, there = (_reflection(one, echo.real) for one in (scene, scene.between(other)))
-        ratio = (there - here) * here.conj() / (np.abs(here) ** 2 + _LEAST_REFLECTION**2)
-        columns[cause] = ratio / _NUDGE * scattered
+    if of_media := list(filter(is_of_medium, causes)):
+        columns |= _media_probes(corrections, of_media, scene, echo.real, scattered)
     return np.array([columns[cause] for cause in causes]).reshape(len(causes), len(whole)).T
+
+
+def _media_probes(
+    corrections: Corrections, causes: list[str], scene: Scene, sine: Reals, scattered: Complexes
+) -> dict[str, Complexes]:
+    # A wave from afar has one mirror angle for all its receivers.
+    sine = sine[:1] if (sine == sine[0]).all() else sine
+    here, columns = _reflection(scene, sine), {}
+    inverse = here.conj() / (_NUDGE * (np.abs(here) ** 2 + _LEAST_REFLECTION**2))
+    for cause in causes:
+        other = corrected_media(corrections.case, {cause: _NUDGE * corrections.unit(cause)})
+        columns[cause] = (_reflection(scene.between(other), sine) - here) * inverse * scattered
+    return columns
 
 
 def _reflection(scene: Scene, sine: Reals) -> Complexes:
@@ -84,5 +97,5 @@ def span_probes(scene: Scene, basis: SplineBasis, jacobian: Fields) -> Complexes
         for members, wave in waves_of(scene.sources, k):
             arriving[members] = wave.travel(points)
         paths = arriving[scene.source] + np.abs(points - receivers[:, None])[scene.receiver]
-        columns.append(jacobian[:, lender, None] * np.exp(1j * k * (paths[:, 1:] - paths[:, :1])))
+        columns.append(jacobian[:, lender, None] * phasors(k * (paths[:, 1:] - paths[:, :1])))
     return np.hstack(columns)

@@ -157,13 +157,17 @@ class Likelihood:
         here, gains = np.append(vector, self._amounts), self.gains
         step, freedom = np.zeros_like(here), 0.0
         for turn in range(3 if gains.terms else 2):
-            squares = [part.square_after(gains.stage_step(s, step)) for s, part in enumerate(parts)]
+            squares = [
+                part.square_after(gains.stage_step(s, step)) if turn else part.square
+                for s, part in enumerate(parts)
+            ]
             variances = stage_variances(np.array(squares), counts, freedom, self._least_noise)
             self.excess = max(1.0, self._floor**2 / (2 * float(np.median(variances))))
             total = gains.weighted_sum(parts, 1 / (self.excess * variances))
             if turn:
-                self.prior = self.prior.fitted(total, here, _SMOOTHEST)
-            posterior = self.prior.posterior(total, here)
+                self.prior, posterior = self.prior.likeliest(total, here, _SMOOTHEST)
+            else:
+                posterior = self.prior.posterior(total, here)
             step, freedom = posterior.step, posterior.freedom
         noise = float(np.sqrt(2 * np.average(variances, weights=counts)))
         self._last = total, here

@@ -20,8 +20,8 @@ LEAST_LEFT = 0.1
 
 def relative_variance(fitted: Complexes, share: float) -> Reals:
     power = np.abs(fitted) ** 2
-    mean = power.mean()
-    variance: Reals = 1 - share + share * (power / mean if mean > 0 else np.ones_like(power))
+    mean = float(power.sum()) / len(power)
+    variance: Reals = (1 - share) + (share / mean) * power if mean > 0 else np.ones_like(power)
     return variance
 
 
@@ -29,8 +29,8 @@ def likeliest_share(residuals: list[Complexes], fitted: list[Complexes]) -> floa
     """Maximize the Gaussian likelihood, with each stage's σ at its best."""
     cost = np.zeros(len(_SHARES))
     for residual, fields in zip(residuals, fitted, strict=True):
-        variance = 1 + np.outer(_SHARES, relative_variance(fields, 1.0) - 1)
-        scale = np.mean(np.abs(residual) ** 2 / variance, axis=1)
+        variance = 1 + _SHARES[:, None] * (relative_variance(fields, 1.0) - 1)
+        scale = (1 / variance) @ np.abs(residual) ** 2 / len(residual)
         cost += len(residual) * np.log(scale + 1e-300) + np.log(variance).sum(axis=1)
     return float(_SHARES[cost.argmin()])
 

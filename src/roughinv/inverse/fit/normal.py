@@ -29,7 +29,8 @@ class NormalEquations:
     def weighted_sum(cls, parts: list["NormalEquations"], weights: Reals) -> "NormalEquations":
         matrix = np.zeros_like(parts[0].matrix, order="C")
         for part, weight in zip(parts, weights, strict=True):
-            matrix += weight * part.matrix
+            if weight:
+                matrix += weight * part.matrix
         gradient = weights @ np.array([part.gradient for part in parts])
         square = float(weights @ [part.square for part in parts])
         return cls(matrix, gradient, square, sum(part.count for part in parts))

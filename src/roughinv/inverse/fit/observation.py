@@ -7,17 +7,20 @@ for at every trial surface and projected out of the Jacobian (variable projectio
 factor holds the gains that have a prior: the channels' and the model's error.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from roughinv.forward.protocol import Jacobian
+from roughinv.inverse.fit.gram import Product, gram_of
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.model.arrays import Complexes, Reals
 
-_ROWS_AT_ONCE = 256
 # However faint the model's echo, it counts as this share of the data, so that weights stay finite.
 _FAINTEST_ECHO = 1e-6
+# A wider Jacobian's product is not kept, for the memory that it would hold.
+_MOST_KEPT_COLUMNS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,8 @@ class Prediction:
 
     @classmethod
     def joined(cls, parts: list["Prediction"]) -> "Prediction":
+        if len(parts) == 1:
+            return parts[0]
         return cls(
             np.concatenate([part.values for part in parts]),
             np.concatenate([part.scattered for part in parts]),
@@ -64,19 +69,34 @@ class Observation:
         weight: Reals,
         probes: Complexes | None = None,
     ) -> NormalEquations:
+        return self.equations_and_product(prediction, jacobian, weight, probes)[0]
+
+    def equations_and_product(
+        self,
+        prediction: Prediction,
+        jacobian: Jacobian,
+        weight: Reals,
+        probes: Complexes | None = None,
+        earlier: Product | None = None,
+    ) -> tuple[NormalEquations, Product | None]:
         """Of the weighted residual, with any unknown gain projected out.
+
+        An ``earlier`` product of this Jacobian is used again, with its weights, if they are near.
 
         The unknowns are the Jacobian's and those of any further columns, ``probes``, and then the
         real and the imaginary amount of each shape.
         """
+        sizes, known = np.abs(prediction.gain) * weight, None
+        if earlier and (factor := earlier.rescaling(sizes)):
+            weight, known = weight * factor * earlier.sizes / sizes, factor**2 * earlier.matrix
         scale = prediction.gain * weight
         if self.phaseless:
             scale *= np.exp(-1j * np.angle(prediction.scattered + prediction.gain * self.incident))
         residual, along = (self.measured - prediction.values) * weight, prediction.values * weight
         # The unknowns' columns, then the residual's, then those of the gain's two parts.
-        columns = np.stack([residual, along, 1j * along], axis=1)
         gains = self._reals_each if self.unknown_gain and along.any() else 0
-        columns, size = columns[:, : 1 + gains], jacobian.shape[1]
+        columns = np.array([residual, along, 1j * along][: 1 + gains]).T
+        size = own = jacobian.shape[1]
         if self.shapes is not None:
             by_shape = along[:, None] * self.shapes
             columns = np.hstack([by_shape, 1j * by_shape, columns])
@@ -84,12 +104,15 @@ class Observation:
         if probes is not None:
             columns = np.hstack([probes * scale[:, None], columns])
             size += probes.shape[1]
-        gram = _gram(jacobian, scale, columns, self.phaseless)
+        gram = gram_of(jacobian, scale, columns, self.phaseless, known)
+        product = None if known is None else earlier
+        if known is None and own <= _MOST_KEPT_COLUMNS and sizes.all() and not self.phaseless:
+            product = Product(sizes, gram[:own, :own].copy() if gains else gram[:own, :own])
         if gains:
             cross = gram[size + 1 :] / np.linalg.norm(along)
             gram -= cross.T @ cross
         square = max(0.0, float(gram[size, size]))
-        return NormalEquations(gram[:size, :size], gram[size, :size], square, self.count)
+        return NormalEquations(gram[:size, :size], gram[size, :size], square, self.count), product
 
     @property
     def count(self) -> int:
@@ -105,30 +128,10 @@ class Observation:
 
 def scattered_size(measured: Complexes, prediction: Prediction) -> float:
     """The rms of the data's scattered part, with the model's word for how large a part that is."""
-    whole = float(np.linalg.norm(prediction.values))
-    part = float(np.linalg.norm(prediction.scattered)) / whole if whole else 1.0
-    return float(np.sqrt(np.mean(np.abs(measured) ** 2))) * max(part, _FAINTEST_ECHO)
+    whole = _rms(prediction.values)
+    part = _rms(prediction.scattered) / whole if whole else 1.0
+    return _rms(measured) * max(part, _FAINTEST_ECHO)
 
 
-def _gram(jacobian: Jacobian, scale: Complexes, others: Complexes, real_only: bool) -> Reals:
-    """Re AᴴA for A = [scale · jacobian, others], or that of A's real part.
-
-    Taken a few rows at a time, since on a long surface each row is zero in most columns.
-    """
-    size = jacobian.shape[1]
-    gram = np.zeros((size + others.shape[1],) * 2)
-    for start in range(0, len(jacobian), _ROWS_AT_ONCE):
-        rows = slice(start, start + _ROWS_AT_ONCE)
-        part = jacobian[rows]
-        seen = np.asarray(part.any(axis=0))
-        used = slice(int(seen.argmax()), size - int(seen[::-1].argmax()))
-        block = np.hstack([part[:, used] * scale[rows, None], others[rows]])
-        parts = (
-            np.ascontiguousarray(block.real) if real_only else np.vstack([block.real, block.imag])
-        )
-        product, width = parts.T @ parts, used.stop - used.start
-        gram[used, used] += product[:width, :width]
-        gram[size:, used] += product[width:, :width]
-        gram[size:, size:] += product[width:, width:]
-    gram[:size, size:] = gram[size:, :size].T
-    return gram
+def _rms(values: Complexes) -> float:
+    return math.sqrt(np.vdot(values, values).real / len(values))

@@ -12,6 +12,7 @@ from roughinv.forward.protocol import Jacobian, Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
 from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
+from roughinv.inverse.fit.gram import Product
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.inverse.fit.observation import Prediction, scattered_size
@@ -39,6 +40,8 @@ class Tangent:
     inexactness: float
     """The Jacobians' relative error."""
     tolerance: float
+    products: tuple[Product | None, ...] = ()
+    """Of the Jacobians, under the last weights."""
 
     def scattered(self, vector: Reals) -> list[Complexes]:
         """To first order in the distance from this tangent's own vector."""
@@ -58,16 +61,21 @@ class Tangent:
         """
         predictions = stage.predictions(self.scattered(vector))
         weights = _weights(stage, predictions, share)
-        first, *others = (
-            seen.equations(
-                predictions[i],
-                self.jacobians[i],
-                weights[i] * seen.trust,
-                probes[i] if probes else None,
-            )
-            for i, seen in enumerate(stage.observations)
+        (first, *others), products = zip(
+            *(
+                seen.equations_and_product(
+                    predictions[i],
+                    self.jacobians[i],
+                    weights[i] * seen.trust,
+                    probes[i] if probes else None,
+                    self.products[i] if self.products else None,
+                )
+                for i, seen in enumerate(stage.observations)
+            ),
+            strict=True,
         )
-        return Linearization(self, Prediction.joined(predictions), sum(others, first))
+        tangent = replace(self, products=products)
+        return Linearization(tangent, Prediction.joined(predictions), sum(others, first))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,9 +129,8 @@ class Problem:
 
     @sparing_threads()
     def linearize(self, stage: Stage, vector: Reals, share: float) -> Linearization:
-        tangent = self.tangent(stage, vector)
-        found = tangent.linearize(stage, vector, share)
-        return replace(found, tangent=tangent if self.keeps_tangents else None)
+        found = self.tangent(stage, vector).linearize(stage, vector, share)
+        return found if self.keeps_tangents else replace(found, tangent=None)
 
     @sparing_threads()
     def scattered_fields(self, stage: Stage, vector: Reals) -> list[Complexes]:
@@ -247,7 +254,7 @@ def _weights(stage: Stage, predictions: list[Prediction], share: float) -> list[
         size = scattered_size(measured, prediction) / stage.null
         return 1 / (size * np.sqrt(relative_variance(prediction.values, share)))
 
-    if stage.observations[0].unknown_gain:
+    if stage.observations[0].unknown_gain or len(predictions) == 1:
         pairs = zip(stage.observations, predictions, strict=True)
         return [together(seen.measured, prediction) for seen, prediction in pairs]
     ends = np.cumsum([len(prediction.values) for prediction in predictions])

@@ -196,6 +196,8 @@ class Unknowns:
 
     def scene(self, stated: Scene, vector: Reals, amounts: Amounts | None = None) -> Scene:
         """As it really is, by this vector."""
+        if not (self.properties or self.corrections.size or amounts):
+            return stated
         amounts = amounts or self.amounts(vector)
         moved = self.corrections.moved(stated, amounts, vector[self.corrected])
         return moved.between(self.media(vector, amounts))
@@ -221,17 +223,19 @@ class Unknowns:
 
     def typical_phase(self, step: Reals, wavenumber: float) -> float:
         """Likewise, with the norm of δs in which second-order terms add up."""
-        rise = float(np.mean(self._apparent_rises(step) ** 4, axis=1).max() ** 0.25)
+        squares = self._apparent_rises(step) ** 2
+        rise = math.pow((squares * squares).sum(axis=1).max() / squares.shape[1], 0.25)
         return wavenumber * rise + self._other_phase(step, wavenumber)
 
     def _apparent_rises(self, step: Reals) -> Reals:
         """How far each face's echo moves, in metres of the upper medium, as (face, spline)."""
-        centers, scales = self.basis.centers, self.corrections.scales
-        rises = np.array(
-            [self.basis.profile(step[self.splines(n)], 0.0).elevation(centers) for n in self.faces]
-        )
+        scales = self.corrections.scales
+        rises = np.array([self.basis.at_centers(step[self.splines(n)]) for n in self.faces])
         if self.trend:
-            rises += [self.plane_shapes(centers) @ step[self.plane(n)] for n in self.faces]
+            shapes = self.plane_shapes(self.basis.centers)
+            rises += [shapes @ step[self.plane(n)] for n in self.faces]
+        if not self.case.layers:
+            return rises
         legs = np.diff(rises, axis=0, prepend=0) * np.array(scales.indices)[:, None]
         names = *self.properties, *self.corrections.causes
         for name, change in zip(names, step[self.medium.start :], strict=False):
@@ -240,6 +244,8 @@ class Unknowns:
         return np.cumsum(legs, axis=0)
 
     def _other_phase(self, step: Reals, wavenumber: float) -> float:
+        if not (self.properties or self.corrections.size):
+            return 0.0
         phases = np.abs(step[self.medium]) * [_PROPERTIES[name_of(n)][1] for n in self.properties]
         # A correction's unit turns an echo of the middle frequency by 1, and k₁δs turns it by 2.
         turns = np.abs(step[self.corrected]) * wavenumber * self.corrections.unit("level")

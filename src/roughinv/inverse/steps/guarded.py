@@ -66,7 +66,7 @@ class GuardedStepper:
         self._tangent = here.tangent
         # The present misfit stands in for the noise: data count for little until they are fitted.
         equations = self._earlier + here.equations / self._variance(here.equations)
-        full = self.prior.posterior(equations, vector).step
+        full = self.prior.step(equations, vector)
         phase = self.problem.unknowns.phase(full, stage.wavenumber)
         change = self.problem.unknowns.bounded(vector, full / max(1.0, phase / LONGEST_STEP))
         self._earlier, self._present = self._earlier.moved(change), here.equations.moved(change)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roughinv.model.areal.terrain import Terrain
-from roughinv.model.arrays import Indices, Reals
+from roughinv.model.arrays import Indices, Reals, distinct_rows
 from roughinv.model.case.definition import Case
 from roughinv.model.case.receivers import receiver_count, receiver_points, scan_count, scan_points
 from roughinv.model.case.sources import LineSource, line_sources
@@ -28,9 +28,7 @@ def antenna_z(data: Measurements) -> Reals:
 def trace_numbers(data: Measurements) -> tuple[Indices, Indices]:
     """A row of each pair of source and receiver, in order along x; and each row's pair."""
     (source_z, z), source_x = antenna_z(data), np.nan_to_num(antenna_pairs(data)[0])
-    keys = np.stack([source_x, source_z, data.source, data.receiver_x, z, data.receiver_y], axis=1)
-    _, first, number = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    return first, number.ravel()
+    return distinct_rows(source_x, source_z, data.source, data.receiver_x, z, data.receiver_y)
 
 
 def surveyed_span(case: Case, data: Measurements) -> tuple[float, float]:

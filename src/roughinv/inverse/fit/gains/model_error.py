@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roughinv.forward.compiled.phasors import phasors
 from roughinv.inverse.fit.gains.terms import Term
 from roughinv.inverse.fit.noise import relative_variance
 from roughinv.inverse.fit.observation import Prediction
@@ -124,7 +125,7 @@ def _cosines(values: Reals, scale: float) -> Reals:
 
 def whitened_residual(stage: Stage, fitted: Prediction, share: float) -> Complexes:
     """Relative to the scattered field, under the noise's ``share``, without the fitted phase."""
-    turned = (stage.measured - fitted.values) * np.exp(-1j * np.angle(fitted.values))
+    turned = (stage.measured - fitted.values) * phasors(-np.angle(fitted.values))
     size = stage.size(fitted) * np.sqrt(relative_variance(fitted.values, share))
     residual: Complexes = turned * stage.trust / size
     return residual
@@ -136,16 +137,18 @@ def excess_variance(residual: Complexes, pair: Indices, stage: Indices) -> float
     The residual is whitened and has lost the fitted phase. Sums over blocks of neighbours then
     grow as the root of their count only if it is noise.
     """
-    power, stages, excess = float(np.mean(np.abs(residual) ** 2)), int(stage.max()) + 1, 1.0
+    power = np.vdot(residual, residual).real / len(residual)
+    stages, excess = int(stage.max()) + 1, 1.0
+    real, imaginary = residual.real.copy(), residual.imag.copy()
     for pairs, share in _BLOCKS:
-        block = pair // pairs * stages + stage // max(1, round(share * stages))
+        block = pair // pairs
+        if stages > 1:
+            block = block * stages + stage // max(1, round(share * stages))
         counts = np.bincount(block)
         blocks = np.count_nonzero(counts)
         if blocks >= _FEWEST_BLOCKS and power > 0:
-            squares = (
-                np.bincount(block, residual.real) ** 2 + np.bincount(block, residual.imag) ** 2
-            )
-            ratio = float(np.sum(squares / np.maximum(counts, 1))) / (blocks * power)
+            squares = np.bincount(block, real) ** 2 + np.bincount(block, imaginary) ** 2
+            ratio = float((squares / np.maximum(counts, 1)).sum() / (blocks * power))
             if ratio > 1 + _SIGMAS * math.sqrt(2 / blocks):
                 excess = max(excess, ratio)
     return excess
