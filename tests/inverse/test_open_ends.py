@@ -1,5 +1,6 @@
 """Ground with no span and no known level."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from helpers.open_ground import ROUGH, X, errors, ground_case, level_scan, rms, scan, share_in_band
 
 import roughinv
+from roughinv.inverse.pipeline import reconstruct
+from roughinv.inverse.posing import Mends, pose
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +32,33 @@ def test_nothing_is_said_of_ground_that_the_survey_did_not_see(result):
     assert result.x[0] <= X[0] < X[-1] <= result.x[-1]
     assert np.isfinite([result.height(result.x), result.std(result.x)]).all()
     assert np.isnan([result.height([-5, 5]), result.std([-5, 5])]).all()
+
+
+def test_windows_solved_elsewhere_give_the_same_numbers(data, result, monkeypatch):
+    def elsewhere(function, items):
+        sent.append(function.func.__name__)
+        return [copied(copied(function)(copied(item))) for item in items]
+
+    def copied(value):
+        return pickle.loads(pickle.dumps(value))
+
+    sent = []
+    monkeypatch.setattr("roughinv.forward.solvers.summed._LEAST_SHARED", 0)
+    run = reconstruct(ground_case(surface={}), data, parallel_map=elsewhere)
+    assert sent.count("_solved") >= len(data.frequencies)
+    assert np.array_equal(run.coefficients, result._run.coefficients)
+
+
+@pytest.mark.parametrize(("place", "holds"), [(0.0, False), (1.3, True)])
+def test_a_tangent_outlasts_a_change_of_the_ground_that_is_hardly_heard(data, place, holds):
+    posed = pose(ground_case(surface={}), data, Mends())
+    problem, stage, basis = posed.problem, posed.stages[-1], posed.problem.unknowns.basis
+    here, there = np.zeros((2, problem.unknowns.size))
+    there[: basis.size] = 0.005 * np.exp(-(((basis.centers - place) / 0.15) ** 2))
+    tangent, (solved,) = problem.tangent(stage, here), problem.scattered_fields(stage, there)
+    error = np.linalg.norm(tangent.scattered(there)[0] - solved) / np.linalg.norm(solved)
+    assert problem.holds(tangent, stage, there) == holds
+    assert (error < problem.plans.tolerance / 2) == holds
 
 
 def test_the_surface_moves_with_the_origin(data, result):

@@ -57,7 +57,7 @@ class Profile:
         """Height above the flat level."""
         x = np.asarray(x, dtype=np.float64)
         if self.tails:
-            edge = np.clip(x, self.start, self.stop)
+            edge = x.clip(self.start, self.stop)
             slope = np.where(x < edge, self.tails[0], np.where(x > edge, self.tails[1], 0.0))
             continued: Reals = self.shape(edge) + slope * (x - edge)
             return continued

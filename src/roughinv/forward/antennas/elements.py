@@ -7,6 +7,7 @@ By reciprocity the same field, sent from a receiver, weights what it receives.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,11 +47,11 @@ class Elements:
     def single(cls, *components: tuple[complex, complex, complex]) -> "Elements":
         return cls(np.zeros(1), np.zeros(1), np.array(components, dtype=np.complex128)[:, None])
 
-    @property
+    @cached_property
     def is_line(self) -> bool:
         return np.array_equal(self.weights, [[[1, 0, 0]]])
 
-    @property
+    @cached_property
     def radius(self) -> float:
         return float(np.hypot(self.x, self.y).max())
 

@@ -54,6 +54,10 @@ class Grid:
     def x(self) -> Reals:
         return self.origin + self.spacing * np.arange(self.count, dtype=np.float64)
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.origin, self.origin + self.spacing * (self.count - 1)
+
     def scaled(self, x: Reals, y: Reals) -> tuple[Reals, Reals]:
         return (x - self.origin) / self.spacing, (y - self.level) / self.spacing
 

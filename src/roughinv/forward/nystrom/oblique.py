@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft, linalg
 
 from roughinv.forward.compiled.fills import Nodes
 from roughinv.forward.nystrom.boundary import Dirichlet, Robin
@@ -35,6 +36,13 @@ class Oblique:
     permittivity: complex
     permeability: complex
     """Both of the lower medium, relative to the upper."""
+
+
+def _derivative_matrix(count: int) -> Reals:
+    """``along_x`` under no window, without the Nyquist wave that would make it complex."""
+    size = fft.next_fast_len(count)
+    stencil = fft.ifft(2j * np.pi * fft.fftfreq(size)).real
+    return np.asarray(linalg.circulant(stencil)[:count, :count], np.float64)
 
 
 class _LowerFlux(Transmission):
@@ -80,14 +88,22 @@ class ObliqueTransmission:
         )
         flux = np.ascontiguousarray(lower[:, 1])
         # ∂ₓ is antisymmetric, so acting on the columns' index applies it from the right.
-        derived = along_x(flux.reshape(count, -1).T, np.ones(count)).T.reshape(flux.shape)
-        derived *= -window[:, None, None].astype(flux.real.dtype)
-        columns = np.zeros((count, 2, 2, count, 2, 2), dtype=precision)
+        real = flux.real.dtype
+        derivative = (_derivative_matrix(count) * -window[:, None]).astype(real)
+        derived = (derivative @ flux.reshape(count, -1).view(real)).view(precision)
+        # A node's two rows are moved as one item, which keeps NumPy's inner loops long.
+        pair = np.dtype((np.void, 2 * flux.itemsize))
+        columns = np.empty((count, 2, 2, count, 2), dtype=pair)
+
+        def put(place: tuple[int, int, int], block: Fields) -> None:
+            columns[:, place[0], place[1], :, place[2]] = block.view(pair).reshape(count, count)
+
         for own, other in ((0, 1), (1, 0)):
-            columns[:, own, 0, :, own] = shared[:, 0]
-            columns[:, own, 1, :, own] = shared[:, 1] + precision(self._ratios[own]) * flux
-            columns[:, other, 0, :, own] = precision(self._couplings[own]) * derived
-        return columns.reshape(4 * count, -1).T
+            put((own, 0, own), shared[:, 0])
+            put((own, 1, own), shared[:, 1] + precision(self._ratios[own]) * flux)
+            put((other, 0, own), precision(self._couplings[own]) * derived)
+            put((other, 1, own), np.zeros_like(flux))
+        return columns.view(precision).reshape(4 * count, -1).T
 
     def apply_flat(self, unknowns: Fields, window: Reals) -> Complexes:
         products, under = [], self.below(unknowns, window)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft
@@ -49,7 +49,7 @@ class Relief:
     def under(cls, grid: Grid, scene: Scene, profile: Profile) -> "Relief":
         if profile.tails is None:
             return cls.of(profile)
-        return cls.within(profile, grid.origin, float(grid.x[-1]), scene.levels)
+        return cls.within(profile, *grid.extent, scene.levels)
 
     @property
     def faces(self) -> tuple["Relief", ...]:
@@ -67,7 +67,7 @@ class Relief:
 
     def steepest(self, over: float) -> tuple[float, float]:
         """The largest slope and second derivative, each averaged over the given distance."""
-        lag = int(np.clip(round(over / (self.x[1] - self.x[0])), 1, len(self.x) // 3))
+        lag = min(max(round(over / float(self.x[1] - self.x[0])), 1), len(self.x) // 3)
         run = self.x[lag] - self.x[0]
         slope = (self.elevation[lag:] - self.elevation[:-lag]) / run
         return float(np.abs(slope).max()), float(np.abs(slope[lag:] - slope[:-lag]).max() / run)
@@ -94,16 +94,21 @@ class Relief:
         size = fft.next_fast_len(len(self.x), real=True)
         heights = self.elevation
         if self.cut:
-            chord = np.linspace(heights[0], heights[-1], len(heights))
-            heights = (heights - chord) * np.hanning(len(heights))
+            along, taper = _ramp_and_taper(len(heights))
+            heights = (heights - heights[0] - along * (heights[-1] - heights[0])) * taper
         power = 2 * np.abs(fft.rfft(heights, size, norm="forward")) ** 2
-        wavenumber = 2 * np.pi * fft.rfftfreq(size, self.x[1] - self.x[0])
+        wavenumber = np.arange(len(power)) * (2 * np.pi / (size * (self.x[1] - self.x[0])))
         k1, k2, ratio = abs(scene.upper_wavenumber), abs(scene.lower_wavenumber), scene.ratio
         # Ripples finer than the waves act as a thin layer, anisotropic unless ρ = 1.
         effect = 2 * k1 * (k2 + wavenumber * abs((ratio - 1) / (ratio + 1)))
         beyond = np.cumsum((effect * power)[::-1])[::-1]
         cutoff = (1 - FILTER_EDGE / 2) * np.pi / spacing
         return np.asarray(np.interp(cutoff, wavenumber, beyond, right=0), dtype=np.float64)
+
+
+@lru_cache(maxsize=1)
+def _ramp_and_taper(count: int) -> tuple[Reals, Reals]:
+    return np.linspace(0, 1, count), np.hanning(count)
 
 
 def _gaps(profile: Profile, x: Reals) -> tuple[float, ...]:

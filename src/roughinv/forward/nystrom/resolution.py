@@ -13,16 +13,21 @@ from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.scene import Scene
 from roughinv.model.arrays import Reals
 from roughinv.model.case.antennas import are_lines
+from roughinv.model.profile import Profile
 
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
 # Where the field's slope is continuous too, as in TE, the two media's singular parts cancel, and
-# longer steps err as little.
+# on gentle ground longer steps err as little.
 _SMOOTH_PHASE_STEP = (_PHASE_STEP[0], [4.3, 4.25, 3.9, *_PHASE_STEP[1][3:]])
+# The greatest slope of gentle ground.
+_GENTLE = 0.5
 # Fine detail may shrink the spacing that the waves need by one of these factors.
 _FOR_DETAIL = np.geomspace(1, 3, 16)
 # A trial surface's nodes are at most this many times as close as those of flat ground.
 _MOST_FOR_TRIALS = 4.0
+# A plan serves until a surface needs a spacing this much finer.
+_SLACK = 1.1
 # The window stops widening for waves that graze more than 1 − cos α = this.
 _LEAST_PHASE_RATE = 0.04
 # A fall's phase rate counts up to this share of the least wavenumber. Any shorter fall would
@@ -56,7 +61,7 @@ def _sampling(scene: Scene, tolerance: float, slope: float) -> tuple[float, floa
     """The integrand's greatest wavenumber, and how far its phase may turn between nodes."""
     k1, *inner, _ = every = [abs(k) for k in scene.wavenumbers]
     share = 1.0
-    if slope < 0.5 and scene.open_ends and not are_lines(scene.instrument):
+    if slope < _GENTLE and scene.open_ends and not are_lines(scene.instrument):
         # On gentle ground, a narrow beam sends and hears only waves that vary slowly along it.
         widest = math.sin(max(map(abs, beam_edges(scene, tolerance))))
         share = min(1.0, _BEYOND_BEAM * widest + 2 * slope * max([k1, *inner]) / k1)
@@ -71,7 +76,8 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float, trial: bool =
     finest = math.pi / _sampling(scene, tolerance, 1.0)[0]
     slope, bend = np.max([face.steepest(finest) for face in relief.faces], axis=0)
     bandwidth, phase_step = _sampling(scene, tolerance, slope)
-    if trial and scene.ratio == 1 and not scene.layers and are_lines(scene.instrument):
+    is_smooth = scene.ratio == 1 and not scene.layers and are_lines(scene.instrument)
+    if trial and is_smooth and slope < _GENTLE:
         phase_step = float(np.interp(-math.log10(tolerance), *_SMOOTH_PHASE_STEP))
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
@@ -98,6 +104,18 @@ def working_spacing(scene: Scene, relief: Relief, tolerance: float) -> float:
     flat = replace(relief.flattened(), gaps=tuple(layer.thickness for layer in scene.layers))
     on_flat = min(needed_spacing(scene, flat, tolerance), phase_step / bandwidth)
     return max(needed, on_flat / _MOST_FOR_TRIALS)
+
+
+def headroom(scene: Scene, relief: Relief) -> float:
+    """The tallest surface that a plan's tables serve: they leave room for it to grow."""
+    return 2 * relief.range + 2 * math.pi / abs(scene.upper_wavenumber)
+
+
+def still_suits(grid: Grid, planned: Relief, scene: Scene, profile: Profile, whole: Scene) -> bool:
+    """``whole`` chose the grid, and the scene is that or one of its slices."""
+    relief = Relief.under(grid, scene, profile)
+    needed = working_spacing(whole, relief, grid.tolerance)
+    return relief.range <= headroom(scene, planned) and _SLACK * needed >= grid.spacing
 
 
 def too_thin(scene: Scene, relief: Relief, tolerance: float) -> int | None:

@@ -6,7 +6,6 @@ So only the departure from the flat solution is ever truncated. Open ground has 
 solution to put back, and its window is wide enough to do without.
 """
 
-import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -31,7 +30,7 @@ from roughinv.forward.incident.waves import waves_of
 from roughinv.forward.nystrom.flat_ground import flat_solution
 from roughinv.forward.nystrom.grid import Grid
 from roughinv.forward.nystrom.relief import Relief
-from roughinv.forward.nystrom.resolution import working_spacing
+from roughinv.forward.nystrom.resolution import headroom, still_suits
 from roughinv.forward.nystrom.tridiagonal import Stack, StackSystem, Waves
 from roughinv.forward.scene import Scene
 from roughinv.forward.solvers.routes import require_dense_memory
@@ -42,8 +41,6 @@ from roughinv.model.errors import InputError
 from roughinv.model.profile import Profile
 from roughinv.model.splines import SplineBasis
 
-# A plan serves until a surface needs a spacing this much finer.
-_SLACK = 1.1
 # Receivers' traces are made a few at a time, so that they stay in the cache.
 _TRACES_AT_ONCE = 100_000
 # The tables and the flat solution are this many times as accurate as the tolerance.
@@ -70,15 +67,14 @@ class WindowedSolver:
         self.reciprocal = scene.open_ends and _sources_receive(scene)
         """Whether the sources' solutions are the receivers' too."""
         k1 = scene.upper_wavenumber * grid.spacing
-        # The tables leave room for the surface to grow.
-        self._tallest = 2 * relief.range / grid.spacing + 2 * math.pi / abs(k1)
-        accuracy = grid.tolerance / _TABLE_MARGIN
-        self.stack = Stack(scene, grid.spacing, grid.count, self._tallest, accuracy)
+        tallest, accuracy = headroom(scene, relief) / grid.spacing, grid.tolerance / _TABLE_MARGIN
+        self.stack = Stack(scene, grid.spacing, grid.count, tallest, accuracy)
         self.equations = self.stack.faces[0]
         """Those of the top interface, which alone the antennas light and hear."""
         x, y = grid.scaled(*scene.outline)
-        farthest = np.hypot(np.maximum(x, grid.count - x), y + self._tallest).max()
+        farthest = np.hypot(np.maximum(x, grid.count - x), y + tallest).max()
         self._green = tabulate(lambda r: green(k1, r), 1 / 16, farthest, abs(k1), accuracy)
+        self._band: tuple[SplineBasis, Band] | None = None
         self._source_defects: list[Complexes] = []
         self._receiver_defect: Complexes | float = 0.0
         if not scene.open_ends:
@@ -104,13 +100,21 @@ class WindowedSolver:
 
     @property
     def extent(self) -> tuple[float, float]:
-        return self.grid.origin, float(self.grid.x[-1])
+        return self.grid.extent
 
-    def suits(self, profile: Profile, whole: Scene | None = None) -> bool:
-        """``whole`` is the scene that this one is a slice of, which chose the grid."""
-        relief, grid = Relief.under(self.grid, self.scene, profile), self.grid
-        needed = working_spacing(whole or self.scene, relief, grid.tolerance)
-        return relief.range <= self._tallest * grid.spacing and _SLACK * needed >= grid.spacing
+    def suits(self, profile: Profile) -> bool:
+        return still_suits(self.grid, self.relief, self.scene, profile, self.scene)
+
+    def band(self, basis: SplineBasis) -> Band:
+        """The basis on the nodes. The last one is kept."""
+        if self._band is None or self._band[0] != basis:
+            band = self.grid.sample_basis(basis)
+            if self.scene.open_ends:
+                # The ground moves under the window's falls too, where it counts for less.
+                nodes = band.first[:, None] + np.arange(band.values.shape[1])
+                band = Band(band.values * self.window.take(nodes, mode="clip"), band.first)
+            self._band = basis, band
+        return self._band[1]
 
     def retuned(self, scene: Scene) -> "WindowedSolver":
         grid = replace(self.grid, level=scene.level)
@@ -210,12 +214,7 @@ class WindowedSolution:
     def _frechet(
         self, basis: SplineBasis, heard: list[Waves], source: Indices, receiver: Indices
     ) -> Fields:
-        solver = self.solver
-        band = solver.grid.sample_basis(basis)
-        if solver.scene.open_ends:
-            # The ground moves under the window's falls too, where it counts for less.
-            nodes = band.first[:, None] + np.arange(band.values.shape[1])
-            band = Band(band.values * solver.window.take(nodes, mode="clip"), band.first)
+        band = self.solver.band(basis)
         parts = [
             frechet_matrix(*self._factors(n, heard), source, receiver, band)
             for n in range(len(self.nodes))

@@ -6,7 +6,7 @@ On that path √(k² − k_z²) = k(1 + it²), so an echo that travels L falls a
 branch point to resolve, and a few Gauss–Hermite nodes are enough.
 """
 
-import itertools
+import functools
 import math
 from dataclasses import dataclass
 
@@ -56,16 +56,22 @@ def across_rule(scene: Scene, paths: Paths, tolerance: float) -> Rule:
     size = np.abs(exact).max(axis=0) * np.maximum(1, lengths / paths.specular) ** 3
     rates = depth * k * np.geomspace(0.7 * paths.shortest, 2 * lengths.max(), 9)
     for count in _COUNTS:
-        x, weights = (part[count:] for part in roots_hermite(2 * count))
-        weights = np.exp(np.log(weights) + x**2)
-        rules = [
-            _on_path(k, depth, x * (1 + b * x**2) / root, weights * (1 + 3 * b * x**2) / root)
-            for root, b in itertools.product(np.sqrt(rates), _SPREADS)
-        ]
-        errors = [np.max(np.abs(_echoes(scene, lengths, rule) - exact) / size) for rule in rules]
-        if min(errors) <= tolerance / 2:
+        x, weights = _hermite(count)
+        # One rule a row, for each rate and each spread.
+        roots, b = np.sqrt(rates).repeat(len(_SPREADS))[:, None], np.tile(_SPREADS, len(rates))
+        spread = b[:, None] * x**2
+        rules = _on_path(k, depth, x * (1 + spread) / roots, weights * (1 + 3 * spread) / roots)
+        errors = (np.abs(_echoes(scene, lengths, rules) - exact) / size).max(axis=(1, 2))
+        if errors.min() <= tolerance / 2:
             break
-    return rules[int(np.argmin(errors))]
+    return Rule(rules.across[errors.argmin()], rules.weights[errors.argmin()])
+
+
+@functools.cache
+def _hermite(count: int) -> tuple[Reals, Reals]:
+    """The positive nodes of Gauss–Hermite's rule, and their weights without the Gaussian."""
+    x, weights = (part[count:] for part in roots_hermite(2 * count))
+    return x, np.exp(np.log(weights) + x**2)
 
 
 def fine_rule(scene: Scene, shortest: float) -> Rule:
@@ -98,7 +104,7 @@ def _on_path(k: float, depth: float, t: Reals, weights: Reals) -> Rule:
 
 
 def _echoes(scene: Scene, lengths: Reals, rule: Rule) -> Complexes:
-    """Mirror images, with and without each factor that varies with k_z: (factor, length)."""
+    """Mirror images, with and without each factor that varies with k_z: (..., factor, length)."""
     k = scene.upper_wavenumber
     upper = vertical_wavenumber(k, rule.across)
     factors = [np.ones_like(upper)]
@@ -107,6 +113,7 @@ def _echoes(scene: Scene, lengths: Reals, rule: Rule) -> Complexes:
         factors.append((upper - lower) / (upper + lower))
     if are_dipoles(scene.instrument):
         factors.append((upper / k) ** 2 * factors[-1])
-    factors.append(np.prod(np.sinc(np.outer(_radii(scene), rule.across) / np.pi), axis=0))
-    sums: Complexes = (np.array(factors) * rule.weights) @ hankel1(0, np.outer(upper, lengths))
+    factors.append(np.prod([np.sinc(r / np.pi * rule.across) for r in _radii(scene)], axis=0))
+    weighted = np.stack(factors, axis=-2) * rule.weights[..., None, :]
+    sums: Complexes = weighted @ hankel1(0, upper[..., None] * lengths)
     return sums

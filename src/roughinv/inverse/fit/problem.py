@@ -11,6 +11,7 @@ from roughinv.forward.plans import Plans
 from roughinv.forward.protocol import Jacobian, Solution, Solver
 from roughinv.forward.scene import Scene
 from roughinv.forward.simple_fields import flat_reflection
+from roughinv.forward.solvers.summed import SummedSolver
 from roughinv.inverse.fit.corrections import OF_INSTRUMENT, Amounts, log_gain
 from roughinv.inverse.fit.gram import Product
 from roughinv.inverse.fit.noise import relative_variance
@@ -21,6 +22,8 @@ from roughinv.inverse.fit.stages import Stage
 from roughinv.inverse.fit.unknowns import Unknowns
 from roughinv.model.arrays import Complexes, Fields, Reals
 from roughinv.model.editing.strata import media_value, with_media
+from roughinv.model.parallel_map import ParallelMap, in_turn
+from roughinv.model.profile import Profile
 
 # The relative step of a finite difference, well above single precision.
 _NUDGE = 2e-3
@@ -28,6 +31,10 @@ _NUDGE = 2e-3
 _ITERATIVE_NUDGES = 20
 # The tolerance of a field that only starts a gain.
 _ROUGHLY = 0.03
+# In radians: beyond this turn, terms past the second order may be heard.
+_WIDEST_TURN = 1.0
+# A tangent's error over open ground is as a rule within this factor of its estimate.
+_HEARD_MARGIN = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +98,8 @@ class Problem:
     unknowns: Unknowns
     keeps_tangents: bool = False
     """Whether memory has room for the Jacobian of all the data."""
+    parallel_map: ParallelMap = in_turn
+    """For the windows and the k_z of one frequency. It cannot be sent to another process."""
 
     def afresh(self) -> "Problem":
         """Without the plans made for other surfaces, which may be finer than need be."""
@@ -99,7 +108,13 @@ class Problem:
     def scattered(self, scene: Scene, vector: Reals) -> Complexes:
         profile = self.unknowns.profile(vector)
         solver = self.plans.solver(self.unknowns.scene(scene, vector), profile)
-        return self._recorded(scene, solver, solver.solve(profile), self.unknowns.amounts(vector))
+        solution = self._solution(solver, profile)
+        return self._recorded(scene, solver, solution, self.unknowns.amounts(vector))
+
+    def _solution(self, solver: Solver, profile: Profile) -> Solution:
+        if isinstance(solver, SummedSolver):
+            return solver.solve(profile, self.parallel_map)
+        return solver.solve(profile)
 
     def _recorded(
         self, stated: Scene, solver: Solver, solution: Solution, amounts: Amounts
@@ -142,7 +157,15 @@ class Problem:
             return False
         # The tangent misses half the square of the turn.
         turn = self._turn(tangent, stage, vector)
-        return turn * (turn / 2 + tangent.inexactness) <= self.plans.tolerance / 2
+        if turn * (turn / 2 + tangent.inexactness) <= self.plans.tolerance / 2:
+            return True
+        if not self.unknowns.trend or tangent.inexactness or turn > _WIDEST_TURN:
+            return False
+        # Open ground moves most past the antennas, where it hardly echoes.
+        step = vector - tangent.vector
+        pairs = zip(tangent.jacobians, tangent.fields, strict=True)
+        turn = max(self.unknowns.heard_turn(step, stage.wavenumber, *pair) for pair in pairs)
+        return turn**2 / 2 <= self.plans.tolerance / 2 / _HEARD_MARGIN
 
     def steers(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
         """Whether a tangent's inexact Jacobians are about as good here as new ones would be."""
@@ -156,7 +179,7 @@ class Problem:
         unknowns = self.unknowns
         profile = unknowns.profile(vector)
         solver = self.plans.solver(unknowns.scene(scene, vector), profile)
-        solution = solver.solve(profile)
+        solution = self._solution(solver, profile)
         by_splines, by_plane, error = self._surface_jacobian(solver, solution)
         if unknowns.size == by_splines.shape[1]:
             return solution.fields, by_splines, error
@@ -187,7 +210,7 @@ class Problem:
             else:
                 # A solver takes the flat level from its scene, and only the shape from a profile.
                 other = solver.retuned(unknowns.scene(stated, vector, nudged))
-                there = self._recorded(stated, other, other.solve(profile), nudged)
+                there = self._recorded(stated, other, self._solution(other, profile), nudged)
             slopes[cause] = (there - here)[:, None] / nudge
         columns = [np.zeros((len(here), 0)), *(slopes[cause] for cause in corrections.causes)]
         for cause in corrections.scatter:
@@ -241,7 +264,7 @@ class Problem:
                 nudge = usual * (corrections.unit(key) if is_depth else size)
                 nudge *= corrections.scales.nudge(key)
                 other = with_media(media, {key: media_value(media, key) + nudge})
-                there = solver.retuned(scene.between(other)).solve(profile).fields
+                there = self._solution(solver.retuned(scene.between(other)), profile).fields
                 found[key] = (there - fields) / nudge
             columns.append(found[key] * rate * unit)
         return np.stack(columns, axis=1)

@@ -11,10 +11,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from roughinv.forward.protocol import Jacobian
 from roughinv.forward.scene import Scene
 from roughinv.inverse.fit.corrections import Amounts, Corrections, corrected_media
 from roughinv.inverse.fit.properties import LOSSES, key_of, layer_of, name_of
-from roughinv.model.arrays import Mask, Reals
+from roughinv.model.arrays import Complexes, Mask, Reals
 from roughinv.model.case.definition import Case
 from roughinv.model.editing.strata import estimated_keys, media_value, stated_levels, with_media
 from roughinv.model.profile import Profile
@@ -170,8 +171,9 @@ class Unknowns:
         if self.trend is None:
             return splines
         rise, tilt = self._plane(vector, face).tolist()
-        plane = Profile.plane(*self.basis.support, splines.level + rise, tilt / self._half_length)
-        return replace(plane, shape=partial(_summed, plane, splines), detail=splines.detail)
+        slope = tilt / self._half_length
+        shape = partial(_tilted, splines, slope)
+        return replace(splines, level=level + rise, shape=shape, tails=(slope, slope))
 
     def gaps(self, vector: Reals) -> Reals:
         """Each layer's thickness in coefficients, as (layer, spline). It is nowhere less."""
@@ -227,6 +229,21 @@ class Unknowns:
         rise = math.pow((squares * squares).sum(axis=1).max() / squares.shape[1], 0.25)
         return wavenumber * rise + self._other_phase(step, wavenumber)
 
+    def heard_turn(
+        self, step: Reals, wavenumber: float, jacobian: Jacobian, fields: Complexes
+    ) -> float:
+        """The turn of all the ground that would leave these fields the same second-order term.
+
+        An echo goes as exp(−2ikδs), so that term is about the Jacobian times k δs².
+        """
+        rises, term = self._apparent_rises(step), 0.0
+        for face, index in zip(self.faces, self.corrections.scales.indices, strict=True):
+            squares = np.zeros(self.size, jacobian.dtype)
+            squares[self.splines(face)] = rises[face] ** 2 * (wavenumber / index)
+            term += float(np.linalg.norm(jacobian @ squares))
+        share = term / (float(np.linalg.norm(fields)) or math.nan)
+        return math.sqrt(2 * share) + 2 * self._other_phase(step, wavenumber)
+
     def _apparent_rises(self, step: Reals) -> Reals:
         """How far each face's echo moves, in metres of the upper medium, as (face, spline)."""
         scales = self.corrections.scales
@@ -257,8 +274,8 @@ def a_little_beyond(under: tuple[float, float], basis: SplineBasis) -> tuple[flo
     return start - _BEYOND * float(start - centers[0]), stop + _BEYOND * float(centers[-1] - stop)
 
 
-def _summed(one: Profile, other: Profile, x: Reals) -> Reals:
-    return one.elevation(x) + other.elevation(x)
+def _tilted(face: Profile, slope: float, x: Reals) -> Reals:
+    return face.shape(x) + slope * (x - (face.start + face.stop) / 2)
 
 
 def _held_under(top: Profile, face: Profile, gap: float) -> Profile:

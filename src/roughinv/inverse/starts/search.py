@@ -165,8 +165,8 @@ class Search:
         return Attempt(fit, log, verdict, misfit, likelihood, stepper.tangents)
 
     def _for_sweep(self, problem: Problem, parallel_map: ParallelMap) -> Problem:
-        """A profile's solves are too short to be worth sharing out."""
-        return problem
+        """The sweep has one stage at a time, and so shares out its windows and its k_z."""
+        return replace(problem, parallel_map=parallel_map)
 
     def _error_bars(self, fit: JointFit) -> Reals:
         """Of the top interface, over the surveyed ground."""
