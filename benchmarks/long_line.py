@@ -26,9 +26,10 @@ from roughinv.io.store import journal
 
 CASE = Path(__file__).parents[1] / "mpi_runs" / "line.toml"
 UNDERSIDE = "{ kind = 'gaussian', rms_height = 0.02, correlation_length = 0.35 }"
+LAYER = "permittivity = 3.5, conductivity = 0.002, thickness = 0.35"
 LAYERED = (
     "lower.permittivity=9",
-    f"layers=[{{ permittivity = 3.5, conductivity = 0.002, thickness = 0.35, surface = {UNDERSIDE} }}]",
+    f"layers=[{{ {LAYER}, surface = {UNDERSIDE} }}]",
 )
 TURNS = 3
 
