@@ -57,9 +57,8 @@ def default_method(
     parallel_map: ParallelMap,
     memo: Memo,
 ) -> Reconstruction:
-    task = case, data, start, progress, parallel_map
-    inquiry = ArealInquiry(*task, memo) if is_areal(case.surface) else Inquiry(*task)
-    conclusion = inquiry.conclusion()
+    inquiry = ArealInquiry if is_areal(case.surface) else Inquiry
+    conclusion = inquiry(case, data, start, progress, parallel_map, memo).conclusion()
     return concluded(conclusion, error_bars(conclusion), case, data)
 
 

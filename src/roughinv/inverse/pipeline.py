@@ -30,7 +30,7 @@ def reconstruct(
 ) -> Reconstruction:
     """Of ``case.surface``, only the span and the level are read.
 
-    The ``memo`` keeps a long line's sections, and the solves of a surface with a width.
+    The ``memo`` keeps a long line's sections, or any other survey's slow solves.
     """
     started = time.perf_counter()
     methods: dict[str, Method] = {

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from roughinv.inverse.fit.corrections import Amounts, Corrections
 from roughinv.inverse.fit.problem import Problem
 from roughinv.inverse.fit.stages import Stage, grouped_stages
 from roughinv.inverse.fit.unknowns import Trend, Unknowns
+from roughinv.inverse.kept_problem import KeptProblem
 from roughinv.inverse.method import invertible_scenes, require_room_for
 from roughinv.inverse.starts.descent import top_down
 from roughinv.inverse.starts.sounding import Soundings
@@ -24,6 +26,7 @@ from roughinv.model.case.surfaces import Surface, spanning
 from roughinv.model.data.echoes import Echoes
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import surveyed_span
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.profile import Profile
 
 # The sweep need only reach the right basin. The joint fit solves as finely as the noise asks.
@@ -67,7 +70,13 @@ class Posed:
     """With open ends, where the ground seems to lie."""
 
 
-def pose(case: Case, every: Measurements, mends: Mends, given: Profile | None = None) -> Posed:
+def pose(
+    case: Case,
+    every: Measurements,
+    mends: Mends,
+    given: Profile | None = None,
+    memo: Memo = forgetful,
+) -> Posed:
     """Under layers, ``given`` holds the first few interfaces of open ground, roughly."""
     rows = np.setdiff1d(np.arange(len(every)), mends.aside)
     data = every.select(rows) if mends.aside.size else every
@@ -99,7 +108,8 @@ def pose(case: Case, every: Measurements, mends: Mends, given: Profile | None = 
     size = unknowns.medium.start + corrections.size
     mend = "Lower the highest frequency, or shorten surface.length or the survey."
     require_room_for(replace(basis, size=size), len(stages) + 8, mend)
-    problem = Problem(plans, unknowns, len(data) * size <= MOST_KEPT)
+    kind = Problem if memo is forgetful else partial(KeptProblem, memo=memo)
+    problem = kind(plans, unknowns, len(data) * size <= MOST_KEPT)
     return Posed(mends, problem, stages, data, rows, found, plane)
 
 

@@ -10,10 +10,16 @@ import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from time import monotonic
+
+import numpy as np
 
 from roughinv.io.output import explained
 from roughinv.io.store import journal
 from roughinv.model.memo import Arrays
+
+# A solve is slow beside a flush to the disk from so long, and fills the disk no faster than this.
+_LEAST_SECONDS, _BYTES_A_SECOND = 0.05, 1e7
 
 
 @dataclass(frozen=True)
@@ -32,10 +38,14 @@ class KeptSolves:
     def __contains__(self, key: str) -> bool:
         return key in self.earlier
 
-    def __call__(self, key: str, work: Callable[[], Arrays]) -> Arrays:
+    def __call__(self, key: str, work: Callable[[], Arrays], if_slow: bool = False) -> Arrays:
         if entry := self.earlier.get(key):
             return entry.read()[1]
+        began = monotonic()
         arrays = work()
+        size = sum(np.asarray(array).nbytes for array in arrays.values())
+        if if_slow and monotonic() - began < _LEAST_SECONDS + size / _BYTES_A_SECOND:
+            return arrays
         name = f"{self.prefix}{self.job}-{platform.node()}-{os.getpid()}{journal.SUFFIX}"
         with explained(self.folder):
             journal.append(self.folder / name, {"solve": key}, arrays)

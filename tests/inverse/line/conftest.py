@@ -8,7 +8,7 @@ LINE = """
 frequencies = [400e6, 550e6, 700e6, 850e6]
 lower = { permittivity = 4.0, conductivity = 5e-3 }
 surface = { kind = "gaussian", rms_height = 0.012, correlation_length = 0.25 }
-scan = { x = { start = 0, stop = 14.0, step = 0.05 }, y = 0.3, offset = 0.08 }
+scan = { x = { start = 0, stop = 14.0, step = 0.04 }, y = 0.3, offset = 0.08 }
 noise.level = 0.02
 forward.tolerance = 2e-3
 """

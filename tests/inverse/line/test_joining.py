@@ -27,7 +27,7 @@ def survey(x):
 
 
 DATA = survey(np.linspace(0, 48, 961))
-SECTIONS = Sections(Stations.of(DATA), reach=1.0)
+SECTIONS = Sections(Stations.of(DATA), reach=0.8)
 
 
 def ground(x):
@@ -63,7 +63,7 @@ def test_every_reading_has_one_owner_and_every_x_shares_that_sum_to_one(seed):
     data = survey(rng.permutation(np.cumsum(steps)))
     sections, owners = Sections(Stations.of(data), 1.0), np.zeros(len(data))
     x, total = np.linspace(-3, steps.sum() + 3, 5000), np.zeros(5000)
-    assert len(sections) in (8, 10)
+    assert len(sections) in (6, 8)
     for number, (part, share) in enumerate(sections.shares(x)):
         rows = sections.rows(number)
         owners[rows[sections.owns(number, rows)]] += 1
@@ -150,6 +150,6 @@ def test_what_sections_say_is_said_once_and_with_its_place():
     )
     assert run.message == (
         "It seems to be 5.03. It varies along the line, from 5 to 7. The bars include 5.03 mm. "
-        "For x from 0.0 to 16.2 m, 24.0 to 31.8 m: It is steep."
+        "For x from 0.0 to 16.1 m, 24.0 to 31.9 m: It is steep."
     )
     assert [finding.value for finding in run.findings] == [run.estimates["permittivity"].value]

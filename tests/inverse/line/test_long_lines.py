@@ -73,13 +73,13 @@ def test_sections_whose_levels_are_loose_are_brought_to_one(line_path, line_data
 
 @pytest.mark.thorough
 def test_bad_readings_have_the_numbers_of_the_whole_line(line_case, line_data):
-    wild, values = [100, 421, 800], line_data.values.copy()
+    wild, values = [100, 526, 800], line_data.values.copy()
     values[wild] *= 9
     result = roughinv.invert(line_case, replace(line_data, values=values))
     assert np.flatnonzero(result._run.set_aside).tolist() == wild
     (finding,) = result.findings
     assert (
-        "3 wild readings were set aside, of 1,124: counting from 0, 100, 421, 800"
+        "3 wild readings were set aside, of 1,404: counting from 0, 100, 526, 800"
         in finding.message
     )
 
@@ -131,7 +131,7 @@ def test_layers_are_joined_too(line_path):
         "frequencies={ start = 300e6, stop = 1000e6, step = 100e6 }",
         "lower.permittivity=9",
         f"layers=[{{ permittivity = 3, conductivity = 5e-3, thickness = 0.3, surface = {under} }}]",
-        "scan.x={ start = 0, stop = 16, step = 0.06 }",
+        "scan.x={ start = 0, stop = 18, step = 0.055 }",
         "forward.tolerance=5e-3",
     ]
     case = roughinv.load_case(line_path, settings)
@@ -164,7 +164,7 @@ def test_a_dense_sweep_is_thinned_alike_on_a_line_of_any_length():
     def echo(frequency):
         return 0.02j * np.exp(2j * np.pi * frequency * np.hypot(0.6, 0.08) / 299792458)
 
-    for length in 15, 30:
+    for length in 17, 34:
         x = np.arange(0, length, 0.05)
         sources = [roughinv.LineSource(x=one - 0.04, y=0.3) for one in x]
         rows = band[:, None], np.arange(len(x)), x + 0.04, 0.3

@@ -24,12 +24,8 @@ from roughinv.inverse.steps.joint import JointFit
 from roughinv.inverse.trust.diagnosis import wrong_strength
 from roughinv.model.areal.terrain import Terrain
 from roughinv.model.arrays import Reals
-from roughinv.model.case.definition import Case
-from roughinv.model.data.measurements import Measurements
-from roughinv.model.memo import Memo
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
-from roughinv.model.results.reconstruction import Progress
 
 # The model's accuracy is measured on so many neighbouring measurements.
 _SAMPLED = 6
@@ -81,18 +77,6 @@ class ArealSearch(Search):
 
 class ArealInquiry(Inquiry):
     """Bad readings are set aside, but no mistake in the description is mended."""
-
-    def __init__(
-        self,
-        case: Case,
-        data: Measurements,
-        start: Profile | None,
-        progress: Progress,
-        parallel_map: ParallelMap,
-        memo: Memo,
-    ) -> None:
-        super().__init__(case, data, start, progress, parallel_map)
-        self._memo = memo
 
     def conclusion(self) -> Conclusion:
         trial, outliers = self._fit(Mends()), None

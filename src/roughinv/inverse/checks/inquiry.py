@@ -19,6 +19,7 @@ from roughinv.inverse.trust.misplaced import misses_span
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.errors import InputError
+from roughinv.model.memo import Memo, forgetful
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.reconstruction import Progress
@@ -51,13 +52,14 @@ class Inquiry:
         start: Profile | None,
         progress: Progress,
         parallel_map: ParallelMap,
+        memo: Memo = forgetful,
     ) -> None:
         self._case, self._data, self._start = case, data, start
-        self._progress, self._parallel_map = progress, parallel_map
+        self._progress, self._parallel_map, self._memo = progress, parallel_map, memo
         self._gentle = True
 
     def conclusion(self) -> Conclusion:
-        case, posed = self._case, pose(self._case, self._data, Mends(), self._start)
+        case, posed = self._case, pose(self._case, self._data, Mends(), self._start, self._memo)
         search = Search(posed.problem, posed.stages, posed.data, posed.found)
         trial = Trial(posed, search.run(self._start, self._progress, self._parallel_map))
         if trial.attempt.verdict.complaint and search.mistake:
@@ -139,7 +141,7 @@ class Inquiry:
         return trial
 
     def _fit(self, mends: Mends) -> Trial:
-        posed = pose(self._case, self._data, mends, self._start)
+        posed = pose(self._case, self._data, mends, self._start, self._memo)
         search = Search(posed.problem, posed.stages, posed.data, posed.found, mends.inexact)
         return Trial(posed, search.run(self._start, self._progress, self._parallel_map, _ATTEMPTS))
 

@@ -1,6 +1,5 @@
 """The inversion of one section, and the little of it that is kept."""
 
-import hashlib
 import json
 from dataclasses import asdict, astuple, dataclass
 from functools import cached_property, partial
@@ -14,13 +13,13 @@ from roughinv.inverse.checks.error_bars import error_bars
 from roughinv.inverse.checks.inquiry import Conclusion, Inquiry
 from roughinv.inverse.default import concluded, failure_of, reservations
 from roughinv.model.arrays import Complexes, Indices, Reals
-from roughinv.model.case.antennas import sides
+from roughinv.model.case.antennas import pattern_numbers
 from roughinv.model.case.definition import Case
 from roughinv.model.data.measurements import Measurements
 from roughinv.model.data.survey import antenna_pairs, surveyed_span
 from roughinv.model.editing.strata import stated_levels
 from roughinv.model.errors import InputError
-from roughinv.model.memo import Arrays, Memo
+from roughinv.model.memo import Arrays, Memo, digest_of
 from roughinv.model.parallel_map import ParallelMap
 from roughinv.model.profile import Profile
 from roughinv.model.results.findings import Finding
@@ -48,9 +47,7 @@ class Order:
         parts += [echoes.start, echoes.stop, echoes.restored] if echoes else []
         for face in self.start.interfaces if self.start else ():
             parts += [x := face.sample_points(2), face.height(x)]
-        for table in (side._table for side in sides(self.case.antennas)):
-            parts += [table.frequencies, *table.angles, *table.gains] if table else []
-        return hashlib.sha256(b"".join(np.asarray(part).tobytes() for part in parts)).hexdigest()
+        return digest_of(*parts, *pattern_numbers(self.case.antennas))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +92,7 @@ class SectionFit:
     whole_slack: Reals
     """The same with those mistakes."""
     strength: Reals
-    """How strongly the data respond to the height, per unit length."""
+    """How strongly the data respond to the height, relative to their mean under the antennas."""
     prior_share: Reals
     stages: Reals
     """Rows of frequency and misfit."""
@@ -151,7 +148,7 @@ def _fitted(order: Order, parallel_map: ParallelMap) -> Arrays:
         assert face.covariance_factor is not None
         room[:, : face.covariance_factor.shape[1]] = face.covariance_factor
     surveyed, information = trial.unknowns.surveyed, trial.attempt.likelihood.information
-    strength = np.sqrt(information[: trial.unknowns.medium.start].clip(0) / basis.spacing)
+    strength = np.sqrt(information[: trial.unknowns.medium.start].clip(0)).reshape(len(faces), -1)
     return {
         "report": np.frombuffer(json.dumps(asdict(report)).encode(), np.uint8),
         "heights": np.array([face.coefficients for face in faces]) + levels[:, None],
@@ -159,7 +156,8 @@ def _fitted(order: Order, parallel_map: ParallelMap) -> Arrays:
         "factor": factor,
         "slack": _slack(error_bars(Conclusion(trial)).of_surface, surveyed),
         "whole_slack": _slack(bars.of_surface, surveyed),
-        "strength": strength.reshape(len(faces), -1),
+        "strength": strength
+        / np.maximum(strength[:, surveyed].mean(axis=1, keepdims=True), 1e-300),
         "prior_share": np.array([face.prior_share for face in faces]),
         "stages": np.array([run.stages.frequency, run.stages.misfit]),
         "history": np.array(astuple(run.history)),

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
+from numpy.typing import ArrayLike
 from pydantic import PrivateAttr, model_validator
 
 from roughinv.model.arrays import Complexes, Reals
@@ -148,3 +149,9 @@ def check_wave(antennas: Antennas, sound: bool, areal: bool = False) -> None:
             "antennas.axis: over a profile, crossed dipoles receive nothing from each other; give "
             "both the same axis, or give surface.width"
         )
+
+
+def pattern_numbers(antennas: Antennas) -> list[ArrayLike]:
+    """All that their tables hold, which may change while the case does not."""
+    tables = [side._table for side in sides(antennas) if side._table]
+    return [part for one in tables for part in (one.frequencies, *one.angles, *one.gains)]

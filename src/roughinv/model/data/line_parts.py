@@ -12,9 +12,9 @@ from roughinv.model.data.survey import antenna_pairs
 
 # All three are in reaches: how far to one side of it a measurement sees the ground. A section's
 # ends cost a share of its time, and its algebra grows as the cube of its length.
-SECTION = 8.0
+SECTION = 10.0
 # From a third of a reach inside its last trace, a section's surface is that of an endless line.
-_OVERLAP, _BLEND = 1.0, 0.5
+_OVERLAP, _BLEND = 0.8, 0.4
 # A step counts for at most this share of a reach, so that sparse traces and gaps leave a section
 # enough data to show its noise, and an overlap enough to join two.
 LONGEST_STEP = 1 / 16
