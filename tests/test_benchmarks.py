@@ -24,6 +24,7 @@ def on_the_path(monkeypatch):
     [
         "areas",
         "layers",
+        "long_line",
         "measured",
         "mistakes",
         "model_error",
