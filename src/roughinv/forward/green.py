@@ -19,19 +19,21 @@ def green(k: complex, r: Reals) -> Complexes:
     """G and P, stacked."""
     values = np.empty((2, len(r)), dtype=np.complex128)
     hankel.hankel(k, r, values)
-    values[1] *= -k / r
-    return 0.25j * values
+    values[0] *= 0.25j
+    values[1] *= (-0.25j * k) * (1 / r)
+    return values
 
 
 def log_coefficients(k: complex, r: Reals) -> Complexes:
     """C for G and for P, stacked."""
     values = np.empty((2, len(r)), dtype=np.complex128)
     hankel.bessel(k, r, values)
-    values[1] *= -k / r
-    return values / (2 * math.pi)
+    values[0] *= 1 / (2 * math.pi)
+    values[1] *= (-k / (2 * math.pi)) * (1 / r)
+    return values
 
 
 def green_at_zero(k: complex, log_r: Reals) -> Complexes:
     """G and P + 1/2πr² as r → 0, with the given value standing in for log r."""
-    g = 0.25j - (np.euler_gamma + cmath.log(k / 2) + log_r) / (2 * math.pi)
-    return np.array([g, -(k**2) * (g / 2 + 1 / (8 * math.pi))])
+    g = (0.25j - (np.euler_gamma + cmath.log(k / 2)) / (2 * math.pi)) - log_r / (2 * math.pi)
+    return np.array([g, (-(k**2) / 2) * (g + 1 / (4 * math.pi))])

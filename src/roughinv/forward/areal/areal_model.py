@@ -55,7 +55,7 @@ def _tiles(
     for rows in tiles_of(scene):
         piece = Piece.of(scene.select(rows), ground, finer if widens else tolerance)
         nyquist, unresolved = piece.nyquist(finer)
-        if not unresolved:
+        if refinements and not unresolved:
             nyquist = max(nyquist, piece.nyquist(tolerance)[0] * _REFINEMENT**refinements)
         tiles.append(Tile(rows, piece.cell(nyquist, finer), unresolved + piece.steep_error))
         piece.check(tiles[-1].cell, finer)

@@ -27,8 +27,9 @@ class Transmission(Equations):
 
     def _kernels(self, radial: Radial, r: Reals) -> Complexes:
         (g1, p1), (g2, p2) = radial(self.k1, r), radial(self.k2, r)
-        q = (self.k1**2 * g1 - self.k2**2 * g2 - 2 * (p2 - p1)) / r**2
-        return np.array([p2 - p1, q, g1 - self.ratio * g2, p1 - self.ratio * p2])
+        p = p2 - p1
+        q = (self.k1**2 * g1 - self.k2**2 * g2 - 2 * p) * (1 / r**2)
+        return np.array([p, q, g1 - self.ratio * g2, p1 - self.ratio * p2])
 
     def _self_terms(self, nodes: Nodes) -> Complexes:
         (g1, p1), (g2, p2) = self._at_zero(self.k1, nodes), self._at_zero(self.k2, nodes)

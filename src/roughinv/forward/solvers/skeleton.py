@@ -26,13 +26,21 @@ _WIDEST_STEP = 2.7
 @dataclass(frozen=True, eq=False)
 class Skeleton:
     kept: Indices
+    others: Indices
     shares: Fields
-    """Shape (receiver, kept receiver)."""
+    """Shape (other receiver, kept receiver)."""
+
+    def of_all(self, of_kept: Fields) -> Fields:
+        """Anything linear in the receivers' fields, from (..., kept receiver, column)."""
+        *front, count, columns = of_kept.shape
+        every = np.empty((*front, count + len(self.others), columns), of_kept.dtype)
+        every[..., self.kept, :], every[..., self.others, :] = of_kept, self.shares @ of_kept
+        return every
 
 
 def are_crowded(x: Reals, y: Reals, wavenumber: float) -> bool:
     """Whether a row of receivers is worth a search: it has a wave for each half wavelength."""
-    length = float(np.hypot(np.diff(x), np.diff(y)).sum())
+    length = float(np.hypot(x[1:] - x[:-1], y[1:] - y[:-1]).sum())
     return len(x) >= _FEWEST and wavenumber * length / math.pi < _MOST_KEPT * len(x)
 
 
@@ -43,22 +51,20 @@ def skeleton_of(traces: Fields, window: Reals, wavenumber: float) -> Skeleton | 
     """
     count, every = len(traces), max(1, int(_WIDEST_STEP / wavenumber))
     values = np.ascontiguousarray(traces[:, ::every, ::2]).reshape(count, -1)
-    gram = blas.cherk(1, values.T, trans=2)
-    sizes = np.sqrt(gram.diagonal().real)
+    reals = values.view(np.float32)
+    sizes = np.sqrt(np.einsum("ij,ij->i", reals, reals))
     if not sizes.min() > LEFT_OUT * sizes.max():
         return None
-    gram *= np.outer(1 / sizes, 1 / sizes)
+    gram = blas.cherk(1, (values * (1 / sizes)[:, None]).T, trans=2)
     factor, order, rank, _ = lapack.cpstrf(gram, tol=LEFT_OUT**2, overwrite_a=True)
     if rank > _MOST_KEPT * count:
         return None
-    kept, others = order[:rank].astype(np.intp) - 1, order[rank:] - 1
-    shares = np.zeros((count, rank), traces.dtype)
-    shares[kept, np.arange(rank)] = 1
-    shares[others] = blas.ctrsm(1, factor[:rank, :rank], factor[:rank, rank:]).T
-    shares *= sizes[:, None] / sizes[kept]
+    kept, others = order[:rank].astype(np.intp) - 1, order[rank:].astype(np.intp) - 1
+    shares = blas.ctrsm(1, factor[:rank, :rank], factor[:rank, rank:]).T
     # A chirp over all the traces radiates in every direction from every node.
     number = np.arange(traces[0].size, dtype=np.float64)
     chirp = phasors(number**2) * window.repeat(traces.shape[2])
-    heard = traces.reshape(count, -1) @ chirp.astype(traces.dtype)
-    error = np.linalg.norm((shares @ heard[kept] - heard) / sizes)
-    return Skeleton(kept, shares) if error <= LEFT_OUT * np.linalg.norm(heard / sizes) else None
+    heard = traces.reshape(count, -1) @ chirp.astype(traces.dtype) / sizes
+    if not np.linalg.norm(shares @ heard[kept] - heard[others]) <= LEFT_OUT * np.linalg.norm(heard):
+        return None
+    return Skeleton(kept, others, shares * (sizes[others, None] / sizes[kept]))

@@ -241,7 +241,7 @@ class WindowedSolution:
         heard = self.system.solve([solver.equations.select(traces[few.kept])])
         source, receiver = np.divmod(np.arange(sources * len(few.kept)), len(few.kept))
         thin = self._frechet(basis, heard, source, receiver).reshape(sources, len(few.kept), -1)
-        return np.asarray((few.shares @ thin)[scene.source, scene.receiver])
+        return few.of_all(thin)[scene.source, scene.receiver]
 
     def _adjoint(self) -> list[Waves]:
         solver, receivers = self.solver, self.receivers

@@ -10,6 +10,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
 from roughinv.inverse.fit.normal import NormalEquations
 from roughinv.model.arrays import Reals
@@ -33,7 +34,9 @@ class LeftOut(NamedTuple):
 
 def predict_left_out(part: NormalEquations, factor: Reals) -> LeftOut:
     """``part`` is some of the data at the fit of all, whose covariance is factor·factorᵀ."""
-    shares, modes = np.linalg.eigh(factor.T @ part.matrix @ factor)
+    # The shares lie between 0 and 1, so single precision is ample.
+    known = (factor.T @ part.matrix @ factor).astype(np.float32)
+    shares, modes = linalg.eigh(known, driver="evd", check_finite=False)
     variances, pulls = shares * (1 - shares), part.gradient @ factor @ modes
     tested = variances > _LEAST_SHARE
     if not tested.any():

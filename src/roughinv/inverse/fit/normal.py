@@ -44,8 +44,9 @@ class NormalEquations:
         )
 
     def __truediv__(self, variance: float) -> "NormalEquations":
+        weight = 1 / variance
         return NormalEquations(
-            self.matrix / variance, self.gradient / variance, self.square / variance, self.count
+            weight * self.matrix, weight * self.gradient, weight * self.square, self.count
         )
 
     def square_after(self, step: Reals) -> float:

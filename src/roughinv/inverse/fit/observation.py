@@ -19,8 +19,9 @@ from roughinv.model.arrays import Complexes, Reals
 
 # However faint the model's echo, it counts as this share of the data, so that weights stay finite.
 _FAINTEST_ECHO = 1e-6
-# A wider Jacobian's product is not kept, for the memory that it would hold.
-_MOST_KEPT_COLUMNS = 300
+# A wider Jacobian's product is not kept, for the memory that it would hold. Over an area there are
+# few frequencies, and the product is dear.
+_MOST_KEPT_COLUMNS, _OVER_AN_AREA = 300, 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,8 @@ class Observation:
             size += probes.shape[1]
         gram = gram_of(jacobian, scale, columns, self.phaseless, known)
         product = None if known is None else earlier
-        if known is None and own <= _MOST_KEPT_COLUMNS and sizes.all() and not self.phaseless:
+        widest = _MOST_KEPT_COLUMNS if isinstance(jacobian, np.ndarray) else _OVER_AN_AREA
+        if known is None and own <= widest and sizes.all() and not self.phaseless:
             product = Product(sizes, gram[:own, :own].copy() if gains else gram[:own, :own])
         if gains:
             cross = gram[size + 1 :] / np.linalg.norm(along)

@@ -169,7 +169,9 @@ class Problem:
 
     def steers(self, tangent: Tangent | None, stage: Stage, vector: Reals) -> bool:
         """Whether a tangent's inexact Jacobians are about as good here as new ones would be."""
-        return tangent is not None and self._turn(tangent, stage, vector) < tangent.inexactness / 2
+        if tangent is None or not tangent.inexactness:
+            return False
+        return self._turn(tangent, stage, vector) < tangent.inexactness / 2
 
     def _turn(self, tangent: Tangent, stage: Stage, vector: Reals) -> float:
         """How far an echo's phase, 2k₁δs, has turned since the tangent was taken."""
