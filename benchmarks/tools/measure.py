@@ -1,5 +1,6 @@
 """Time, its split by kind of work, and peak memory."""
 
+import functools
 import multiprocessing
 import signal
 import time
@@ -17,13 +18,23 @@ _BY_FUNCTION = {
     ("baseline", "solve"): "solves",
     ("dense", "__init__"): "factorization",
     ("dense", "solve"): "solves",
+    ("condensed", "__init__"): "factorization",
+    ("condensed", "solve"): "solves",
+    ("condensed", "steering"): "solves",
+    ("skeleton", "skeleton_of"): "solves",
     ("iterative", "iterate"): "solves",
 }
 
 
+@functools.cache
+def _module(filename):
+    """Cached, or the timer's handler would add a twentieth to a run with a deep stack."""
+    return Path(filename).stem
+
+
 def _kind(frame):
     while frame:
-        module, function = Path(frame.f_code.co_filename).stem, frame.f_code.co_name
+        module, function = _module(frame.f_code.co_filename), frame.f_code.co_name
         if module in ("fills", "interpolants"):
             return "fill"
         if (module, function) in _BY_FUNCTION:

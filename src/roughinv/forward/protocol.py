@@ -25,7 +25,10 @@ class Solution(Protocol):
         """
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Jacobian, float]:
-        """One good enough to steer Newton steps, and its relative error."""
+        """One good enough to steer Newton steps, and its relative error.
+
+        That is 0 after a direct solve, whose Jacobian errs by a few tolerances at most.
+        """
 
 
 class Solver(Protocol):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import BSpline, PPoly
+from scipy.interpolate import BSpline
 
 from roughinv.model.areal.terrain import Sheet, Terrain
 from roughinv.model.arrays import Reals
@@ -25,6 +25,18 @@ def _powers(degree: int) -> Reals:
     """A B-spline's polynomial on each of its unit intervals, as (power from the highest, piece)."""
     spline, knots = BSpline.basis_element(np.arange(degree + 2.0)), np.arange(degree + 1.0)
     return np.array([spline(knots, n) / math.factorial(n) for n in range(degree, -1, -1)])
+
+
+def _piecewise(powers: Reals, start: float, spacing: float, x: Reals) -> Reals:
+    along = (x - start) / spacing
+    # fmax passes over a NaN, which then shows in the values.
+    piece = np.fmin(np.fmax(along, 0), powers.shape[1] - 1).astype(np.intp)
+    along -= piece
+    values: Reals = powers[0].take(piece)
+    for coefficients in powers[1:]:
+        values *= along
+        values += coefficients.take(piece)
+    return values
 
 
 @dataclass(frozen=True)
@@ -110,9 +122,8 @@ class SplineBasis:
 
     def _pieces(self, coefficients: Reals) -> Callable[[Reals], Reals]:
         """The same function as ``_spline``, in a form that is quicker to evaluate."""
-        scales = self.spacing ** np.arange(-self.degree, 1.0)[:, None]
-        powers = [np.convolve(coefficients, row) for row in _powers(self.degree) * scales]
-        return PPoly.construct_fast(np.array(powers), self._knots[self.degree : -self.degree])
+        powers = [np.convolve(coefficients, row) for row in _powers(self.degree)]
+        return functools.partial(_piecewise, np.array(powers), self.support[0], self.spacing)
 
     def _spline(self, coefficients: Reals) -> Callable[[Reals], Reals]:
         zeros = np.zeros((self.degree, *coefficients.shape[1:]))

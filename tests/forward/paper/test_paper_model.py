@@ -17,6 +17,7 @@ from helpers.physics import (
     first_scene,
     small_case,
 )
+from scipy.interpolate import BSpline
 from scipy.special import hankel1
 
 from roughinv.forward.fast import iterative
@@ -30,6 +31,7 @@ from roughinv.model.splines import SplineBasis
 BASIS = SplineBasis(-1.2, 0.4, 7, 3)
 COEFFICIENTS = np.array([0.03, -0.1, 0.05, 0.12, -0.04, 0.0, 0.06])
 PROFILE = BASIS.profile(COEFFICIENTS, 0.0)
+SPLINE = BSpline(0.4 * np.arange(-8, 9), np.pad(COEFFICIENTS, 3), 3)
 LOSSY = {"permittivity": 4.0, "conductivity": 0.01}
 
 
@@ -45,7 +47,7 @@ class Appendices:
         count = int(np.ceil(4 / (2 * np.pi / (10 * abs(k2)))))
         self.x = x = -2 + 4 / count * (np.arange(count) + 0.5)
         self.y = y = PROFILE.elevation(x)
-        self.slope = np.where((x > PROFILE.start) & (x < PROFILE.stop), PROFILE.shape(x, 1), 0)
+        self.slope = np.where((x > PROFILE.start) & (x < PROFILE.stop), SPLINE(x, 1), 0)
         self.w = w = 4 / count * np.hypot(1, self.slope)
         blocks = []
         for k, sign in (k1, 1), (k2, -1):

@@ -22,6 +22,8 @@ _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0,
 _SMOOTH_PHASE_STEP = (_PHASE_STEP[0], [4.3, 4.25, 3.9, *_PHASE_STEP[1][3:]])
 # The greatest slope of gentle ground.
 _GENTLE = 0.5
+# Bends sharper than this, over k₁, would take the longer steps' error up to the tolerance.
+_BROAD = 0.13
 # Fine detail may shrink the spacing that the waves need by one of these factors.
 _FOR_DETAIL = np.geomspace(1, 3, 16)
 # A trial surface's nodes are at most this many times as close as those of flat ground.
@@ -77,7 +79,7 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float, trial: bool =
     slope, bend = np.max([face.steepest(finest) for face in relief.faces], axis=0)
     bandwidth, phase_step = _sampling(scene, tolerance, slope)
     is_smooth = scene.ratio == 1 and not scene.layers and are_lines(scene.instrument)
-    if trial and is_smooth and slope < _GENTLE:
+    if trial and is_smooth and slope < _GENTLE and bend < _BROAD * abs(scene.upper_wavenumber):
         phase_step = float(np.interp(-math.log10(tolerance), *_SMOOTH_PHASE_STEP))
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))

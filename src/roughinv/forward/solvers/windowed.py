@@ -33,8 +33,9 @@ from roughinv.forward.nystrom.relief import Relief
 from roughinv.forward.nystrom.resolution import headroom, still_suits
 from roughinv.forward.nystrom.tridiagonal import Stack, StackSystem, Waves
 from roughinv.forward.scene import Scene
+from roughinv.forward.solvers.condensed import CondensedSystem, is_worth_condensing
 from roughinv.forward.solvers.routes import require_dense_memory
-from roughinv.forward.solvers.skeleton import LEFT_OUT, are_crowded, skeleton_of
+from roughinv.forward.solvers.skeleton import are_crowded, skeleton_of
 from roughinv.forward.trapping import ringing_layers
 from roughinv.model.arrays import Complexes, Fields, Indices, Precision, Reals
 from roughinv.model.errors import InputError
@@ -45,8 +46,6 @@ from roughinv.model.splines import SplineBasis
 _TRACES_AT_ONCE = 100_000
 # The tables and the flat solution are this many times as accurate as the tolerance.
 _TABLE_MARGIN = 300
-# A skeleton gives every pair of source and receiver: at most this many times those measured.
-_MOST_PAIRS = 1.5
 
 
 def _sources_receive(scene: Scene) -> bool:
@@ -145,9 +144,12 @@ class WindowedSolver:
         fields = self._radiate(top, traces, receivers) + self._receiver_defect
         return WindowedSolution(fields, self, nodes, runs, system, receivers)
 
-    def factorize(self, nodes: list[Nodes]) -> StackSystem:
+    def factorize(self, nodes: list[Nodes]) -> StackSystem | CondensedSystem:
         if self.matrix_free:
             require_dense_memory(self.scene, self.grid, self.relief, self.precision)
+        if self.precision is np.complex64 and is_worth_condensing(self.scene, self.grid, nodes[0]):
+            matrix = self.equations.impedance_matrix(nodes[0], self.window, self.precision)
+            return CondensedSystem(matrix, self.grid.tolerance)
         return StackSystem(self.stack, nodes, self.window, self.precision, self.scene.rounds)
 
     def sensor_traces(self, nodes: Nodes, x: Reals, y: Reals) -> Fields:
@@ -201,7 +203,7 @@ class WindowedSolution:
     nodes: list[Nodes]
     runs: list[Waves]
     """The sources' unknowns: with all their echoes, or for each run through the layers."""
-    system: StackSystem | None
+    system: StackSystem | CondensedSystem | None
     receivers: Fields | None
     """The last two are None on the matrix-free path."""
 
@@ -221,24 +223,20 @@ class WindowedSolution:
         ]
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
-    def _thinned_jacobian(self, basis: SplineBasis) -> Fields:
-        """Through a skeleton of the receivers, where every source is heard by many close ones."""
-        solver, scene, traces = self.solver, self.solver.scene, self.receivers
-        k, sources = abs(scene.upper_wavenumber), len(scene.sources)
-        if not (
-            self.system
-            and traces is not None
-            and traces.dtype == np.complex64
-            and solver.grid.tolerance >= LEFT_OUT
-            and not solver.reciprocal
-            and sources * len(traces) <= _MOST_PAIRS * len(scene.rows)
-            # With more receivers than this, their Gram matrix costs more than their solves.
-            and len(traces) <= 2 * traces[0].size
-            and are_crowded(scene.receiver_x, scene.receiver_y, k)
-            and (few := skeleton_of(traces, solver.window, k * solver.grid.spacing))
-        ):
-            return self.jacobian(basis)
-        heard = self.system.solve([solver.equations.select(traces[few.kept])])
+    def _steering_jacobian(
+        self, system: StackSystem | CondensedSystem, basis: SplineBasis
+    ) -> Fields:
+        """By the short cuts that err little more than the fields do."""
+        solver, scene, traces, few = self.solver, self.solver.scene, self.receivers, None
+        assert traces is not None
+        solve = system.steering if isinstance(system, CondensedSystem) else system.solve
+        if are_crowded(scene, solver.grid, traces):
+            radians = abs(scene.upper_wavenumber) * solver.grid.spacing
+            few = skeleton_of(traces, solver.window, radians)
+        heard = solve([solver.equations.select(traces[few.kept] if few else traces)])
+        if few is None:
+            return self._frechet(basis, heard, scene.source, scene.receiver)
+        sources = len(scene.sources)
         source, receiver = np.divmod(np.arange(sources * len(few.kept)), len(few.kept))
         thin = self._frechet(basis, heard, source, receiver).reshape(sources, len(few.kept), -1)
         return few.of_all(thin)[scene.source, scene.receiver]
@@ -252,8 +250,10 @@ class WindowedSolution:
 
     def quick_jacobian(self, basis: SplineBasis) -> tuple[Fields, float]:
         solver, faces = self.solver, range(len(self.nodes))
+        if self.system and not solver.reciprocal:
+            return self._steering_jacobian(self.system, basis), 0.0
         if self.system or not sees_steeply(solver.scene):
-            return self._thinned_jacobian(basis), 0.0
+            return self.jacobian(basis), 0.0
         if ringing_layers(solver.scene):
             # Patches then steer so poorly that they serve only if the dense matrix does not fit.
             with suppress(InputError):
