@@ -24,8 +24,9 @@ _VAGUE = {
     "attenuation": 0.5,
 }
 # A layer's speed and its thickness are one unknown if they correlate this well, and leave the
-# thickness uncertain by this share.
-_ALIKE, _VAGUE_THICKNESS = 0.9, 0.01
+# thickness uncertain by this share. The correlation is well short of 1 where the layer's loss is
+# unknown too, for the underside then has doubts of its own.
+_ALIKE, _VAGUE_THICKNESS = 0.6, 0.01
 # Likewise for the surface, relative to its rms height.
 _VAGUE_SURFACE = 0.2
 # With fewer independent tests than this, a prediction must be very bad to fail.
