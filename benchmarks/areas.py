@@ -6,20 +6,16 @@ The FOLDER has a case.toml with a span, its data.csv and its truth.csv. It needs
 """
 
 import os
-import shutil
-import subprocess
 import sys
 import tempfile
-import time
 import warnings
-from contextlib import suppress
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MKL_NUM_THREADS"] = "1"
 
 import numpy as np
-import psutil
 from tools.figures import markdown_table, save_small
+from tools.launch import command
 from tools.measure import best_time
 
 import roughinv
@@ -51,20 +47,6 @@ RASTERS = {
     ),
 }
 SEED = 7
-
-
-def command(*words, ranks=0):
-    """Seconds, start-up included, and the peak memory of all its processes together, in MB."""
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    launcher = [shutil.which("mpiexec", path=path), "-n", str(ranks)] if ranks else []
-    line = [*launcher, sys.executable, "-m", "roughinv", *map(str, words), "--force"]
-    started, peak = time.perf_counter(), 0
-    job = psutil.Popen(line, stdout=subprocess.DEVNULL)
-    while job.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(p.memory_info().rss for p in (job, *job.children(recursive=True))))
-        time.sleep(0.1)
-    return time.perf_counter() - started, peak / 1e6
 
 
 def scores(path, span, seconds, megabytes):

@@ -11,10 +11,10 @@ def random(*shape):
     return np.random.default_rng(sum(shape)).normal(size=(*shape, 2)) @ [1, 1j]
 
 
-@pytest.mark.parametrize("rows", [40, 700])
+@pytest.mark.parametrize(("rows", "more"), [(40, 1), (40, 3), (700, 3)])
 @pytest.mark.parametrize("real_only", [False, True])
-def test_the_gram_matrix_of_a_banded_jacobian(rows, real_only):
-    jacobian, scale, others = random(rows, 12), random(rows), random(rows, 3)
+def test_the_gram_matrix_of_a_banded_jacobian(rows, more, real_only):
+    jacobian, scale, others = random(rows, 12), random(rows), random(rows, more)
     jacobian[np.abs(np.linspace(0, 12, rows)[:, None] - np.arange(12)) > 3] = 0
     whole = np.hstack([jacobian * scale[:, None], others])
     whole = whole.real if real_only else whole

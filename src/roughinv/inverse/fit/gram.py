@@ -43,6 +43,8 @@ def gram_of(
     Jacobian's own block may be ``known``.
     """
     size, more = jacobian.shape[1], others.shape[1]
+    if known is not None and more == 1 and isinstance(jacobian, np.ndarray) and not real_only:
+        return _bordered(known, jacobian, scale, others[:, 0])
     gram = np.zeros((size + more,) * 2)
     for start in range(0, len(jacobian), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
@@ -51,8 +53,8 @@ def gram_of(
         width = used.stop - used.start
         # Transposed, the real and imaginary parts of a column make one real row.
         block = np.empty((width + more, len(part)), np.complex128)
-        block[:width], block[width:] = part[:, used].T, others[rows].T
-        block[:width] *= scale[rows]
+        np.multiply(part[:, used].T, scale[rows], out=block[:width])
+        block[width:] = others[rows].T
         reals = np.ascontiguousarray(block.real) if real_only else block.view(np.float64)
         product = reals @ reals.T if known is None else reals[width:] @ reals.T
         if known is None and part[:, used].shape == jacobian.shape:
@@ -64,6 +66,19 @@ def gram_of(
     if known is not None:
         gram[:size, :size] = known
     gram[:size, size:] = gram[size:, :size].T
+    return gram
+
+
+def _bordered(known: Reals, jacobian: Fields, scale: Complexes, residual: Complexes) -> Reals:
+    """A residual is no unknown that the others might mimic, so the Jacobian's precision serves."""
+    gram = np.empty((len(known) + 1,) * 2)
+    gram[:-1, :-1], gram[-1, -1] = known, np.vdot(residual, residual).real
+    pull = residual.conj() * scale
+    # The weights of very faint or very strong fields would leave single precision's range.
+    size = float(np.abs(pull).max()) or 1.0
+    gram[-1, :-1] = ((pull / size).astype(jacobian.dtype) @ jacobian).real
+    gram[-1, :-1] *= size
+    gram[:-1, -1] = gram[-1, :-1]
     return gram
 
 
