@@ -7,9 +7,11 @@ INSTALL := $(BIN)/$(PIP)
 # Folders are listed too, so that deleting a file counts as a change.
 SOURCES := pyproject.toml meson.build meson.options $(shell find src ext -name __pycache__ -prune -o -print)
 
+# Without cached bytecode, every process that a test starts would compile what it imports.
+unexport PYTHONDONTWRITEBYTECODE
 # One BLAS thread each, because the workers already fill the cores.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
-PYTEST := pytest -q -n auto --maxprocesses 8
+PYTEST := pytest -q -n auto --maxprocesses 8 --dist worksteal
 # test-mpio takes Debian's libhdf5-openmpi-dev, openmpi-bin and pkg-config.
 MPIO := .venv-mpio
 CHECKED := .venv-checked
@@ -80,7 +82,7 @@ $(VENV)/%.txt: pyproject.toml $(VENV)/venv.stamp
 $(MPIO)/h5py.stamp:
 	$(PYTHON) -m venv $(MPIO)
 	$(MPIO)/bin/$(PIP) --upgrade mpi4py numpy cython setuptools wheel pkgconfig
-	CFLAGS="-O1 -g0" CC=mpicc.openmpi HDF5_MPI=ON HDF5_PKGCONFIG_NAME=hdf5-openmpi \
+	CFLAGS="-O0 -g0" CC=mpicc.openmpi HDF5_MPI=ON HDF5_PKGCONFIG_NAME=hdf5-openmpi \
 		$(MPIO)/bin/$(PIP) --no-build-isolation --no-cache-dir --no-binary h5py h5py
 	@touch $@
 

@@ -42,6 +42,11 @@ tolerance = 1e-3
 """
 
 
+def pytest_collection_modifyitems(items):
+    # The manual's examples take longest. At the end they would keep the other workers waiting.
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 def pytest_collection_finish():
     # Or the collector would search every module and test again and again.
     gc.freeze()
