@@ -53,6 +53,7 @@ class Result(Interface):
         ...     surface=dict(length=3, kind="gaussian", rms_height=0.04, correlation_length=0.5),
         ...     sources=[roughinv.LineSource(x=0, y=1.5)],
         ...     receivers={"x": {"start": -2, "stop": 2, "step": 0.2}, "y": 1},
+        ...     noise={"level": 0.002},
         ... )
         >>> result = roughinv.run(case)
         >>> result.status, result.shape

@@ -18,8 +18,7 @@ from roughinv.io.paths import file_and_sheet
 from roughinv.io.store import journal
 from roughinv.io.store.draft import Drafting, may_share_files
 from roughinv.io.store.sizes import Sizes, run_sizes
-from roughinv.io.store.stored_run import StoredRun as StoredRun
-from roughinv.io.store.stored_run import parts_of
+from roughinv.io.store.stored_run import StoredRun, parts_of
 from roughinv.io.store.variables import run_values
 from roughinv.model.case.antennas import sides
 from roughinv.model.case.definition import Case

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from roughinv.forward.simulation import accuracy_messages
+from roughinv.io.store.stored_run import StoredRun
 from roughinv.model.errors import AccuracyWarning
 from roughinv.model.memo import forgetful
 from roughinv.model.parallel_map import in_turn
 from roughinv.model.results.abridged import for_study
 from roughinv.model.results.reconstruction import Progress, no_progress
 from roughinv.model.results.runs import Outcome
-from roughinv.study.checkpoint import Checkpoint, Index, Recovered, StoredRun
+from roughinv.study.checkpoint import Checkpoint, Index, Recovered
 from roughinv.study.pools.interface import Bench, Task
 from roughinv.study.scheduler import Scheduler
 from roughinv.study.tasks import Clean, CleanFields, ForwardTask, SweepTask
