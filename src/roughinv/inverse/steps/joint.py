@@ -29,6 +29,8 @@ _STALLED = 0.8
 _AT_NOISE = 2.0
 # A misfit that grows by this factor shows a step that was too long, and it is half taken back.
 _OVERSHOT = 1.1
+# Two forms of the noise weigh the data alike if their additive shares are within this factor.
+_SAME_FORM = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,7 @@ def joint_fit(
     noise = float(np.median([misfit for *_, misfit in log.stages]))
     last_misfit, change = np.inf, np.zeros_like(vector)
     done, most = 0, _MOST_PASSES
+    foreseen = _foreseen_share(problem, likelihood, tangents, vector)
     while done < most:
         progress("Joint fit", done, most)
         done += 1
@@ -104,8 +107,11 @@ def joint_fit(
         # Where the noise is estimated anew, a smoother surface may rightly fit worse.
         last_misfit = max(misfit, noise) if likelihood.gains.terms else misfit
         likelihood.observe(predictions)
+        # The first pass counts if it had the weights and the tolerance that its own noise asks.
+        is_fine = max(finest, per_noise * noise) >= problem.plans.tolerance / 2
+        is_weighed = done > 1 or (is_fine and _is_near(foreseen, likelihood.share))
         # A step within the error bars leaves a next one far within them.
-        if done > 1 and size < max(posterior.freedom, 1.0) * 2 and likelihood.settled:
+        if is_weighed and size < max(posterior.freedom, 1.0) * 2 and likelihood.settled:
             # A fit may converge before it ever stalls.
             if stalled or not likelihood.admits_error(predictions, problem.plans.tolerance):
                 break
@@ -129,6 +135,24 @@ def joint_fit(
         likelihood.excess,
         problem.plans.tolerance,
     )
+
+
+def _foreseen_share(
+    problem: Problem, likelihood: Likelihood, tangents: list[Tangent | None], vector: Reals
+) -> float | None:
+    """The noise's form, from the sweep's residual, so that one pass may be enough.
+
+    Open ground and any gains take several passes in any case.
+    """
+    if problem.unknowns.trend or likelihood.gains.terms or likelihood.is_wary or not all(tangents):
+        return None
+    fields = [tangent.scattered(vector) for tangent in tangents if tangent]
+    likelihood.observe(likelihood.predicted(fields))
+    return likelihood.share
+
+
+def _is_near(foreseen: float | None, share: float) -> bool:
+    return foreseen is not None and 1 / _SAME_FORM < (1 - foreseen) / (1 - share) < _SAME_FORM
 
 
 def _linearized(
