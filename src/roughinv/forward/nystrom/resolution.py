@@ -18,8 +18,8 @@ from roughinv.model.profile import Profile
 # Radians a node that the corrected rule can take, against −log₁₀ of the tolerance.
 _PHASE_STEP = ([1, 2, 3, 4, 5, 6, 7, 8, 10], [4.2, 4.0, 3.6, 3.1, 2.7, 2.3, 2.0, 1.75, 1.35])
 # Where the field's slope is continuous too, as in TE, the two media's singular parts cancel, and
-# on gentle ground longer steps err as little.
-_SMOOTH_PHASE_STEP = (_PHASE_STEP[0], [4.3, 4.25, 3.9, *_PHASE_STEP[1][3:]])
+# on gentle ground longer steps err as little. They serve only a sweep's tolerance or a looser one.
+_SMOOTH_PHASE_STEP = ([1, 2, 3], [4.3, 4.25, 3.9])
 # The greatest slope of gentle ground.
 _GENTLE = 0.5
 # Bends sharper than this, over k₁, would take the longer steps' error up to the tolerance.
@@ -79,7 +79,8 @@ def needed_spacing(scene: Scene, relief: Relief, tolerance: float, trial: bool =
     slope, bend = np.max([face.steepest(finest) for face in relief.faces], axis=0)
     bandwidth, phase_step = _sampling(scene, tolerance, slope)
     is_smooth = scene.ratio == 1 and not scene.layers and are_lines(scene.instrument)
-    if trial and is_smooth and slope < _GENTLE and bend < _BROAD * abs(scene.upper_wavenumber):
+    is_gentle = slope < _GENTLE and bend < _BROAD * abs(scene.upper_wavenumber)
+    if trial and tolerance >= SURVEY_TOLERANCE and is_smooth and is_gentle:
         phase_step = float(np.interp(-math.log10(tolerance), *_SMOOTH_PHASE_STEP))
     # The kernels are singular where s′ = ±i, about 1/s″ off the real axis.
     for_bends = 2 * math.pi / (fastest - 0.85 * bend * math.log(tolerance))
