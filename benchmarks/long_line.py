@@ -35,7 +35,7 @@ TURNS = 3
 
 
 @cache
-def survey(folder, length, settings=()):
+def survey(folder, length, settings):
     """The words of an inversion of simulated data."""
     words = [word for one in (f"scan.x.stop={length}", *settings) for word in ("--set", one)]
     data = folder / f"data-{length}-{len(settings)}.h5"
@@ -88,7 +88,10 @@ def numbers(path):
 
 
 def on_ranks(folder):
-    words, outputs = survey(folder, 60), {ranks: folder / f"ranks-{ranks}.h5" for ranks in (1, 2)}
+    words, outputs = (
+        survey(folder, 60, ()),
+        {ranks: folder / f"ranks-{ranks}.h5" for ranks in (1, 2)},
+    )
     times = np.array(
         [
             [seconds_of(*words, "-o", out, "--force", ranks=n) for n, out in outputs.items()]
@@ -106,7 +109,7 @@ def on_ranks(folder):
 
 def resumed(folder):
     """Killed on two ranks once three sections are kept, and finished on one."""
-    words, whole, parts = survey(folder, 60), folder / "whole.h5", folder / "parts.h5"
+    words, whole, parts = survey(folder, 60, ()), folder / "whole.h5", folder / "parts.h5"
     at_once, kept = seconds_of(*words, "-o", whole, ranks=1), 0
     job = started(*words, "-o", parts, ranks=2)
     while kept < 3 and job.poll() is None:

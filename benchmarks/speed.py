@@ -7,6 +7,8 @@ import argparse
 import platform
 import subprocess
 import sys
+import time
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from importlib.resources import files
@@ -42,23 +44,32 @@ def convergence_case(*settings, length=16):
     return roughinv.load_case(files("roughinv") / "examples/convergence.toml", [*scaled, *settings])
 
 
-def timed_inversion(method, case, data, x):
-    """The heights at x, and seconds by kind of work."""
+def heights_by(method, case, data, x):
     if method == "baseline":
-        coefficients, seconds = split(partial(baseline.invert, case, data))
-        return baseline.splines(case, x) @ coefficients, seconds
-    result, seconds = split(partial(roughinv.invert, case, data))
-    return result.height(x), seconds
+        return baseline.splines(case, x) @ baseline.invert(case, data)
+    return roughinv.invert(case, data).height(x)
 
 
-def measured(method, case, data, threads, repeats=1):
-    """Heights, error, seconds by kind and peak memory, of the run with the median time."""
-    x = np.linspace(*case.surface.span, 4001)
+def timed(*arguments):
+    started = time.perf_counter()
+    return heights_by(*arguments), time.perf_counter() - started
+
+
+def sampled(*arguments):
+    """The sampling would slow a short run, so this one's time is not used."""
+    return split(partial(heights_by, *arguments))[1]
+
+
+def task(method, case, data):
     bare = case.model_copy(update={"surface": roughinv.Surface(length=case.surface.length)})
-    arguments = method, bare, replace(data, truth=None), x
-    runs = [in_own_process(timed_inversion, *arguments, threads=threads) for _ in range(repeats)]
-    (heights, seconds), peak = sorted(runs, key=lambda run: run[0][1].total())[repeats // 2]
-    return heights, distance(heights, data.truth.height(x)), seconds, peak
+    return method, bare, replace(data, truth=None), np.linspace(*case.surface.span, 4001)
+
+
+def measured(method, case, data, threads):
+    """Heights, error, seconds and peak memory, from a fresh process."""
+    arguments = task(method, case, data)
+    (heights, seconds), peak = in_own_process(timed, *arguments, threads=threads)
+    return heights, distance(heights, data.truth.height(arguments[-1])), seconds, peak
 
 
 def distance(found, expected):
@@ -66,25 +77,29 @@ def distance(found, expected):
 
 
 def against_baseline(threads):
-    data, found, rows = roughinv.simulate(convergence_case()), {}, []
-    for method in "baseline", "paper", "default":
-        case = convergence_case(f"inversion.method={method.replace('baseline', 'paper')}")
-        heights, error, seconds, peak = measured(
-            method, case, data, threads, 1 if method == "baseline" else 5
-        )
-        found[method] = heights, seconds.total()
-        shares = [f"{seconds[kind] / seconds.total():.0%}" for kind in KINDS]
-        speed = found["baseline"][1] / seconds.total()
-        figures = f"{seconds.total():.2f}", f"{speed:.0f}", f"{error:.2g}", f"{peak:.0f}"
-        rows.append([method, *figures, *shares])
+    """The methods take turns, so that a change in the machine's speed reaches them all."""
+    data, runs, rows = roughinv.simulate(convergence_case()), defaultdict(list), []
+    cases = {name: convergence_case(f"inversion.method={name}") for name in ("paper", "default")}
+    cases = {"baseline": cases["paper"], **cases}
+    around = ["default"] * 4 + ["paper"]
+    for method in around + ["baseline", *around] * 2:
+        runs[method].append(measured(method, cases[method], data, threads))
+    slowest = np.median([seconds for *_, seconds, _ in runs["baseline"]])
+    for method, case in cases.items():
+        error, seconds, peak = np.transpose([run[1:] for run in runs[method]])
+        kinds = in_own_process(sampled, *task(method, case, data), threads=threads)[0]
+        speeds = slowest / np.median(seconds), slowest / seconds.max(), slowest / seconds.min()
+        speed = "{:.0f} ({:.0f}–{:.0f})".format(*speeds)
+        figures = f"{np.median(seconds):.2f}", speed, f"{error.max():.2g}", f"{peak.max():.0f}"
+        rows.append([method, *figures, *(f"{kinds[kind] / kinds.total():.0%}" for kind in KINDS)])
     print(markdown_table(["", "Seconds", "Speed", "Error", "MB", *KINDS], rows))
-    print(f"paper from baseline: {distance(found['paper'][0], found['baseline'][0]):.1e}\n")
+    print(f"paper from baseline: {distance(runs['paper'][0][0], runs['baseline'][0][0]):.1e}\n")
 
 
 def over_seeds(threads):
     cases = [convergence_case(f"seed={seed}") for seed in range(8)]
     runs = [measured("default", case, roughinv.simulate(case), threads)[1:] for case in cases]
-    columns = zip(*((error, seconds.total(), peak) for error, seconds, peak in runs), strict=True)
+    columns = zip(*runs, strict=True)
     rows = [
         [name, f"{np.median(values):.3g}", f"{max(values):.3g}"]
         for name, values in zip(("Error", "Seconds", "MB"), columns, strict=True)
@@ -131,15 +146,16 @@ def against_length(threads):
         unknowns, forward, dense, apart = forward_solve(length)
         case = convergence_case(length=length)
         data, repeats = roughinv.simulate(case), 5 if length == LENGTHS[0] else 1
-        _, error, seconds, peak = measured("default", case, data, threads, repeats)
-        costs.append((forward, dense, seconds.total()))
+        runs = [measured("default", case, data, threads)[1:] for _ in range(repeats)]
+        error, seconds, peak = np.median(runs, axis=0)
+        costs.append((forward, dense, seconds))
         rows.append(
             [
                 length,
                 f"{unknowns:,}",
                 f"{forward:.3f} ({forward / costs[0][0]:.1f})",
                 f"{apart:.0e}" if apart else "is dense",
-                f"{seconds.total():.1f} ({seconds.total() / costs[0][2]:.1f})",
+                f"{seconds:.1f} ({seconds / costs[0][2]:.1f})",
                 f"{peak:.0f}",
                 f"{error:.2g}",
             ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from roughinv.model.arrays import Complexes, Indices, Reals
 from roughinv.model.case.data_options import TimeConvention
-from roughinv.model.case.sources import Source
+from roughinv.model.case.sources import LineSource, Source
 from roughinv.model.data.echoes import Echoes
 from roughinv.model.errors import InputError
 from roughinv.model.limits import MAX_MEASUREMENTS
@@ -109,6 +110,13 @@ class Measurements:
     def frequencies(self) -> Reals:
         """The distinct frequencies, in Hz, lowest first."""
         return np.unique(self.frequency)
+
+    @cached_property
+    def _source_places(self) -> Reals:
+        """A row of x and y for each source. A long line has thousands, and is asked often."""
+        return np.array(
+            [(s.x, s.y) if isinstance(s, LineSource) else (np.nan,) * 2 for s in self.sources]
+        )
 
     def select(self, rows: Indices | NDArray[np.bool_]) -> "Measurements":
         """Some of the measurements.

@@ -15,8 +15,7 @@ from roughinv.model.limits import MAX_MEASUREMENTS
 
 def antenna_pairs(data: Measurements) -> Reals:
     """Rows of source x and y, then receiver x and y. A wave from afar has NaN."""
-    places = [(s.x, s.y) if isinstance(s, LineSource) else (np.nan,) * 2 for s in data.sources]
-    return np.vstack([np.array(places)[data.source].T, data.receiver_x, data.receiver_y])
+    return np.vstack([data._source_places[data.source].T, data.receiver_x, data.receiver_y])
 
 
 def antenna_z(data: Measurements) -> Reals:

@@ -25,6 +25,9 @@ Value = TypeVar("Value")
 Communicator = Any
 # A blocking receive spins, and would take the core from a rank that has work.
 _PAUSE = 5e-4
+# Each look for a message interrupts rank 0's own task. So it looks less often the longer none has
+# come, and delays a task by at most this share of its time.
+_OF_SILENCE, _LONGEST_PAUSE = 0.02, 0.02
 # From so many ranks, rank 0 only coordinates. Its threads take turns of 5 ms at the interpreter, so
 # a task there delays every message, which now costs more than one rank in 64 gives.
 MANY_RANKS = 64
@@ -113,12 +116,14 @@ class RankPool:
     def receive(self) -> tuple[int, Message]:
         from mpi4py import MPI
 
-        status = MPI.Status()
+        status, began = MPI.Status(), time.monotonic()
         while self._own.answers.empty():
             if self._comm.Iprobe(status=status):
                 return status.source - self._first, self._comm.recv(source=status.source)
             try:
-                return 0, self._own.answers.get(timeout=2 * _PAUSE)
+                silence = time.monotonic() - began
+                pause = min(max(_OF_SILENCE * silence, 2 * _PAUSE), _LONGEST_PAUSE)
+                return 0, self._own.answers.get(timeout=pause)
             except queue.Empty:
                 continue
         return 0, self._own.answers.get()

@@ -1,6 +1,7 @@
 """A worker's side of the conversation with its coordinator."""
 
 import pickle
+import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,6 +29,9 @@ from roughinv.study.pools.messages import (
     Warned,
 )
 
+# A worker that has asked for help in vain works alone for so many times as long as the asking took.
+_PATIENCE = 40
+
 
 class Line(Protocol):
     """A two-way channel, as ``multiprocessing.Pipe`` makes them."""
@@ -49,7 +53,7 @@ class Worker:
 
     def __init__(self, line: Line, remote: bool = True) -> None:
         """A ``remote`` worker has a process of its own, which must print nothing."""
-        self._line, self._remote = line, remote
+        self._line, self._remote, self._alone_until = line, remote, 0.0
         self._bench = Bench(None, self, self._report)
 
     def serve(self) -> None:
@@ -60,6 +64,7 @@ class Worker:
                 self._run(message)
 
     def _run(self, order: Run) -> None:
+        self._alone_until = 0.0
         with self._passing_warnings() if self._remote else nullcontext():
             answer = _attempt(partial(order.task, self._bench))
         self._line.send(answer)
@@ -73,9 +78,12 @@ class Worker:
             self._line.send(Warned(text, category))
 
     def __call__(self, function: Callable[[Item], Value], items: Sequence[Item]) -> list[Value]:
-        if len(items) < 2:
+        asked = time.monotonic()
+        if len(items) < 2 or asked < self._alone_until:
             return [function(item) for item in items]
         kept = self._ask(Share(function, items))
+        if len(kept) == len(items):
+            self._alone_until = asked + _PATIENCE * (time.monotonic() - asked)
         answers = run_pieces(function, {number: items[number] for number in kept})
         if len(kept) < len(items):
             answers |= self._ask(Gather())
