@@ -87,24 +87,33 @@ def numbers(path):
     return np.array([result.height(result.x), result.std(result.x)])
 
 
+def side_by_side(words, folder):
+    """The seconds of two jobs of one rank at once, which show what the two cores can give."""
+    began = time.perf_counter()
+    for job in [started(*words, "-o", folder / f"{n}.h5", "--force", ranks=1) for n in "ab"]:
+        job.communicate()
+    return time.perf_counter() - began
+
+
 def on_ranks(folder):
-    words, outputs = (
-        survey(folder, 60, ()),
-        {ranks: folder / f"ranks-{ranks}.h5" for ranks in (1, 2)},
-    )
-    times = np.array(
-        [
-            [seconds_of(*words, "-o", out, "--force", ranks=n) for n, out in outputs.items()]
-            for _ in range(TURNS + 2)
-        ]
-    )
-    ratios, apart = np.divide(*times.T), np.abs(np.subtract(*map(numbers, outputs.values()))).max()
+    """Asked to resume a finished job, the command only starts, reads the data, and ends."""
+    words, outputs = survey(folder, 60, ()), [folder / f"ranks-{ranks}.h5" for ranks in (1, 2)]
+    times = []
+    for _ in range(TURNS + 2):
+        runs = [(*words, "-o", out, "--force") for out in outputs]
+        times.append([seconds_of(*run, ranks=ranks) for ranks, run in enumerate(runs, 1)])
+        times[-1].append(seconds_of(*words, "-o", outputs[1], "--resume", ranks=2))
+        times[-1].append(side_by_side(words, folder))
+    one, two, idle, both = np.transpose(times)
     row = (
-        *(f"{seconds:.1f} s" for seconds in np.median(times, axis=0)),
-        f"{np.median(ratios):.2f} ({ratios.min():.2f}–{ratios.max():.2f})",
-        f"{apart:.0e}",
+        *(f"{np.median(seconds):.1f} s" for seconds in (one, two, idle)),
+        f"{np.median(one / two):.2f} ({min(one / two):.2f}–{max(one / two):.2f})",
+        f"{np.median((one - idle) / (two - idle)):.2f}",
+        f"{np.median(2 * one / both):.2f}",
+        f"{np.abs(np.subtract(*map(numbers, outputs))).max():.0e}",
     )
-    return markdown_table(("One rank", "Two", "Ratio", "Difference, m"), [row])
+    heads = "One rank", "Two", "Start-up", "Ratio", "Without it", "Two jobs", "Difference, m"
+    return markdown_table(heads, [row])
 
 
 def resumed(folder):
