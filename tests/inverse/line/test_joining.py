@@ -8,6 +8,7 @@ import pytest
 import roughinv
 from roughinv.inverse.line import long_line
 from roughinv.inverse.line.joining import joined
+from roughinv.inverse.line.pooling import pooled_texts
 from roughinv.inverse.line.section_fit import Report, SectionFit
 from roughinv.model.data.line_parts import Sections, Stations
 from roughinv.model.memo import forgetful
@@ -153,3 +154,11 @@ def test_what_sections_say_is_said_once_and_with_its_place():
         "For x from 0.0 to 16.1 m, 24.0 to 31.9 m: It is steep."
     )
     assert [finding.value for finding in run.findings] == [run.estimates["permittivity"].value]
+
+
+def test_complaints_of_different_interfaces_stay_apart():
+    texts = [[f"Interface {1 + n // 3} is off by {9 + n} mm."] for n in range(6)]
+    assert pooled_texts(SECTIONS, texts) == [
+        "For x from 0.0 to 24.0 m: Interface 1 is off by 11 mm.",
+        "For x from 24.0 to 48.0 m: Interface 2 is off by 13 mm.",
+    ]

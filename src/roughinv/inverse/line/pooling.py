@@ -18,8 +18,10 @@ from roughinv.model.results.reconstruction import Estimate, History
 _NAMED = 3
 # Sections' values that spread over this many times their error bar are not one value.
 _VARYING = 3.0
-# Messages that differ only in their numbers, with any signs and units, say the same thing.
-_NUMBER = re.compile(r"[-−+]?\d[\d.,e+-]*( ?(%|[kMGmµnp]?(m|s|Hz)\b))?")
+# Messages that differ only in their amounts say the same thing. An interface's number is none.
+_AMOUNT = re.compile(
+    r"(?<!nterface )(?<!ayer )(?<!layers\.)[-−+]?\d[\d.,e+-]*( ?(%|[kMGmµnp]?(m|s|Hz)\b))?"
+)
 
 
 def where(sections: Sections, numbers: list[int]) -> str:
@@ -39,7 +41,7 @@ def pooled_texts(sections: Sections, texts: list[list[str]]) -> list[str]:
     alike: dict[str, dict[int, str]] = defaultdict(dict)
     for number, own in enumerate(texts):
         for text in filter(None, own):
-            alike[_NUMBER.sub("", text)][number] = text
+            alike[_AMOUNT.sub("", text)][number] = text
     return [
         where(sections, list(group)) + sorted(group.values())[len(group) // 2]
         for group in alike.values()
