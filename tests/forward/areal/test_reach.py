@@ -7,6 +7,7 @@ from helpers.physics import distance
 
 import roughinv
 from roughinv.forward.areal.areal_model import ArealModel
+from roughinv.forward.areal.spectral.contour import Contour
 from roughinv.study.realization import known_profile
 
 PAIRS = survey(6e8, [-0.2, 0.5, 0.1], [[0.25, 0.4, -0.05], [-0.1, 0.4, 0.3]])
@@ -62,7 +63,8 @@ def test_moving_the_whole_survey_changes_nothing():
         ({"surface": {"length": 2e3, "width": 2e3, "kind": "flat"}}, PAIRS, "too large for memory"),
     ],
 )
-def test_what_cannot_be_solved_is_refused(keys, data, message):
+def test_what_cannot_be_solved_is_refused_before_any_work(keys, data, message, monkeypatch):
+    monkeypatch.delattr(Contour, "sent")
     with pytest.raises(roughinv.InputError, match=message):
         roughinv.simulate(area_case("soil", **{"surface": rough(0.01, 0.25)} | keys), data)
 

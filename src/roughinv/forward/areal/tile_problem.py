@@ -69,10 +69,12 @@ class TileProblem:
         """``fields``, the residual that GMRES ``left``, and any block of the Jacobian."""
         physics, cell = self.physics, self.cell
         pairs = self.sources.select(self.source), self.receivers.select(self.receiver)
-        fields = flat_echoes(physics, *pairs, _OF_FLAT_GROUND * self.tolerance)
+        of_flat_ground = partial(flat_echoes, physics, *pairs, _OF_FLAT_GROUND * self.tolerance)
         if self.basis is None and not self.heights.any():
-            return {"fields": fields, "left": np.zeros(())}
-        equations, contour = Equations(physics, cell, self.heights, self.tolerance), self._contour()
+            return {"fields": of_flat_ground(), "left": np.zeros(())}
+        # The contour comes first, so that one too large is refused before any work.
+        contour = self._contour()
+        fields, equations = of_flat_ground(), Equations(physics, cell, self.heights, self.tolerance)
         flat = FlatFields(equations, contour, (sum(cell.x.core) / 2, sum(cell.z.core) / 2))
         solved = partial(self._solved, equations, flat, contour)
         # By reciprocity either side may send, so the one with fewer antennas does.

@@ -64,6 +64,11 @@ def _aperture(antenna: Antenna, k: complex, kx: Complexes, ky: Complexes) -> Com
     return np.asarray(2 * special.jv(1, phase) / phase, np.complex128)
 
 
+def _probed(physics: Physics, antenna: Antenna, waves: Complexes) -> Complexes:
+    """Not by BLAS: on a processor that it does not know, OpenBLAS crashes at millions of waves."""
+    return np.asarray(np.einsum("f,pf...->p...", physics.probe(antenna), waves), np.complex128)
+
+
 @dataclass(frozen=True, eq=False)
 class Contour:
     physics: Physics
@@ -109,7 +114,7 @@ class Contour:
         physics = self.physics
         duals = physics.duals(physics.upper, self.upper_waves(-1)) / physics.scale
         shape = _aperture(antenna, physics.k, self.modes[0], -self.beta)
-        probed = np.tensordot(physics.probe(antenna), duals, (0, 1))
+        probed = _probed(physics, antenna, duals)
         return np.asarray(probed * (0.5j * shape * self.weights / self.beta), np.complex128)
 
     def shifts(self, places: Reals) -> Complexes:
@@ -151,7 +156,7 @@ def flat_echoes(physics: Physics, sources: Placed, receivers: Placed, accuracy: 
     heights = float(paths[1].min()) - droop(sources.antenna) - droop(receivers.antenna)
     distances = np.abs(paths[::2]).max(axis=1)
     contour = Contour.reaching(physics, distances, (heights, paths[1].max()), accuracy)
-    heard = np.tensordot(physics.probe(receivers.antenna), contour.upper_waves(1), (0, 1))
+    heard = _probed(physics, receivers.antenna, contour.upper_waves(1))
     heard *= _aperture(receivers.antenna, physics.k, contour.modes[0], contour.beta)
     spectrum = np.sum(contour.sent(sources.antenna) * contour.reflection * heard, axis=0)
     # Paths that differ by rounding alone are summed once.
