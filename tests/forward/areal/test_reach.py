@@ -58,7 +58,7 @@ def test_moving_the_whole_survey_changes_nothing():
     [
         ({}, survey(6e8, [0, 0.5, 0], [0.1, 0.01, 0.2]), "z = 0.2 m is too low"),
         ({}, survey(6e8, [0, -0.5, 0], [0.1, 0.4, 0.2]), "y = -0.5 m, z = 0 m is too low"),
-        ({}, survey(6e8, [0, 0.5, 0], [0.1, 0.4, 3e3]), "memory.* very far from the rough ground"),
+        ({}, survey(6e8, [0, 0.5, 0], [0.1, 0.4, 5e9]), "memory.* very far from the rough ground"),
         ({"lower": {"conductivity": 1e4}}, PAIRS, "Give lower.boundary"),
         ({"surface": {"length": 2e3, "width": 2e3, "kind": "flat"}}, PAIRS, "too large for memory"),
     ],

@@ -81,14 +81,14 @@ class Contour:
         cls, physics: Physics, distances: Reals, heights: tuple[float, float], accuracy: float
     ) -> "Contour":
         """For waves that go at most so far along x and z, and between these distances along y."""
-        axes = [_axis(abs(physics.k), float(d), heights, accuracy) for d in distances]
-        (kx, along), (kz, across) = axes
+        x, z = (_Axis.of(abs(physics.k), float(d), heights, accuracy) for d in distances)
         require_memory(
-            _BYTES_A_WAVE * len(kx) * len(kz),
-            f"the antennas' fields need {len(kx):,} by {len(kz):,} plane waves",
+            _BYTES_A_WAVE * x.count * z.count,
+            f"the antennas' fields need {x.count:,} by {z.count:,} plane waves",
             "An antenna is very far from the rough ground, or very low. Check the units of their "
             "positions, surface.center, surface.center_z and surface.level.",
         )
+        (kx, along), (kz, across) = x.nodes(), z.nodes()
         return cls(physics, (kx, kz), np.outer(along, across) / (2 * math.pi) ** 2)
 
     @cached_property
@@ -135,19 +135,34 @@ class Contour:
         return map(self.shifts, np.split(places, range(step, places.shape[1], step), axis=1))
 
 
-def _axis(
-    k: float, distance: float, heights: tuple[float, float], accuracy: float
-) -> tuple[Complexes, Complexes]:
-    nepers, (least, greatest) = -math.log(accuracy), heights
-    # The images of a high antenna are damped only beyond its Fresnel zones.
-    distance = max(distance, 2 * math.sqrt(2 * math.pi * greatest / k), 2 * _GROWTH / k)
-    damping, period = _GROWTH / distance, distance * (1 + nepers / _GROWTH)
-    bend = max(damping, k * period / math.hypot(period, greatest) / 2)
-    step = 2 * math.pi / period
-    half = math.ceil(math.hypot(k, (nepers + _GROWTH) / least) / step)
-    t = step * (np.arange(-half, half) + 0.5)
-    slope = 1 - 1j * damping / bend * (1 - np.tanh(t / bend) ** 2)
-    return t - 1j * damping * np.tanh(t / bend), step * slope
+@dataclass(frozen=True)
+class _Axis:
+    """The wavenumbers along x or z. They are counted before any is made."""
+
+    count: int
+    step: float
+    damping: float
+    bend: float
+
+    @classmethod
+    def of(
+        cls, k: float, distance: float, heights: tuple[float, float], accuracy: float
+    ) -> "_Axis":
+        nepers, (least, greatest) = -math.log(accuracy), heights
+        # The images of a high antenna are damped only beyond its Fresnel zones.
+        distance = max(distance, 2 * math.sqrt(2 * math.pi * greatest / k), 2 * _GROWTH / k)
+        damping, period = _GROWTH / distance, distance * (1 + nepers / _GROWTH)
+        bend = max(damping, k * period / math.hypot(period, greatest) / 2)
+        step = 2 * math.pi / period
+        half = math.ceil(math.hypot(k, (nepers + _GROWTH) / least) / step)
+        return cls(2 * half, step, damping, bend)
+
+    def nodes(self) -> tuple[Complexes, Complexes]:
+        """And their weights."""
+        t = self.step * (np.arange(self.count) - self.count / 2 + 0.5)
+        turn = np.tanh(t / self.bend)
+        slope = 1 - 1j * self.damping / self.bend * (1 - turn**2)
+        return t - 1j * self.damping * turn, self.step * slope
 
 
 def flat_echoes(physics: Physics, sources: Placed, receivers: Placed, accuracy: float) -> Complexes:
