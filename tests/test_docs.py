@@ -5,6 +5,7 @@ order, then its Python blocks as one script. A block after `<!-- not run: why --
 """
 
 import os
+import pkgutil
 import re
 import shlex
 import subprocess
@@ -86,3 +87,11 @@ def test_links_lead_somewhere(page):
         target = PAGES[page].parent / (name or page)
         assert target.exists()
         assert not anchor or anchor in anchors(target)
+
+
+def test_each_equation_of_the_paper_is_where_its_table_says():
+    table = text_of("paper.md").split("| Equation | What | Where |")[1].split("\n\n")[0]
+    names = re.findall("`(.+?)`", table)
+    assert names
+    for name in names:
+        assert (ROOT / name).exists() if "/" in name else pkgutil.resolve_name(f"roughinv.{name}")
